@@ -1,0 +1,34 @@
+import type { Path } from "./path.ts";
+import { stateOf } from "./state.ts";
+
+/** The languages of a site, and the order in which one visitor wants them. */
+export interface Localization {
+  /** The first of `preferred`. */
+  readonly locale: string;
+  /** The offered locales that this visitor can use, best first. It always holds the default. */
+  readonly preferred: readonly string[];
+  readonly locales: readonly string[];
+  readonly defaultLocale: string;
+}
+
+/** What the localization layer leaves for the layers that pick a file or write a link. */
+export interface LocaleChoice {
+  readonly localization: Localization;
+  /** The locale that the visitor's URL names, if it names one. */
+  readonly inPath: string | undefined;
+  /** The mount prefix that stands before the locale in a URL. */
+  readonly base: string;
+  readonly ignores: (path: Path) => boolean;
+}
+
+/**
+ * The visitor's locale. Throws when no localization layer has seen the request.
+ *
+ * @example
+ * const { locale, preferred } = getLocalization(request);
+ */
+export function getLocalization(request: Request): Localization {
+  const { locale } = stateOf(request).visit;
+  if (locale) return locale.localization;
+  throw new Error("There is no locale here. Put localization({ locales }) above this layer in the stack.");
+}

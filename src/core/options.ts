@@ -1,0 +1,22 @@
+/** Throws, while a layer is being built, an error that names the option and its mend. */
+export function checkOption(condition: unknown, owner: string, message: string): asserts condition {
+  if (!condition) throw new TypeError(`${owner}: ${message}`);
+}
+
+/** Refuses an option that the layer does not have, which is most often a misspelt one. */
+export function checkNames(options: unknown, owner: string, known: readonly string[]): void {
+  checkOption(typeof options === "object" && options !== null, owner, `give an object with ${known.join(", ")}.`);
+  for (const name of Object.keys(options)) {
+    checkOption(known.includes(name), owner, `there is no option "${name}". The options are ${known.join(", ")}.`);
+  }
+}
+
+export function checkSitePath(value: unknown, owner: string, option: string): asserts value is string {
+  const valid = typeof value === "string" && /^\/(?!\/)/.test(value);
+  checkOption(valid, owner, `${option} must be a path that starts with one "/", not ${JSON.stringify(value)}.`);
+}
+
+export function checkHeaderValue(value: unknown, owner: string, option: string): asserts value is string {
+  const valid = typeof value === "string" && /^[ -~]*$/.test(value);
+  checkOption(valid, owner, `${option} must be one line of ASCII text, not ${JSON.stringify(value)}.`);
+}

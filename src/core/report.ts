@@ -1,0 +1,7 @@
+import { pathnameOf } from "./path.ts";
+import { stateOf } from "./state.ts";
+
+/** Logs an error with its stack and the request that met it. The query is left out: it can hold secrets. */
+export function logError(error: unknown, request: Request): void {
+  console.error("%s %s failed:", request.method, pathnameOf(stateOf(request).visit.url), error);
+}

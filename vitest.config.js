@@ -1,0 +1,23 @@
+import { defineConfig } from "vitest/config";
+
+// Tests import the built package by its name, untransformed, so they share one instance with the sites they load.
+const shared = { server: { deps: { external: [/\/dist\//] } }, testTimeout: 30_000, hookTimeout: 120_000 };
+
+export default defineConfig({
+  test: {
+    env: { WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false", DENO_NO_UPDATE_CHECK: "1" },
+    maxWorkers: 2,
+    projects: [
+      {
+        extends: true,
+        test: {
+          ...shared,
+          name: "main",
+          include: ["test/**/*.test.{js,ts}"],
+          exclude: ["test/browser/**", "**/node_modules/**"],
+        },
+      },
+      { extends: true, test: { ...shared, name: "browser", include: ["test/browser/*.test.{js,ts}"] } },
+    ],
+  },
+});
