@@ -1,8 +1,38 @@
 export { createApp } from "./core/app.ts";
 export { compose } from "./core/compose.ts";
 export type { App, Layer, Next } from "./core/contract.ts";
+export type { FileSource } from "./core/files.ts";
 export { getLocalization, type Localization } from "./core/locale.ts";
 export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
 export { getSession, type Session } from "./core/session.ts";
+export type { Site } from "./core/site.ts";
 export { getUrl, getVars } from "./core/state.ts";
+export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
+export {
+  type Action,
+  type ActionContext,
+  type Controller,
+  type ControllerOptions,
+  controller,
+  controllers,
+  integer,
+  text,
+} from "./layers/controllers/index.ts";
+export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
+export { type ExceptionsOptions, exceptions } from "./layers/exceptions/index.ts";
+export { type LocalizationOptions, localization } from "./layers/localization/index.ts";
+export {
+  type DirectoryIndexOptions,
+  directoryIndex,
+  errorPages,
+  type MovedOptions,
+  moved,
+  type RedirectOptions,
+  type RedirectRule,
+  redirects,
+} from "./layers/redirection/index.ts";
+export { type SessionOptions, session } from "./layers/session/index.ts";
+export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
+export { html } from "./markup/html.ts";
+export { type Markup, raw } from "./markup/markup.ts";

@@ -1,1 +1,2 @@
+export { diskFiles } from "./disk-files.ts";
 export { type ServeOptions, type Server, serve } from "./serve.ts";

@@ -64,6 +64,11 @@ export function pathnameOf(url: string): string {
   return query < 0 ? bare.slice(start) : bare.slice(start, query);
 }
 
+/** The host of an absolute URL, without its port or a final dot. */
+export function hostnameOf(url: string): string {
+  return /\/\/(\[[^\]]*\]|[^/:?#]*[^/:?#.])/.exec(url)?.[1] ?? "";
+}
+
 /** The query of a URL with its `?`, or nothing. */
 export function searchOf(url: string): string {
   return /^[^?#]*(\?[^#]+)/.exec(url)?.[1] ?? "";

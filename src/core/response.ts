@@ -10,7 +10,10 @@ export function useHeaderStore(wrap: (headers: HeaderRecord) => HeadersInit): vo
 
 /** Every response that our layers make comes from here. */
 export function respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
-  return new Response(body, { status, headers: wrapHeaders(headers) });
+  const init: ResponseInit & { encodeBody?: "manual" } = { status, headers: wrapHeaders(headers) };
+  // Workers would otherwise compress a body that is compressed already.
+  if (headers["content-encoding"]) init.encodeBody = "manual";
+  return new Response(body, init);
 }
 
 export function plainText(status: number, text: string): Response {

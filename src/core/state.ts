@@ -43,12 +43,14 @@ export interface State {
   /** The prefixes that mounts have taken off the path, percent-encoded, with no slash at the end. */
   readonly base: string;
   path: Path | undefined;
+  /** How many segments of the path name the folder of the controller that is running. */
+  depth: number;
 }
 
 const states = new WeakMap<Request, State>();
 
 export function attach(request: Request, visit: Visit, base: string): State {
-  const state: State = { visit, base, path: undefined };
+  const state: State = { visit, base, path: undefined, depth: 0 };
   states.set(request, state);
   return state;
 }
@@ -73,8 +75,8 @@ export function pathOf(request: Request): Path {
 /** Makes `to`, which a layer hands on in place of `from`, part of the same visit. */
 export function follow(from: Request, to: Request): Request {
   if (to === from) return to;
-  const { visit, base } = stateOf(from);
-  if (states.get(to)?.visit !== visit) attach(to, visit, base);
+  const { visit, base, depth } = stateOf(from);
+  if (states.get(to)?.visit !== visit) attach(to, visit, base).depth = depth;
   return to;
 }
 

@@ -1,0 +1,82 @@
+import { createHash } from "node:crypto";
+import { type BigIntStats, readFileSync } from "node:fs";
+import { join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { BoundedCache } from "../../src/core/cache.ts";
+import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../../src/core/files.ts";
+import { checkOption } from "../../src/core/options.ts";
+import { DiskFolders, type Folder, inspect, isTrusted, settledStamp, stampOf } from "./disk-folders.ts";
+import { keep, recall, SMALL_FILE, slice, streamFile } from "./file-body.ts";
+
+interface Checked {
+  readonly file: StaticFile | undefined;
+  readonly stamp: string | undefined;
+  readonly checkedAt: number;
+}
+
+const CACHED_FILES = 20_000;
+const DEEPEST_PATH = 4096;
+/** A checkout or a copy writes a file and its compressed forms at slightly different times. */
+const STALE_AFTER = 2000;
+
+/**
+ * The files of a folder, for `staticFiles`. A new or changed file is seen within a second.
+ *
+ * @example
+ * staticFiles(diskFiles(new URL("./public", import.meta.url)));
+ */
+export function diskFiles(root: string | URL): FileSource {
+  checkOption(root, "diskFiles", "give the path of a folder.");
+  const folders = new DiskFolders(root instanceof URL ? fileURLToPath(root) : resolve(root));
+  const checked = new BoundedCache<Checked>(CACHED_FILES);
+
+  function find(path: string): StaticFile | undefined {
+    if (path.length > DEEPEST_PATH) return undefined;
+    const now = Date.now();
+    const slash = path.lastIndexOf("/");
+    const folder = folders.get(path.slice(0, slash), now);
+    const name = folder?.names.get(path.slice(slash + 1));
+    if (!folder || !name) return undefined;
+
+    const known = checked.get(path);
+    // Bytes that have left memory are read together with their ETag, so that the two always agree.
+    const isUsable = known && !(known.file && known.file.size <= SMALL_FILE && !recall(known.file.etag));
+    if (isUsable && isTrusted(known, now)) return known.file;
+
+    const found = inspect(join(folder.path, name), folder.root);
+    const stamp = found && settledStamp(found.stats, now);
+    const isSame = isUsable && stamp !== undefined && stamp === known.stamp;
+    const file = isSame ? known.file : found?.stats.isFile() ? describe(path, folder, found) : undefined;
+    return checked.set(path, { file, stamp, checkedAt: now }).file;
+  }
+
+  function describe(path: string, { root }: Folder, found: { path: string; stats: BigIntStats }): StaticFile {
+    const bytes = found.stats.size <= SMALL_FILE ? new Uint8Array(readFileSync(found.path)) : undefined;
+    const isSmall = bytes !== undefined && bytes.length <= SMALL_FILE;
+    const etag = `"${hashOf(isSmall ? bytes : stampOf(found.stats))}"`;
+    if (isSmall) keep(etag, bytes);
+    const modified = Math.min(Number(found.stats.mtimeMs), Date.now());
+
+    return {
+      path,
+      size: bytes?.length ?? Number(found.stats.size),
+      modified,
+      etag,
+      stored: { root, path: found.path.slice(root.length).replaceAll(sep, "/") },
+      read(range) {
+        const inMemory = recall(etag);
+        return inMemory ? slice(inMemory, range) : streamFile(found.path, range);
+      },
+      encoded(encoding) {
+        const compressed = find(path + ENCODING_SUFFIXES[encoding]);
+        return (compressed?.modified ?? 0) >= modified - STALE_AFTER ? compressed : undefined;
+      },
+    };
+  }
+
+  return { find };
+}
+
+export function hashOf(content: Uint8Array | string): string {
+  return createHash("sha256").update(content).digest("hex").slice(0, 32);
+}

@@ -1,0 +1,66 @@
+import { type FileHandle, open } from "node:fs/promises";
+import type { ByteRange } from "../../src/core/files.ts";
+
+/** Files up to this size are read whole and kept in memory. */
+export const SMALL_FILE = 256 * 1024;
+const MEMORY_BOUND = 32 * 1024 * 1024;
+/** Counted for each kept file, so that very many tiny ones cannot pass the bound. */
+const OVERHEAD = 512;
+const CHUNK = 64 * 1024;
+
+/** The bytes of small files by their ETag, which is a hash of them. The oldest go first. */
+const kept = new Map<string, Uint8Array<ArrayBuffer>>();
+let keptSize = 0;
+
+export function keep(etag: string, bytes: Uint8Array<ArrayBuffer>): void {
+  if (kept.has(etag)) return;
+  kept.set(etag, bytes);
+  keptSize += bytes.length + OVERHEAD;
+  for (const [key, old] of kept) {
+    if (keptSize <= MEMORY_BOUND) break;
+    kept.delete(key);
+    keptSize -= old.length + OVERHEAD;
+  }
+}
+
+export function recall(etag: string): Uint8Array<ArrayBuffer> | undefined {
+  return kept.get(etag);
+}
+
+export function slice(bytes: Uint8Array<ArrayBuffer>, { start, end }: ByteRange): Uint8Array<ArrayBuffer> {
+  return end - start === bytes.length ? bytes : bytes.subarray(start, end);
+}
+
+/** Reads a part of a file as fast as it is asked for. Nothing is opened until then, so an unsent body holds nothing. */
+export function streamFile(path: string, { start, end }: ByteRange): ReadableStream<Uint8Array> {
+  let opening: Promise<FileHandle> | undefined;
+  let position = start;
+  const close = async (): Promise<void> => (await opening?.catch(() => undefined))?.close();
+
+  async function readChunk(): Promise<Uint8Array> {
+    opening ??= open(path);
+    const chunk = new Uint8Array(Math.min(CHUNK, end - position));
+    const { bytesRead } = await (await opening).read(chunk, 0, chunk.length, position);
+    if (bytesRead === 0 && chunk.length > 0) throw new Error(`${path} got shorter while it was being sent.`);
+    position += bytesRead;
+    return chunk.subarray(0, bytesRead);
+  }
+
+  return new ReadableStream<Uint8Array>(
+    {
+      async pull(controller) {
+        try {
+          const chunk = await readChunk();
+          if (position >= end) await close();
+          controller.enqueue(chunk);
+          if (position >= end) controller.close();
+        } catch (error) {
+          await close();
+          throw error;
+        }
+      },
+      cancel: close,
+    },
+    { highWaterMark: 0 },
+  );
+}

@@ -1,0 +1,10 @@
+import type { FileSource } from "../../src/core/files.ts";
+import { type Manifest, manifestFiles } from "../../src/core/manifest.ts";
+import { readAsset } from "./binding.ts";
+
+/** A built site's files, from the binding `ASSETS`. */
+export function builtFiles(manifest: Manifest): FileSource {
+  return manifestFiles(manifest, {
+    read: (name, _size, range, request) => readAsset(request, "ASSETS", `/${name}`, range),
+  });
+}

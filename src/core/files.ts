@@ -1,0 +1,50 @@
+import type { Awaitable } from "./awaitable.ts";
+
+/** From `start` up to, not including, `end`. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
+export type FileBody = Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array>;
+
+/** The file name's suffix for each precompressed form, the preferred one first. */
+export const ENCODING_SUFFIXES = { br: ".br", gzip: ".gz" } as const;
+export type Encoding = keyof typeof ENCODING_SUFFIXES;
+
+/** One version of one file. */
+export interface StaticFile {
+  /** Decoded, from the source's root, with a leading `/`. */
+  readonly path: string;
+  readonly size: number;
+  /** Milliseconds since 1970, when the source knows. */
+  readonly modified: number | undefined;
+  /** Strong, with its quotes. */
+  readonly etag: string;
+  /** Where it lies on a disk, if it does: a folder, and a path below it with a leading `/`. */
+  readonly stored?: { readonly root: string; readonly path: string };
+  read(range: ByteRange, request: Request): Awaitable<FileBody>;
+  /** The same content, compressed ahead of time. */
+  encoded?(encoding: Encoding): StaticFile | undefined;
+}
+
+/** Where `staticFiles` gets its files: `diskFiles`, `assetFiles`, or a site's `public` and `pages`. */
+export interface FileSource {
+  /** `path` is decoded, starts with `/` and has no empty, `.` or `..` segment. */
+  find(path: string, request: Request): Awaitable<StaticFile | undefined>;
+}
+
+/** Whether a path holds a dot name other than `.well-known`. */
+export function isHidden(path: string): boolean {
+  return path.includes("/.") && /\/\.(?!well-known\/)/.test(path);
+}
+
+/** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
+export function isPageSource(path: string): boolean {
+  return /\/(?:[_.#]|(?:controller|links\.ya?ml)(?:\.[^/]*)?$)|\.(?:xnode|[cm]?tsx?)\b[^/]*$|~$/i.test(path);
+}
+
+/** A file source without the paths that `hides` names. */
+export function hiding(source: FileSource, hides: (path: string) => boolean): FileSource {
+  return { find: (path, request) => (hides(path) ? undefined : source.find(path, request)) };
+}

@@ -1,0 +1,80 @@
+import { escapeIllegal } from "../url/escape.ts";
+import { Reference } from "../url/reference.ts";
+import { type Path, pathAfter, pathnameOf, readPath, searchOf } from "./path.ts";
+import { type HeaderRecord, isRead, respond } from "./response.ts";
+import { stateOf } from "./state.ts";
+
+export const REDIRECT_STATUSES = [301, 302, 303, 307, 308] as const;
+export type RedirectStatus = (typeof REDIRECT_STATUSES)[number];
+
+export function hasScheme(target: string): boolean {
+  return /^[a-z][a-z\d+.-]*:/i.test(target);
+}
+
+/**
+ * A site path as a browser must ask for it: encoded, behind the mount prefix and a locale. The locale is
+ * the one given, else the path's own, else the one in the visitor's URL.
+ */
+export function expandSitePath(request: Request, sitePath: string, locale?: string): string {
+  const { base, visit } = stateOf(request);
+  // Two slashes would name another host.
+  const target = escapeIllegal(sitePath).replace(/^\/*/, "/");
+  const choice = visit.locale;
+  if (!choice || !base.startsWith(choice.base)) return base + target;
+
+  const first = /^\/([^/?#]*)/.exec(target)?.[1] ?? "";
+  const own = choice.localization.locales.includes(first) ? first : undefined;
+  const chosen = locale ?? own ?? choice.inPath;
+  if (!chosen) return base + target;
+  const inside = base.slice(choice.base.length) + (own ? target.slice(own.length + 1) : target);
+  if (!own && choice.ignores(readPath(inside.replace(/[?#].*/, "")))) return base + target;
+  return `${choice.base}/${chosen}${inside}`;
+}
+
+/** The path that the visitor asked for, percent-encoded, without the mount prefix and the locale. */
+export function visitorSitePath(request: Request): string {
+  const { base, visit } = stateOf(request);
+  const prefixes = base.split("/").length - 1 + (visit.locale?.inPath ? 1 : 0);
+  return pathAfter(visitorPath(request), prefixes);
+}
+
+/** The `Location` for a URL, a site path, or a path relative to the visitor's URL. Only a scheme leaves the site. */
+export function locate(request: Request, target: string): string {
+  if (hasScheme(target)) return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
+  if (target.startsWith("/")) return expandSitePath(request, target);
+  const query = searchOf(stateOf(request).visit.url).slice(1) || undefined;
+  return new Reference({ path: pathAfter(visitorPath(request), 0), query }).resolve(target).toString();
+}
+
+/** A redirect that keeps the request's query, and its method unless the status is 303. */
+export function forward(request: Request, target: string, status: RedirectStatus, cacheControl?: string): Response {
+  const headers: HeaderRecord = { location: addQuery(locate(request, target), searchOf(request.url)) };
+  if (cacheControl) headers["cache-control"] = cacheControl;
+  const keepingMethod = status === 301 ? 308 : status === 302 ? 307 : status;
+  return respond(null, isRead(request) ? status : keepingMethod, headers);
+}
+
+/** Sends a visitor who named a folder without its slash to the URL with it, where relative links work. */
+export function addSlash(request: Request): Response {
+  const last = visitorPath(request).spelled.at(-1);
+  return forward(request, `./${last}/?`, 301, "max-age=86400");
+}
+
+/** Whether the visitor's own URL lacks a final slash. A rewritten path can differ. */
+export function lacksSlash(request: Request): boolean {
+  return !visitorPath(request).directory;
+}
+
+function visitorPath(request: Request): Path {
+  return readPath(pathnameOf(stateOf(request).visit.url));
+}
+
+function withAsciiHost(url: string): string {
+  return /^[ -~]*$/.test(url) ? url : new URL(url).href;
+}
+
+function addQuery(location: string, search: string): string {
+  const [, path, own = "", fragment = ""] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/.exec(location) ?? [];
+  const query = [own, search.slice(1)].filter(Boolean).join("&");
+  return `${path}${query && `?${query}`}${fragment}`;
+}

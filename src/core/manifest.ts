@@ -1,0 +1,51 @@
+import type { Awaitable } from "./awaitable.ts";
+import {
+  type ByteRange,
+  ENCODING_SUFFIXES,
+  type Encoding,
+  type FileBody,
+  type FileSource,
+  type StaticFile,
+} from "./files.ts";
+
+/** What `utopia build` knows of a file. It is stored in `dist/assets/` under its hash. */
+export interface ManifestEntry {
+  readonly hash: string;
+  readonly size: number;
+  readonly modified: number;
+  /** The size of each precompressed form, which is stored under the hash with that form's suffix. */
+  readonly encoded?: Readonly<Partial<Record<Encoding, number>>>;
+}
+
+export type Manifest = Readonly<Record<string, ManifestEntry>>;
+
+/** Where a built site's assets are. */
+export interface AssetStore {
+  /** The folder, if they are on a disk. */
+  readonly root?: string;
+  read(name: string, size: number, range: ByteRange, request: Request): Awaitable<FileBody>;
+}
+
+/** The files of a built site. Finding one, or missing, is one look-up. */
+export function manifestFiles(manifest: Manifest, store: AssetStore): FileSource {
+  function describe(path: string, name: string, size: number, modified: number): StaticFile {
+    const stored = store.root === undefined ? undefined : { root: store.root, path: `/${name}` };
+    return {
+      path,
+      size,
+      modified,
+      etag: `"${name}"`,
+      stored,
+      read: (range, request) => store.read(name, size, range, request),
+    };
+  }
+
+  const files = new Map<string, StaticFile>();
+  for (const [path, { hash, size, modified, encoded = {} }] of Object.entries(manifest)) {
+    const form = (encoding: Encoding): StaticFile | undefined =>
+      encoded[encoding] ? describe(path, hash + ENCODING_SUFFIXES[encoding], encoded[encoding], modified) : undefined;
+    const forms = { br: form("br"), gzip: form("gzip") };
+    files.set(path, { ...describe(path, hash, size, modified), encoded: (encoding) => forms[encoding] });
+  }
+  return { find: (path) => files.get(path) };
+}

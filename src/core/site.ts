@@ -1,0 +1,26 @@
+import type { Layer } from "./contract.ts";
+import type { FileSource } from "./files.ts";
+
+export type Mode = "development" | "test" | "production";
+
+/** One entry of a `links.yaml`. */
+export type LinkInfo = Readonly<Record<string, unknown>>;
+
+/** A folder of templates and controllers, compiled by `loadSite` or `utopia build`. */
+export interface Site {
+  readonly mode: Mode;
+  /** The files under `public/`. */
+  readonly public: FileSource;
+  /** The files under `pages/` that may be served. */
+  readonly pages: FileSource;
+  /** For `content` alone: compiled templates by their path below `pages/`, without `.xnode`. */
+  readonly templates: Readonly<Record<string, unknown>>;
+  /** For `controllers` alone: layers by their folder, which starts and ends with `/`. */
+  readonly controllers: Readonly<Record<string, Layer>>;
+  /** For `content` alone: each folder's `links.yaml`. */
+  readonly links: Readonly<Record<string, Readonly<Record<string, LinkInfo>>>>;
+}
+
+export function isSite(value: unknown): value is Site {
+  return typeof value === "object" && value !== null && "templates" in value && "controllers" in value;
+}

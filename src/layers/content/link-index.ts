@@ -1,0 +1,146 @@
+import { BoundedCache } from "../../core/cache.ts";
+import type { Localization } from "../../core/locale.ts";
+import { hasScheme } from "../../core/location.ts";
+import type { LinkInfo, Site } from "../../core/site.ts";
+import { escapePath } from "../../url/escape.ts";
+import { Reference } from "../../url/reference.ts";
+import type { Library } from "./library.ts";
+import { folderOf, isPublic, splitSuffix } from "./template.ts";
+
+/** A link, apart from the page that shows it. */
+export interface Listed {
+  readonly kind: "file" | "directory" | "index" | "virtual";
+  readonly name: string;
+  readonly title: string;
+  /** A site path, or the entry's `uri`. A virtual entry without one has none. */
+  readonly href: string | undefined;
+  /** The locale of the page's file. */
+  readonly locale: string | undefined;
+  /** The entry in `links.yaml`. */
+  readonly info: LinkInfo;
+  /** The template that it shows. */
+  readonly page: string | undefined;
+}
+
+const CACHED_LISTINGS = 256;
+
+/** What each folder holds, from its templates and its `links.yaml`. */
+export class LinkIndex {
+  readonly #library: Library;
+  readonly #infos = new Map<string, ReadonlyMap<string, LinkInfo>>();
+  /** The names in each folder. A subfolder's ends in `/`. */
+  readonly #names = new Map<string, Set<string>>();
+  readonly #listings = new BoundedCache<readonly Listed[]>(CACHED_LISTINGS);
+
+  constructor(site: Site, library: Library) {
+    this.#library = library;
+    for (const path of [...library.entries.keys()].filter(isPublic)) {
+      this.#add(path);
+      if (path.endsWith("/index") && path !== "/index") this.#add(folderOf(path));
+    }
+    for (const [folder, infos] of Object.entries(site.links)) {
+      this.#infos.set(folder, new Map(Object.entries(deepFreeze(infos))));
+    }
+  }
+
+  /** Everything in a folder, sorted by `order` and then by title. */
+  list(folder: string, localization: Localization | undefined): readonly Listed[] {
+    const key = localization ? `${folder} ${localization.preferred} ${localization.locales}` : folder;
+    return this.#listings.get(key) ?? this.#listings.set(key, this.#build(folder, localization));
+  }
+
+  /** The link to one page, or to a folder if the path ends in `/`. */
+  link(path: string, localization: Localization | undefined): Listed | undefined {
+    const isFolder = path.endsWith("/");
+    const page = isFolder ? `${path}index` : path;
+    const version = this.#library.page(page, localization);
+    if (!version) return undefined;
+
+    const bare = isFolder ? path.slice(0, -1) : path;
+    const isIndex = page.endsWith("/index");
+    const info = { ...(isFolder && this.#info(page, localization)), ...this.#info(bare, localization) };
+    const name = bare.slice(folderOf(bare).length) || "index";
+    const title = isIndex ? folderOf(page).split("/").at(-2) || "home" : name;
+    return {
+      kind: isFolder && bare ? "directory" : isIndex ? "index" : "file",
+      name,
+      title: String(info.title ?? titleOf(title)),
+      href: uriOf(bare, info) ?? escapePath(isIndex ? folderOf(page) : page),
+      locale: version.suffix ?? localization?.defaultLocale,
+      info: Object.freeze(info),
+      page,
+    };
+  }
+
+  /** Where the entry for a path leads, if it has a `uri`. */
+  uri(path: string, localization: Localization | undefined): string | undefined {
+    return this.#infos.has(folderOf(path)) ? uriOf(path, this.#info(path, localization)) : undefined;
+  }
+
+  #build(folder: string, localization: Localization | undefined): Listed[] {
+    const names = this.#names.get(folder) ?? new Set();
+    const byName = new Map<string, Listed>();
+    // A page comes before a folder of the same name, as it does for a request.
+    for (const name of [...names].sort()) {
+      const link = this.link(folder + name, localization);
+      if (link && !byName.has(link.name)) byName.set(link.name, link);
+    }
+    for (const key of this.#infos.get(folder)?.keys() ?? []) {
+      const [stem, suffix = ""] = splitSuffix(key) ?? [];
+      const name = stem && localization?.locales.includes(suffix) ? stem : key;
+      const info = Object.freeze(this.#info(folder + name, localization));
+      const isForPage =
+        info.uri === undefined && [name, stem].some((each) => names.has(`${each}`) || names.has(`${each}/`));
+      if (byName.has(name) || isForPage || Object.keys(info).length === 0) continue;
+      const [title, href] = [String(info.title ?? titleOf(name)), uriOf(folder + name, info)];
+      byName.set(name, { kind: "virtual", name, title, href, locale: undefined, info, page: undefined });
+    }
+    return sortLinks([...byName.values()], "order", localization?.locale);
+  }
+
+  /** A name's entry, under the entry for the first preferred locale that has one. */
+  #info(path: string, localization: Localization | undefined): LinkInfo {
+    const infos = this.#infos.get(folderOf(path));
+    const name = path.slice(folderOf(path).length);
+    const locale = localization?.preferred.find(
+      (each) => each === localization.defaultLocale || infos?.has(`${name}.${each}`),
+    );
+    return { ...infos?.get(name), ...(locale && infos?.get(`${name}.${locale}`)) };
+  }
+
+  #add(path: string): void {
+    const folder = folderOf(path.replace(/\/$/, ""));
+    this.#names.set(folder, (this.#names.get(folder) ?? new Set<string>()).add(path.slice(folder.length)));
+  }
+}
+
+/** Sorts by a key of `links.yaml`, links without it last, and then by title. */
+export function sortLinks<Link extends Pick<Listed, "info" | "title" | "name">>(
+  links: Link[],
+  key: string,
+  locale: string | undefined,
+): Link[] {
+  const { compare } = new Intl.Collator(locale ?? "en", { numeric: true });
+  const keyOf = (link: Link): unknown => (key === "title" || key === "name" ? link[key] : link.info[key]) ?? undefined;
+  function compareKeys(first: unknown, second: unknown): number {
+    if (first === undefined || second === undefined) return Number(first === undefined) - Number(second === undefined);
+    return typeof first === "number" && typeof second === "number" ? first - second : compare(`${first}`, `${second}`);
+  }
+  return links.sort((first, second) => compareKeys(keyOf(first), keyOf(second)) || compare(first.title, second.title));
+}
+
+function uriOf(path: string, { uri }: LinkInfo): string | undefined {
+  if (typeof uri !== "string") return undefined;
+  if (uri.startsWith("//")) return `https:${uri}`;
+  return hasScheme(uri) ? uri : new Reference({ path: escapePath(folderOf(path)) }).resolve(uri).toString();
+}
+
+function titleOf(name: string): string {
+  return name.replace(/[-_\s]+/g, " ").replace(/(?<=^| )./gu, (first) => first.toUpperCase());
+}
+
+/** Every request reads the same entries, so none may change them. */
+function deepFreeze<Value>(value: Value): Value {
+  if (typeof value === "object" && value !== null) for (const inner of Object.values(value)) deepFreeze(inner);
+  return Object.freeze(value);
+}

@@ -1,0 +1,146 @@
+import { type Awaitable, andThen } from "../../core/awaitable.ts";
+import type { Localization } from "../../core/locale.ts";
+import { expandSitePath, hasScheme, visitorSitePath } from "../../core/location.ts";
+import { readPath, searchOf } from "../../core/path.ts";
+import { getSession, type Session } from "../../core/session.ts";
+import { getUrl, getVars, type PageResponse, pageResponseOf, stateOf } from "../../core/state.ts";
+import { text } from "../../markup/escape/text.ts";
+import { Markup } from "../../markup/markup.ts";
+import { expandPath } from "../../url/path.ts";
+import { Reference } from "../../url/reference.ts";
+import type { Library } from "./library.ts";
+import type { LinkIndex } from "./link-index.ts";
+import { type Links, linksFor } from "./links.ts";
+import { Pending } from "./pending.ts";
+import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
+
+/** A tag of a custom namespace. What it returns is written like the value of a hole, so a string is escaped. */
+export type CustomTag = (tag: { attributes: Attributes; children: Markup; request: Request }) => unknown;
+
+/** What every page of one `content` layer shares. */
+export interface Catalog {
+  readonly library: Library;
+  readonly links: LinkIndex;
+  readonly namespaces: ReadonlyMap<string, ReadonlyMap<string, CustomTag>>;
+}
+
+/** One rendering of one page: the names that templates have in scope, and the tags that are found at run time. */
+export class Page {
+  readonly request: Request;
+  /** The template being served, without any locale suffix. */
+  readonly path: string;
+  readonly localization: Localization | undefined;
+  readonly locale: string | undefined;
+  readonly #catalog: Catalog;
+  #url: URL | undefined;
+  #pending: Pending | undefined;
+
+  constructor(request: Request, catalog: Catalog, path: string, suffix: string | undefined) {
+    this.request = request;
+    this.path = path;
+    this.localization = stateOf(request).visit.locale?.localization;
+    this.locale = suffix ?? this.localization?.locale;
+    this.#catalog = catalog;
+  }
+
+  get vars(): object {
+    return getVars(this.request);
+  }
+
+  get url(): URL {
+    this.#url ??= getUrl(this.request);
+    return this.#url;
+  }
+
+  get response(): PageResponse {
+    return pageResponseOf(stateOf(this.request).visit);
+  }
+
+  get session(): () => Promise<Session> {
+    return () => getSession(this.request);
+  }
+
+  get address(): string {
+    return visitorSitePath(this.request);
+  }
+
+  get href(): (target: string | null | undefined, options?: { locale?: string }) => string | null | undefined {
+    return (target, { locale } = {}) => {
+      if (target === null || target === undefined || hasScheme(target)) return target;
+      if (locale !== undefined && !this.localization?.locales.includes(locale)) {
+        throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
+      }
+      if (target.startsWith("/")) return expandSitePath(this.request, target, locale);
+      const here = new Reference({ path: this.address, query: searchOf(this.request.url).slice(1) || undefined });
+      return expandSitePath(this.request, here.resolve(target).toString(), locale);
+    };
+  }
+
+  links(holder: string): Links {
+    return linksFor(this.#catalog.links, folderOf(holder), this);
+  }
+
+  partial(holder: string, depth: number): (tag: string, attributes?: Attributes) => Awaitable<Markup> {
+    return (tag, attributes = {}) => {
+      const [, namespace = "content", name = ""] = /^(?:([^:]*):)?(.*)$/s.exec(tag) ?? [];
+      const template =
+        namespace === "content"
+          ? this.content(holder, name)
+          : namespace === "relative"
+            ? this.relative(name)
+            : this.custom(namespace, name);
+      if (!template) throw new Error(`partial: there is no namespace "${namespace}". Give it to content().`);
+      const rendered = andThen(template(this, attributes, "", undefined, depth + 1), (html) => this.finish(html));
+      return andThen(rendered, (html) => new Markup(html));
+    };
+  }
+
+  content(holder: string, name: string): Template {
+    return this.#catalog.library.partial(holder, name, this.localization) ?? this.#missing("content", name, holder);
+  }
+
+  relative(name: string): Template {
+    const folder = folderOf(this.path);
+    return this.#catalog.library.partial(folder, name, this.localization) ?? this.#missing("relative", name, folder);
+  }
+
+  node(holder: string, target: unknown): Template {
+    const path = readPath(expandPath(holder, String(target))).name?.replace(/\/$/, "/index");
+    const version = path && isPublic(path) && this.#catalog.library.page(path, this.localization);
+    if (version) return version.template;
+    throw new Error(`<utopia:node> names ${JSON.stringify(target)}, but there is no such page.`);
+  }
+
+  /** Nothing, if the namespace is not registered: such a tag is written as it stands. */
+  custom(namespace: string, name: string): Template | undefined {
+    const tags = this.#catalog.namespaces.get(namespace);
+    if (!tags) return undefined;
+    const tag = tags.get(name);
+    if (!tag) throw new Error(`There is no <${namespace}:${name}>. The namespace has ${[...tags.keys()].join(", ")}.`);
+    return (_page, attributes, written) =>
+      andThen(this.finish(written), (children) =>
+        andThen(tag({ attributes, children: new Markup(children), request: this.request }), (value) =>
+          text(value, this),
+        ),
+      );
+  }
+
+  /** Text that can be written now, though it may be a marker for text that comes later. */
+  defer(html: Awaitable<string>): string {
+    if (typeof html === "string") return html;
+    this.#pending ??= new Pending();
+    return this.#pending.add(html);
+  }
+
+  /** The same HTML with no marker left in it. */
+  finish(html: string): Awaitable<string> {
+    return this.#pending ? this.#pending.fill(html) : html;
+  }
+
+  #missing(namespace: string, name: string, from: string): never {
+    const where = `in pages${folderOf(from)} or a folder above it`;
+    throw new Error(
+      `<${namespace}:${name}> has no partial ${where}${this.locale ? `, for the locale ${this.locale}` : ""}.`,
+    );
+  }
+}

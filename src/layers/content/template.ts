@@ -1,0 +1,44 @@
+import type { Awaitable } from "../../core/awaitable.ts";
+import type { Page } from "./page.ts";
+
+export type Attributes = Readonly<Record<string, unknown>>;
+export type Slots = ReadonlyMap<string, string>;
+
+/** A compiled `.xnode`. `children` and `slots` are HTML already; `depth` counts the templates above it. */
+export type Template = (
+  page: Page,
+  attributes: Attributes,
+  children: string,
+  slots: Slots | undefined,
+  depth: number,
+) => Awaitable<string>;
+
+/** The folder of a path, with its final `/`. */
+export function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/") + 1);
+}
+
+/** `/blog/post.de` as `["/blog/post", "de"]`. Whether the suffix is a locale depends on what the site offers. */
+export function splitSuffix(path: string): [stem: string, suffix: string] | undefined {
+  const [, stem, suffix] = /^(.*[^/])\.([a-z]{2,3}(?:-[a-z\d]{1,8})*)$/is.exec(path) ?? [];
+  return stem && suffix ? [stem, suffix] : undefined;
+}
+
+/** Whether a template or a folder may be served as a page. */
+export function isPublic(path: string): boolean {
+  return !path.includes("/_") && !path.includes("/.");
+}
+
+/** Where the partial for a tag may be, from a folder up to `pages/`: `forms/field` is `forms/_field`. */
+export function partialPaths(folder: string, name: string): string[] {
+  const file = name.normalize().replace(/[^/]*$/, "_$&");
+  const paths = [folder + file];
+  for (let above = folder; above !== "/"; paths.push(above + file)) above = folderOf(above.slice(0, -1));
+  return paths;
+}
+
+/** The same for `<content:…>`, which never means the file that holds it or a translation of that file. */
+export function contentPaths(holder: string, name: string): string[] {
+  const stem = splitSuffix(holder)?.[0];
+  return partialPaths(folderOf(holder), name).filter((path) => path !== holder && path !== stem);
+}

@@ -1,0 +1,44 @@
+/** How deep templates may call one another. */
+export const DEEPEST = 200;
+
+/** How many template frames each error's stack has been given. */
+const traced = new WeakMap<Error, number>();
+const MOST_FRAMES = 20;
+
+/** Thrown by the template that is too deep. It learns the chain from the templates that it passes on its way out. */
+export class RecursionError extends RangeError {
+  readonly #chain: string[] = [];
+
+  constructor() {
+    super(`Templates are nested more than ${DEEPEST} deep.`);
+  }
+
+  note(file: string): void {
+    const chain = this.#chain;
+    if (chain.length > 1 && chain.indexOf(chain[0] ?? "", 1) > 0) return;
+    chain.unshift(file);
+    const again = chain.indexOf(file, 1);
+    if (again < 0) return;
+    const message = `${this.message} They call one another without end: ${chain.slice(0, again + 1).join(" → ")}`;
+    this.stack = this.stack?.replace(this.message, () => message);
+    this.message = message;
+  }
+}
+
+/**
+ * Adds a template's position to the stack of an error that passes through it, above the frames of
+ * generated code. Unlike a source map, this works on every runtime and in a minified bundle.
+ */
+export function trace(error: unknown, file: string, position: string): unknown {
+  if (!(error instanceof Error) || Object.isFrozen(error)) return error;
+  if (error instanceof RecursionError) error.note(file);
+  const count = traced.get(error) ?? 0;
+  if (count >= MOST_FRAMES) return error;
+  traced.set(error, count + 1);
+
+  const lines = (error.stack ?? String(error)).split("\n");
+  const firstFrame = lines.findIndex((line) => /^\s+at /.test(line));
+  lines.splice(firstFrame < 0 ? lines.length : firstFrame + count, 0, `    at ${file}:${position}`);
+  error.stack = lines.join("\n");
+  return error;
+}

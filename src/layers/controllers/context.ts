@@ -1,0 +1,102 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../core/location.ts";
+import { checkOption } from "../../core/options.ts";
+import { joinSegments } from "../../core/path.ts";
+import { plainText, respond } from "../../core/response.ts";
+import { getSession } from "../../core/session.ts";
+import { getUrl, getVars, type PageResponse, pageResponseOf, pathOf, rewrite, stateOf } from "../../core/state.ts";
+import { Reference } from "../../url/reference.ts";
+import type { ActionContext } from "./action.ts";
+import { readBody } from "./body.ts";
+import type { BodyLimits } from "./limits.ts";
+import { type Encoder, success } from "./success.ts";
+
+export type Vars = Record<string, unknown>;
+type Members = ActionContext<Vars>;
+
+export interface ControllerSettings {
+  readonly limits: BodyLimits;
+  readonly encoders: ReadonlyMap<string, Encoder>;
+}
+
+/** One request's way through one controller. Its members are getters, so an action pays only for those it names. */
+export class Context implements Members {
+  readonly request: Request;
+  path: readonly string[];
+  ignored = false;
+  readonly #depth: number;
+  readonly #settings: ControllerSettings;
+  #url: URL | undefined;
+
+  constructor(request: Request, depth: number, settings: ControllerSettings) {
+    this.request = request;
+    this.path = pathOf(request).segments.slice(depth);
+    this.#depth = depth;
+    this.#settings = settings;
+  }
+
+  /** The request for the layers further in, without the segments that `extractPrefix` took. */
+  onward(): Request {
+    const { spelled, directory } = pathOf(this.request);
+    const left = this.path.length;
+    if (this.#depth + left >= spelled.length) return this.request;
+    const segments = [...spelled.slice(0, this.#depth), ...spelled.slice(spelled.length - left)];
+    return rewrite(this.request, joinSegments(segments, directory || left === 0));
+  }
+
+  get url(): URL {
+    this.#url ??= getUrl(this.request);
+    return this.#url;
+  }
+
+  get vars(): Vars {
+    return getVars(this.request);
+  }
+
+  get response(): PageResponse {
+    return pageResponseOf(stateOf(this.request).visit);
+  }
+
+  get session(): Members["session"] {
+    return () => getSession(this.request);
+  }
+
+  get body(): Members["body"] {
+    return ((schema?: StandardSchemaV1) => readBody(this.request, this.#settings.limits, schema)) as Members["body"];
+  }
+
+  get redirect(): Members["redirect"] {
+    return (target, status) => this.#redirect(String(target), status);
+  }
+
+  get goto(): Members["goto"] {
+    return (target, status) => {
+      if (hasScheme(target) || target.startsWith("/")) return this.#redirect(target, status);
+      const folder = joinSegments(pathOf(this.request).spelled.slice(0, this.#depth), true);
+      return this.#redirect(new Reference({ path: folder }).resolve(target).toString(), status);
+    };
+  }
+
+  get fail(): Members["fail"] {
+    return (status = 400, message = "") => {
+      checkOption(status >= 400 && status <= 599, "fail", `the status comes first, from 400 to 599, not ${status}.`);
+      return plainText(status, message);
+    };
+  }
+
+  get succeed(): Members["succeed"] {
+    return (value, init) => success(this.request, this.#settings.encoders, value, init);
+  }
+
+  get ignore(): Members["ignore"] {
+    return () => {
+      this.ignored = true;
+      return undefined;
+    };
+  }
+
+  #redirect(target: string, status: RedirectStatus = 302): Response {
+    checkOption(REDIRECT_STATUSES.includes(status), "redirect", `${status} is no redirect's status.`);
+    return respond(null, status, { location: locate(this.request, target) });
+  }
+}

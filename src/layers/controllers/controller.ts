@@ -1,0 +1,116 @@
+import { compose } from "../../core/compose.ts";
+import type { Layer, Next } from "../../core/contract.ts";
+import { checkNames, checkOption } from "../../core/options.ts";
+import { malformedPath } from "../../core/response.ts";
+import { pathOf, stateOf } from "../../core/state.ts";
+import type { Action } from "./action.ts";
+import { type Vars as AnyVars, Context } from "./context.ts";
+import { dispatch, type Plan } from "./dispatch.ts";
+import { type BodyLimits, settleLimits } from "./limits.ts";
+import { type Extracted, pathMatcher, prefixReader, type SegmentPattern } from "./patterns.ts";
+import type { Encoder } from "./success.ts";
+
+export interface ControllerOptions {
+  /** What `body()` accepts. */
+  limits?: Partial<BodyLimits>;
+}
+
+/** A layer that is built up by its methods. In a pattern, `*` is one segment and `**` any number. */
+export interface Controller<Vars> {
+  (request: Request, next: Next): Response | Promise<Response>;
+  /** Wraps the rest of this controller, and all that comes after it. */
+  use(layer: Layer): Controller<Vars>;
+  /** Takes leading segments off the path and puts their values in `vars`. No match leaves the path alone. */
+  extractPrefix<Patterns extends Record<string, SegmentPattern>>(
+    patterns: Patterns,
+    action?: Action<Vars & Extracted<Patterns>>,
+  ): Controller<Vars & Extracted<Patterns>>;
+  before(action: Action<Vars>): Controller<Vars>;
+  /** Any method. */
+  on(pattern: string, action: Action<Vars>): Controller<Vars>;
+  /** GET and HEAD. */
+  get(pattern: string, action: Action<Vars>): Controller<Vars>;
+  post(pattern: string, action: Action<Vars>): Controller<Vars>;
+  put(pattern: string, action: Action<Vars>): Controller<Vars>;
+  patch(pattern: string, action: Action<Vars>): Controller<Vars>;
+  delete(pattern: string, action: Action<Vars>): Controller<Vars>;
+  /** Runs when no action matched. */
+  otherwise(action: Action<Vars>): Controller<Vars>;
+  /** Runs last, also when an action has answered or thrown. */
+  after(action: Action<Vars>): Controller<Vars>;
+  /** Lets `succeed` answer in another media type when `Accept` prefers it. */
+  mediaType<Value = unknown>(type: string, encode: (value: Value) => ReturnType<Encoder>): Controller<Vars>;
+}
+
+/**
+ * Starts a controller: the default export of a folder's `controller.ts`, or a layer by itself.
+ *
+ * @example
+ * export default controller<{ user: User }>()
+ *   .extractPrefix({ id: integer }, async ({ vars }) => { vars.user = await users.find(vars.id); })
+ *   .get("data", ({ vars, succeed }) => succeed(vars.user));
+ */
+export function controller<Vars extends object = AnyVars>(options: ControllerOptions = {}): Controller<Vars> {
+  checkNames(options, "controller", ["limits"]);
+  const settings = { limits: settleLimits(options.limits), encoders: new Map<string, Encoder>() };
+  const plan: Plan = { prefixes: [], before: [], routes: [], otherwise: [], after: [] };
+  let wrapper: Layer | undefined;
+
+  const layer: Layer = (request, next) => {
+    if (pathOf(request).malformed) return malformedPath();
+    const { depth } = stateOf(request);
+    if (!wrapper) return dispatch(plan, new Context(request, depth, settings), next);
+    return wrapper(request, (handed = request) => dispatch(plan, new Context(handed, depth, settings), next));
+  };
+
+  const hook = (phase: Action<AnyVars>[]) => (action: Action<AnyVars>) => {
+    phase.push(checkAction(action));
+    return built;
+  };
+  const route = (methods?: string[]) => (pattern: string, action: Action<AnyVars>) => {
+    plan.routes.push({ methods, matches: pathMatcher(pattern), action: checkAction(action) });
+    return built;
+  };
+
+  // The type of `vars` is the author's word: at run time every controller shares one plain object.
+  const built: unknown = Object.assign(layer, {
+    use(added: Layer) {
+      wrapper = wrapper ? compose(wrapper, added) : compose(added);
+      return built;
+    },
+    extractPrefix: (patterns: Record<string, SegmentPattern>, action: Action<AnyVars> = () => {}) =>
+      hook(plan.prefixes)(prefixRule(patterns, checkAction(action))),
+    before: hook(plan.before),
+    on: route(),
+    get: route(["GET", "HEAD"]),
+    post: route(["POST"]),
+    put: route(["PUT"]),
+    patch: route(["PATCH"]),
+    delete: route(["DELETE"]),
+    otherwise: hook(plan.otherwise),
+    after: hook(plan.after),
+    mediaType(type: string, encode: Encoder) {
+      const valid = /^[\w.+-]+\/[\w.+-]+$/.test(type) && typeof encode === "function";
+      checkOption(valid, "mediaType", 'give a type such as "text/csv", and a function that writes a value in it.');
+      settings.encoders.set(type.toLowerCase(), encode);
+      return built;
+    },
+  });
+  return built as Controller<Vars>;
+}
+
+function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<AnyVars>): Action<AnyVars> {
+  const read = prefixReader(patterns);
+  return (context) => {
+    const values = read(context.path);
+    if (!values) return undefined;
+    for (const [name, value] of values) context.vars[name] = value;
+    (context as Context).path = context.path.slice(values.length);
+    return action(context);
+  };
+}
+
+function checkAction(action: Action<AnyVars>): Action<AnyVars> {
+  checkOption(typeof action === "function", "controller", "an action must be a function, given after its pattern.");
+  return action;
+}

@@ -1,0 +1,60 @@
+import type { Layer, Next } from "../../core/contract.ts";
+import { checkOption } from "../../core/options.ts";
+import { malformedPath } from "../../core/response.ts";
+import { isSite, type Site } from "../../core/site.ts";
+import { follow, pathOf, stateOf } from "../../core/state.ts";
+
+export type { Action, ActionContext } from "./action.ts";
+export { type Controller, type ControllerOptions, controller } from "./controller.ts";
+export { integer, text } from "./patterns.ts";
+
+interface Folder {
+  layer?: Layer;
+  readonly folders: Map<string, Folder>;
+}
+
+/**
+ * Runs the `controller.ts` of each folder on a request's path, from the outermost inwards.
+ *
+ * @example
+ * createApp(controllers(site), staticFiles(site.pages), content(site));
+ */
+export function controllers(site: Site): Layer {
+  checkOption(isSite(site), "controllers", "give the site that app.ts receives, or `await loadSite(folder)`.");
+  const root = plantTree(site);
+
+  /** Walks from the root each time, as a controller may have changed the path to one with other controllers above it. */
+  function enter(request: Request, next: Next, passed: readonly Folder[]): Response | Promise<Response> {
+    const { segments, malformed } = pathOf(request);
+    if (malformed) return malformedPath();
+    const state = stateOf(request);
+
+    let folder: Folder | undefined = root;
+    for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
+      if (!folder.layer || passed.includes(folder)) continue;
+      const through = [...passed, folder];
+      state.depth = depth;
+      return folder.layer(request, (handed = request) => enter(follow(request, handed), next, through));
+    }
+    state.depth = 0;
+    return next(request);
+  }
+
+  return (request, next) => enter(request, next, []);
+}
+
+function plantTree({ controllers: layers }: Site): Folder {
+  const root: Folder = { folders: new Map() };
+  for (const [path, layer] of Object.entries(layers)) {
+    const mend = "must default-export controller() or a function (request, next) => Response.";
+    checkOption(typeof layer === "function", "controllers", `the controller of pages${path} ${mend}`);
+    let folder = root;
+    for (const name of path.split("/").filter(Boolean)) {
+      const inner = folder.folders.get(name) ?? { folders: new Map() };
+      folder.folders.set(name, inner);
+      folder = inner;
+    }
+    folder.layer = layer;
+  }
+  return root;
+}

@@ -1,0 +1,92 @@
+import { checkOption } from "../../core/options.ts";
+
+/** Turns a segment into a value, or gives `undefined` to leave it alone. A RegExp must match the whole segment. */
+export type SegmentPattern = RegExp | ((segment: string) => unknown);
+
+/** The variables that a set of segment patterns yields. */
+export type Extracted<Patterns> = {
+  -readonly [Name in keyof Patterns]: Patterns[Name] extends (segment: string) => infer Value
+    ? Exclude<Value, undefined>
+    : string;
+};
+
+/**
+ * For `extractPrefix`: decimal digits, with or without a minus, that make a safe integer.
+ *
+ * @example
+ * controller().extractPrefix({ id: integer });
+ */
+export function integer(segment: string): number | undefined {
+  const value = /^(?:\d+|-[1-9]\d*)$/.test(segment) ? Number(segment) : Number.NaN;
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+/**
+ * For `extractPrefix`: any one segment, decoded.
+ *
+ * @example
+ * controller().extractPrefix({ slug: text });
+ */
+export function text(segment: string): string {
+  return segment;
+}
+
+/** Gives the named values of a path's first segments, or nothing unless every pattern matches. */
+export function prefixReader(
+  patterns: Readonly<Record<string, SegmentPattern>>,
+): (path: readonly string[]) => [string, unknown][] | undefined {
+  const readers = Object.entries(patterns).map(([name, pattern]) => [name, segmentReader(name, pattern)] as const);
+  checkOption(readers.length > 0, "extractPrefix", "give at least one pattern, such as { id: integer }.");
+
+  return (path) => {
+    if (path.length < readers.length) return undefined;
+    const values: [string, unknown][] = [];
+    for (const [name, read] of readers) {
+      const value = read(path[values.length] ?? "");
+      if (value === undefined) return undefined;
+      values.push([name, value]);
+    }
+    return values;
+  };
+}
+
+/** Tells whether a path matches an action's pattern. */
+export function pathMatcher(pattern: string): (path: readonly string[]) => boolean {
+  checkOption(typeof pattern === "string", "controller", 'a pattern is a string such as "edit", "*/edit" or "**".');
+  const parts = pattern.normalize().split("/").filter(Boolean);
+  for (const part of parts) {
+    checkOption(!part.startsWith(":"), "controller", `"${pattern}" names a parameter. Use extractPrefix, or *.`);
+    checkOption(/^(?:\*\*?|[^*]+)$/.test(part), "controller", `in "${pattern}", * and ** must be whole segments.`);
+  }
+  if (parts.length === 0) parts.push("index");
+  const folder = parts.at(-1) === "index" ? parts.slice(0, -1) : undefined;
+  return (path) => matches(parts, path) || (folder !== undefined && matches(folder, path));
+}
+
+function segmentReader(name: string, pattern: SegmentPattern): (segment: string) => unknown {
+  if (typeof pattern === "function") return pattern;
+  checkOption(pattern instanceof RegExp, "extractPrefix", `${name} must be integer, text, a RegExp or a function.`);
+  const whole = new RegExp(`^(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ""));
+  return (segment) => (whole.test(segment) ? segment : undefined);
+}
+
+/** On a mismatch only the latest `**` takes one more segment, so no path can make the search explode. */
+function matches(parts: readonly string[], path: readonly string[]): boolean {
+  let part = 0;
+  let star = -1;
+  let swallowed = 0;
+  for (let segment = 0; segment < path.length; ) {
+    if (parts[part] === "**") {
+      star = part++;
+      swallowed = segment;
+    } else if (parts[part] === "*" || parts[part] === path[segment]) {
+      part++;
+      segment++;
+    } else if (star >= 0) {
+      part = star + 1;
+      segment = ++swallowed;
+    } else return false;
+  }
+  while (parts[part] === "**") part++;
+  return part === parts.length;
+}

@@ -1,0 +1,48 @@
+import { acceptsHtml } from "../../core/accept.ts";
+import { attempt, isPromise } from "../../core/awaitable.ts";
+import type { Layer } from "../../core/contract.ts";
+import { withErrorPage } from "../../core/error-page.ts";
+import { checkNames, checkOption, checkSitePath } from "../../core/options.ts";
+import { getPlatform } from "../../core/platform.ts";
+import { logError } from "../../core/report.ts";
+import { plainText } from "../../core/response.ts";
+
+export interface ExceptionsOptions {
+  /** The page to show. Default: none, which gives a line of plain text. */
+  page?: string;
+  /** Told of each error, after it is logged. The response does not wait for it, and its own failure is only logged. */
+  onError?: (error: unknown, request: Request) => unknown;
+}
+
+/**
+ * Logs what the layers further in throw, and answers 500 with no detail.
+ *
+ * @example
+ * exceptions({ page: "/errors/exception", onError: (error) => tracker.report(error) });
+ */
+export function exceptions(options: ExceptionsOptions = {}): Layer {
+  checkNames(options, "exceptions", ["page", "onError"]);
+  const { page, onError = () => {} } = options;
+  if (page !== undefined) checkSitePath(page, "exceptions", "page");
+  checkOption(typeof onError === "function", "exceptions", "onError must be a function (error, request).");
+
+  function report(error: unknown, request: Request): void {
+    logError(error, request);
+    const reporting = attempt(
+      () => onError(error, request),
+      (cause) => logError(new Error("onError failed", { cause }), request),
+    );
+    if (isPromise(reporting)) getPlatform(request).waitUntil(reporting);
+  }
+
+  return (request, next) =>
+    attempt(
+      () => next(request),
+      (error) => {
+        if (error instanceof Response) return error;
+        report(error, request);
+        const failure = plainText(500, "Internal Server Error");
+        return page && acceptsHtml(request) ? withErrorPage(request, next, page, failure) : failure;
+      },
+    );
+}

@@ -1,0 +1,66 @@
+import { andThen } from "../../core/awaitable.ts";
+import { BoundedCache } from "../../core/cache.ts";
+import type { Layer } from "../../core/contract.ts";
+import type { Localization } from "../../core/locale.ts";
+import { hostnameOf, pathAfter } from "../../core/path.ts";
+import { addVary, amend } from "../../core/response.ts";
+import { pathOf, rewrite, stateOf } from "../../core/state.ts";
+import { readAcceptLanguage } from "./header.ts";
+import { matcher } from "./match.ts";
+import { type LocalizationOptions, settle } from "./options.ts";
+
+export type { LocalizationOptions };
+
+const CACHED_HEADERS = 1000;
+const LONGEST_CACHED_HEADER = 256;
+
+/**
+ * Chooses the visitor's locale: by the first path segment, which it takes off the path, else by the
+ * host, else by `Accept-Language`. Read the choice with `getLocalization`.
+ *
+ * @example
+ * localization({ locales: ["en", "de", "ja"], hosts: { "example.de": "de" }, ignore: ["/_static/"] });
+ */
+export function localization(options: LocalizationOptions): Layer {
+  const { locales, defaultLocale, hosts, ignores } = settle(options);
+  const match = matcher(locales, defaultLocale);
+  const named = new Map(locales.map((locale) => [locale, prefer([locale])]));
+  const fallback = prefer([]);
+  const negotiated = new BoundedCache<Localization>(CACHED_HEADERS);
+
+  function prefer(wanted: readonly string[]): Localization {
+    const preferred = Object.freeze([...new Set([...wanted, defaultLocale])]);
+    return Object.freeze({ locale: preferred[0] ?? defaultLocale, preferred, locales, defaultLocale });
+  }
+
+  function negotiate(header: string | null): Localization {
+    if (!header) return fallback;
+    const known = negotiated.get(header);
+    if (known) return known;
+    const chosen = prefer(match(readAcceptLanguage(header)));
+    return header.length > LONGEST_CACHED_HEADER ? chosen : negotiated.set(header, chosen);
+  }
+
+  return (request, next) => {
+    const { visit, base } = stateOf(request);
+    const path = pathOf(request);
+    if (ignores(path)) {
+      visit.locale = { localization: fallback, inPath: undefined, base, ignores };
+      return next(request);
+    }
+
+    const prefix = named.get(path.segments[0] ?? "")?.locale;
+    // A layer further out that asks again, for an error page, stays in the locale of the visitor's URL.
+    const inPath = prefix ?? (visit.locale?.ignores === ignores ? visit.locale.inPath : undefined);
+    const decided = named.get(inPath ?? (hosts.size > 0 ? hosts.get(hostnameOf(request.url)) : undefined) ?? "");
+    const chosen = decided ?? negotiate(request.headers.get("accept-language"));
+    visit.locale = { localization: chosen, inPath, base, ignores };
+
+    return andThen(next(prefix ? rewrite(request, pathAfter(path, 1)) : request), (response) =>
+      amend(response, (headers) => {
+        if (!decided) addVary(headers, "Accept-Language");
+        if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);
+      }),
+    );
+  };
+}

@@ -1,0 +1,28 @@
+import type { Layer } from "../../core/contract.ts";
+import { checkOption } from "../../core/options.ts";
+import { pathAfter } from "../../core/path.ts";
+import { pathOf } from "../../core/state.ts";
+import { escapeSegment } from "../../url/escape.ts";
+import { type RedirectOptions, redirector } from "./options.ts";
+
+export interface DirectoryIndexOptions extends RedirectOptions {
+  /** The name to add. Default: `index`. */
+  index?: string;
+}
+
+/**
+ * Redirects a path that ends in `/` to its index, with 307 unless told otherwise.
+ *
+ * @example
+ * directoryIndex(); // /blog/ goes to /blog/index
+ */
+export function directoryIndex(options: DirectoryIndexOptions = {}): Layer {
+  const { index = "index", status = 307 } = options;
+  const redirect = redirector("directoryIndex", { ...options, status }, ["index"]);
+  checkOption(/^(?!\.\.?$)[^/]+$/.test(index), "directoryIndex", 'index must be one segment, such as "index".');
+
+  return (request, next) => {
+    const path = pathOf(request);
+    return path.directory ? redirect(request, pathAfter(path, 0) + escapeSegment(index)) : next(request);
+  };
+}

@@ -1,0 +1,37 @@
+import type { Layer } from "../../core/contract.ts";
+import { hasScheme } from "../../core/location.ts";
+import { checkOption, checkSitePath } from "../../core/options.ts";
+import { pathAfter, readPath, startsWith } from "../../core/path.ts";
+import { pathOf } from "../../core/state.ts";
+import { type RedirectOptions, redirector } from "./options.ts";
+
+export interface MovedOptions extends RedirectOptions {
+  /** Sends everything to `to` itself, without the rest of its path. Default: false. */
+  flatten?: boolean;
+}
+
+/**
+ * Redirects a folder and everything in it.
+ *
+ * @example
+ * moved("/archive", "/blog"); // /archive/2024/post goes to /blog/2024/post; /archived stays
+ */
+export function moved(from: string, to: string, options: MovedOptions = {}): Layer {
+  checkSitePath(from, "moved", "from");
+  const redirect = redirector("moved", options, ["flatten"]);
+  const { segments } = readPath(from);
+  const [, toPath = "", toRest = ""] = /^([^?#]*)(.*)$/s.exec(to) ?? [];
+  if (!hasScheme(to)) {
+    checkSitePath(to, "moved", "to, unless it is a full URL,");
+    checkOption(!startsWith(readPath(toPath), segments), "moved", `${to} is inside ${from}, which makes a loop.`);
+  }
+  const folder = toPath.replace(/\/$/, "");
+
+  return (request, next) => {
+    const path = pathOf(request);
+    if (!startsWith(path, segments)) return next(request);
+    const isFolderItself = path.segments.length === segments.length && !path.directory;
+    if (options.flatten || isFolderItself) return redirect(request, to);
+    return redirect(request, folder + pathAfter(path, segments.length) + toRest);
+  };
+}

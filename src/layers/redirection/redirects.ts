@@ -1,0 +1,32 @@
+import type { Layer } from "../../core/contract.ts";
+import { checkOption } from "../../core/options.ts";
+import { readablePath } from "../../core/path.ts";
+import { pathOf } from "../../core/state.ts";
+import { type RedirectOptions, redirector } from "./options.ts";
+import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
+
+/**
+ * Redirects the paths in a map, or those that the first matching rule names.
+ *
+ * @example
+ * redirects({ "/": "/welcome", "/chat": "https://chat.example.com/" });
+ * redirects([[/^\/posts\/(\d+)$/, "/blog/$1"]], { status: 302 });
+ */
+export function redirects(
+  rules: Readonly<Record<string, string>> | readonly RedirectRule[],
+  options: RedirectOptions = {},
+): Layer {
+  const isList = Array.isArray(rules);
+  checkOption(isList || String(rules) === "[object Object]", "redirects", "give a map of paths, or a list of rules.");
+  const lookups = isList ? rules.map(fromRule) : [fromMap(rules as Record<string, string>)];
+  const redirect = redirector("redirects", options);
+
+  return (request, next) => {
+    const path = readablePath(pathOf(request));
+    for (const lookUp of lookups) {
+      const target = lookUp(path, request);
+      if (target) return redirect(request, target);
+    }
+    return next(request);
+  };
+}

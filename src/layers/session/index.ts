@@ -1,0 +1,92 @@
+import { type Awaitable, andThen, attempt } from "../../core/awaitable.ts";
+import type { Layer } from "../../core/contract.ts";
+import { addVary, amend, copyResponse } from "../../core/response.ts";
+import { stateOf, type Visit } from "../../core/state.ts";
+import { readSeal, writeSeal } from "./cookies.ts";
+import { listSecrets, type SessionOptions, settle } from "./options.ts";
+import { Sealer } from "./seal.ts";
+import { SessionStore } from "./store.ts";
+
+export type { SessionOptions };
+
+/**
+ * Keeps each visitor's data in an encrypted, signed cookie. Read it with `getSession`; a request that
+ * never asks pays for no cryptography.
+ *
+ * @example
+ * session({ secret: process.env.UTOPIA_SESSION_SECRET, expiresAfter: 86_400 });
+ */
+export function session(options: SessionOptions): Layer {
+  const settings = settle(options);
+  const { secret } = settings;
+  const fixedSecrets = typeof secret === "function" ? [] : listSecrets(secret);
+  const sealer = new Sealer(settings.expiresAfter * 1000);
+  /** A visit that passes here again, for its error page, goes on with the session as it left it. */
+  const failedVisits = new WeakMap<Visit, SessionStore>();
+
+  function open(request: Request): Awaitable<SessionStore> {
+    const seal = readSeal(request.headers.get("cookie") ?? "", settings);
+    return andThen(typeof secret === "function" ? andThen(secret(request), listSecrets) : fixedSecrets, (secrets) =>
+      andThen(seal ? sealer.open(seal, secrets) : undefined, (opened) => new SessionStore(opened, secrets)),
+    );
+  }
+
+  async function save(request: Request, store: SessionStore, response: Response): Promise<Response> {
+    const { contents, secrets } = store;
+    const seal = contents.values.size > 0 ? await sealer.seal(contents, secrets[0] ?? "") : "";
+    const lines = writeSeal(request, seal, settings);
+    store.changed = false;
+    store.sealedAt = undefined;
+    // Always a copy: a handler may give every visitor the same Response, and a cookie must not stick to it.
+    const copy = copyResponse(response);
+    for (const line of lines) copy.headers.append("set-cookie", line);
+    return amend(copy, keepPrivate);
+  }
+
+  function finish(request: Request, store: SessionStore, response: Response): Awaitable<Response> {
+    store.writable = false;
+    const isDue = store.sealedAt !== undefined && Date.now() - store.sealedAt >= settings.updateAfter * 1000;
+    return andThen(store.changed || isDue ? save(request, store, response) : amend(response, keepPrivate), (saved) => {
+      if (saved.status >= 400) failedVisits.set(stateOf(request).visit, store);
+      return saved;
+    });
+  }
+
+  return (request, next) => {
+    const { visit } = stateOf(request);
+    let store: Awaitable<SessionStore> | undefined;
+    let answered = false;
+
+    visit.openSession = () => {
+      store ??= andThen(
+        attempt(
+          () => failedVisits.get(visit) ?? open(request),
+          (error) => Promise.reject(error),
+        ),
+        (opened) => {
+          opened.writable = !answered;
+          return opened;
+        },
+      );
+      return Promise.resolve(store);
+    };
+
+    return andThen(next(request), (response) => {
+      answered = true;
+      return store ? andThen(store, (opened) => finish(request, opened, response)) : response;
+    });
+  };
+}
+
+/** Keeps a response that depended on the session out of shared caches. */
+function keepPrivate(headers: Headers): void {
+  addVary(headers, "Cookie");
+  const caching = headers.get("cache-control");
+  if (!caching) {
+    headers.set("cache-control", "private");
+    return;
+  }
+  const kept = caching.split(",").map((directive) => directive.trim());
+  const unshared = kept.filter((directive) => !/^(?:public$|private$|s-maxage=)/i.test(directive));
+  headers.set("cache-control", (unshared.includes("no-store") ? unshared : ["private", ...unshared]).join(", "));
+}

@@ -1,0 +1,78 @@
+import { checkNames, checkOption } from "../../core/options.ts";
+
+type Secrets = string | readonly string[] | undefined;
+
+export interface SessionOptions {
+  /** At least 32 random characters. Of a list, the first seals and all open. A function is asked on each use. */
+  secret: Secrets | ((request: Request) => Secrets | Promise<Secrets>);
+  /** Seconds from the last renewal until the session ends. Default: 86,400, a day. */
+  expiresAfter?: number;
+  /** Seconds before a session that is only read is renewed. Default: an hour, or half of `expiresAfter` if less. */
+  updateAfter?: number;
+  /** Has the browser drop the cookie when it closes. The server still enforces `expiresAfter`. Default: false. */
+  browserSession?: boolean;
+  /** How many cookies of 4,096 bytes a session may fill. Default: 2, which fits nginx's header buffer. */
+  maxCookies?: number;
+  /** Default: `utopia.session`. */
+  name?: string;
+  /** Default: none, so the cookie stays with the host that set it. */
+  domain?: string;
+  /** Default: `/`. */
+  path?: string;
+  /** Default: `Lax`. */
+  sameSite?: "Lax" | "Strict" | "None";
+  /** Keeps the cookie apart for each site that embeds this one. Default: false. */
+  partitioned?: boolean;
+  /** Default: true, except over plain HTTP on localhost. */
+  secure?: boolean;
+}
+
+export type Settings = Required<Omit<SessionOptions, "domain" | "secure">> & Pick<SessionOptions, "domain" | "secure">;
+
+const SHORTEST_SECRET = 32;
+
+const check = (condition: unknown, message: string): void => checkOption(condition, "session", message);
+
+export function settle(options: SessionOptions): Settings {
+  const cookieOptions = ["name", "domain", "path", "sameSite", "partitioned", "secure", "browserSession", "maxCookies"];
+  checkNames(options, "session", ["secret", "expiresAfter", "updateAfter", ...cookieOptions]);
+  const { secret, expiresAfter = 86_400, updateAfter = Math.min(3600, expiresAfter / 2), maxCookies = 2 } = options;
+  const { name = "utopia.session", domain, path = "/", sameSite = "Lax" } = options;
+  const { partitioned = false, browserSession = false } = options;
+
+  if (typeof secret !== "function") listSecrets(secret);
+  check(Number.isInteger(expiresAfter) && expiresAfter > 0, "expiresAfter must be a whole number of seconds above 0.");
+  check(typeof updateAfter === "number" && updateAfter >= 0, "updateAfter must be a number of seconds, 0 or more.");
+  check(Number.isInteger(maxCookies) && maxCookies > 0, "maxCookies must be a whole number above 0.");
+  check(/^[\w!#$%&'*+.^`|~-]{1,256}$/.test(name), `name ${JSON.stringify(name)} must be letters, digits, ., _ or -.`);
+  check(domain === undefined || /^[a-z\d.-]{1,253}$/i.test(domain), 'domain must be a name such as "example.com".');
+  check(/^\/[!-:<-~]{0,1023}$/.test(path), 'path must start with "/" and be percent-encoded, with no ";".');
+  check(/^(?:lax|strict|none)$/i.test(sameSite), 'sameSite must be "Lax", "Strict" or "None".');
+  check(!/^__Host-/i.test(name) || (!domain && path === "/"), 'a __Host- name allows no domain, and no path but "/".');
+  const needsSecure = partitioned || /^none$/i.test(sameSite) || /^__(?:Host|Secure)-/i.test(name);
+  const { secure = needsSecure || undefined } = options;
+  check(secure || !needsSecure, "browsers drop this cookie unless it is Secure. Remove secure: false.");
+
+  return {
+    secret,
+    expiresAfter,
+    updateAfter,
+    maxCookies,
+    name,
+    domain,
+    path,
+    sameSite,
+    partitioned,
+    browserSession,
+    secure,
+  };
+}
+
+export function listSecrets(given: Secrets): readonly string[] {
+  const secrets = typeof given === "string" ? [given] : (given ?? []);
+  const mend = "Make one with `openssl rand -base64 32` and keep it in an environment variable.";
+  check(Array.isArray(secrets) && secrets.length > 0, `secret is missing. ${mend}`);
+  const allLong = secrets.every((secret) => typeof secret === "string" && secret.length >= SHORTEST_SECRET);
+  check(allLong, `a secret must have at least ${SHORTEST_SECRET} characters. ${mend}`);
+  return secrets;
+}

@@ -1,0 +1,77 @@
+import * as iron from "iron-webcrypto";
+import { BoundedCache } from "../../core/cache.ts";
+
+/** A session's values, each as JSON text, so that no request can change what another reads. */
+export interface Contents {
+  readonly values: ReadonlyMap<string, string>;
+  readonly flashed: ReadonlySet<string>;
+}
+
+export interface Opened extends Contents {
+  /** Milliseconds since 1970. */
+  readonly sealedAt: number;
+  readonly expiresAt: number;
+  readonly secret: string;
+}
+
+/** Version 1 of what is sealed. Cookies in this form must open in every later release. */
+interface Payload {
+  v: 1;
+  at: number;
+  data: Record<string, unknown>;
+  flash: string[];
+}
+
+const CACHED_SEALS = 2000;
+
+/** Whether a text has all eight fields of an iron seal, the last at its full length. */
+export function isWholeSeal(text: string): boolean {
+  return text.lastIndexOf("*") === text.length - 44 && text.split("*").length === 8;
+}
+
+/** Seals and opens sessions that last `lifetime` milliseconds. */
+export class Sealer {
+  readonly #lifetime: number;
+  readonly #options: typeof iron.defaults;
+  /** Saves the cryptography for a returning visitor. Secret and expiry are still checked on each use. */
+  readonly #verified = new BoundedCache<Opened>(CACHED_SEALS);
+
+  constructor(lifetime: number) {
+    this.#lifetime = lifetime;
+    this.#options = { ...iron.defaults, ttl: lifetime, timestampSkewSec: 0 };
+  }
+
+  seal({ values, flashed }: Contents, secret: string): Promise<string> {
+    const data = Object.fromEntries([...values].map(([key, json]) => [key, JSON.parse(json)]));
+    const payload: Payload = { v: 1, at: Date.now(), data, flash: [...flashed] };
+    return iron.seal(payload, secret, this.#options);
+  }
+
+  /** Nothing, for a seal that is damaged, foreign or expired. */
+  open(seal: string, secrets: readonly string[]): Opened | undefined | Promise<Opened | undefined> {
+    const known = this.#verified.get(seal);
+    return known && secrets.includes(known.secret) ? ifAlive(known) : this.#verify(seal, secrets);
+  }
+
+  async #verify(seal: string, secrets: readonly string[]): Promise<Opened | undefined> {
+    for (const secret of secrets) {
+      const payload = await iron.unseal(seal, secret, this.#options).catch(() => undefined);
+      if (!isPayload(payload)) continue;
+      const values = new Map(Object.entries(payload.data).map(([key, value]) => [key, JSON.stringify(value)]));
+      // A shorter lifetime than the seal was made with takes effect at once.
+      const expiresAt = Math.min(Number(seal.split("*")[5]) || Infinity, payload.at + this.#lifetime);
+      const opened: Opened = { values, flashed: new Set(payload.flash), sealedAt: payload.at, expiresAt, secret };
+      return ifAlive(this.#verified.set(seal, opened));
+    }
+    return undefined;
+  }
+}
+
+function ifAlive(opened: Opened): Opened | undefined {
+  return Date.now() < opened.expiresAt ? opened : undefined;
+}
+
+function isPayload(value: unknown): value is Payload {
+  const { v, at, data, flash } = (value ?? {}) as Partial<Payload>;
+  return v === 1 && typeof at === "number" && typeof data === "object" && data !== null && Array.isArray(flash);
+}

@@ -1,0 +1,101 @@
+import { type Awaitable, andThen, firstOf } from "../../core/awaitable.ts";
+import type { Layer, Next } from "../../core/contract.ts";
+import { type FileSource, isHidden, type StaticFile } from "../../core/files.ts";
+import { addSlash, lacksSlash } from "../../core/location.ts";
+import { checkOption } from "../../core/options.ts";
+import { addVary, amend, discard, type HeaderRecord, isRead, malformedPath, respond } from "../../core/response.ts";
+import { pathOf, stateOf } from "../../core/state.ts";
+import { escapePath } from "../../url/escape.ts";
+import { extensionAt } from "./media-types.ts";
+import { type StaticFilesOptions, settle } from "./options.ts";
+import { chooseEncoding, send } from "./send.ts";
+
+export type { StaticFilesOptions };
+
+/**
+ * Serves files, with validators, ranges, precompressed forms and translations (`terms.de.txt`).
+ * What it has no file for goes on to `next`.
+ *
+ * @example
+ * staticFiles(diskFiles("public"), { cacheControl: "public, max-age=7200" });
+ */
+export function staticFiles(source: FileSource, options: StaticFilesOptions = {}): Layer {
+  const mend = 'give a file source: site.public, or diskFiles("folder") from "utopia-fetch/node".';
+  checkOption(typeof source?.find === "function", "staticFiles", mend);
+  const { typeOf, cacheControl, index, precompressed, fallback, sendfile } = settle(options);
+
+  function answer(request: Request, file: StaticFile | undefined, locale?: string): Awaitable<Response | undefined> {
+    const type = file && typeOf(file.path);
+    if (!type) return undefined;
+    const headers: HeaderRecord = { "content-type": type };
+    const caching = typeof cacheControl === "function" ? cacheControl(file) : cacheControl;
+    if (caching) headers["cache-control"] = caching;
+    if (locale) headers["content-language"] = locale;
+    if (!sendfile || !file.stored) {
+      return send(request, precompressed ? chooseEncoding(request, file, headers) : file, headers);
+    }
+    const root = "prefix" in sendfile ? sendfile.prefix.replace(/\/$/, "") : escapePath(file.stored.root);
+    headers[sendfile.header.toLowerCase()] = root + escapePath(file.stored.path);
+    return respond(null, 200, headers);
+  }
+
+  function serveExact(request: Request, name: string, locale?: string): Awaitable<Response | undefined> {
+    return andThen(source.find(name, request), (file) => answer(request, file, locale));
+  }
+
+  /** Serves the first translation of a file that the visitor wants. No suffix stands for the default locale. */
+  function serve(request: Request, name: string): Awaitable<Response | undefined> {
+    const choice = stateOf(request).visit.locale;
+    const dot = extensionAt(name);
+    if (!choice || dot === name.length || choice.ignores(pathOf(request))) return serveExact(request, name);
+    const { preferred, defaultLocale } = choice.localization;
+    return firstOf(preferred, (locale) =>
+      andThen(
+        serveExact(request, `${name.slice(0, dot)}.${locale}${name.slice(dot)}`, locale),
+        (response) => response ?? (locale === defaultLocale ? serveExact(request, name, locale) : undefined),
+      ),
+    );
+  }
+
+  function serveMiss(request: Request, name: string): Awaitable<Response | undefined> {
+    if (!index || name.endsWith("/")) return undefined;
+    return andThen(source.find(`${name}/${index}`, request), (file) => {
+      if (!file || !typeOf(file.path)) return undefined;
+      return lacksSlash(request) ? addSlash(request) : serve(request, `${name}/${index}`);
+    });
+  }
+
+  function passOn(request: Request, next: Next, name: string): Awaitable<Response> {
+    if (!fallback) return next(request);
+    return andThen(next(request), (missing) => {
+      if (missing.status !== 404) return missing;
+      return andThen(isNavigation(request, name) ? serve(request, fallback) : undefined, (page) => {
+        if (page) discard(missing);
+        return amend(page ?? missing, (headers) => {
+          addVary(headers, "Accept");
+          addVary(headers, "Sec-Fetch-Mode");
+        });
+      });
+    });
+  }
+
+  return (request, next) => {
+    if (!isRead(request)) return next(request);
+    const { name, directory, malformed } = pathOf(request);
+    if (malformed) return malformedPath();
+    if (name === undefined || isHidden(name)) return next(request);
+
+    const found = !directory ? serve(request, name) : index ? serve(request, name + index) : undefined;
+    return andThen(
+      found,
+      (response) => response ?? andThen(serveMiss(request, name), (moved) => moved ?? passOn(request, next, name)),
+    );
+  };
+}
+
+/** Whether a browser wants a page to show, and not a script, an image or data. */
+function isNavigation({ headers }: Request, name: string): boolean {
+  if (headers.get("sec-fetch-mode") === "navigate") return true;
+  const looksLikeAsset = extensionAt(name) < name.length && !/\.html?$/i.test(name);
+  return !looksLikeAsset && /\btext\/html\b/i.test(headers.get("accept") ?? "");
+}

@@ -1,0 +1,73 @@
+import { Markup, Raw, stringOf } from "../markup.ts";
+
+/** Stands in for text that is not there yet. */
+export interface Deferrer {
+  defer(text: Promise<string>): string;
+}
+
+const SPECIAL = /["&'<>\r]/;
+
+/** A carriage return is escaped too, as a browser would read it as a line feed. */
+export function escapeHtml(text: string): string {
+  // Most text has nothing to escape, and a regular expression finds that out faster than a loop.
+  if (!SPECIAL.test(text)) return text;
+  let escaped = "";
+  let copied = 0;
+  for (let index = 0; index < text.length; index++) {
+    const entity = entityFor(text.charCodeAt(index));
+    if (entity === undefined) continue;
+    escaped += text.slice(copied, index) + entity;
+    copied = index + 1;
+  }
+  return escaped + text.slice(copied);
+}
+
+function entityFor(code: number): string | undefined {
+  if (code > 62) return undefined;
+  if (code === 38) return "&amp;";
+  if (code === 60) return "&lt;";
+  if (code === 62) return "&gt;";
+  if (code === 34) return "&quot;";
+  if (code === 39) return "&#39;";
+  return code === 13 ? "&#13;" : undefined;
+}
+
+/** Between tags. */
+export function text(value: unknown, deferrer?: Deferrer): string {
+  if (typeof value === "string") return escapeHtml(value);
+  if (typeof value === "number") return `${value}`;
+  if (value instanceof Markup) return value.toString();
+  if (Array.isArray(value)) return value.map((item) => text(item, deferrer)).join("");
+  if (value instanceof Promise && deferrer) return deferrer.defer(value.then((settled) => text(settled, deferrer)));
+  return escapeHtml(stringOf(value));
+}
+
+/** Straight after `<pre>` or `<textarea>`, where a browser drops one line feed. */
+export function leadingText(value: unknown, deferrer?: Deferrer): string {
+  const written = text(value, deferrer);
+  return written.startsWith("\n") && !(value instanceof Raw) ? `\n${written}` : written;
+}
+
+/** Inside an attribute's quotes. Markup has its `&` escaped already. */
+export function attribute(value: unknown): string {
+  if (typeof value === "string") return escapeHtml(value);
+  if (value instanceof Raw) return value.toString();
+  if (value instanceof Markup) return value.toString().replace(/["'<>]/g, escapeHtml);
+  return Array.isArray(value) ? value.map(attribute).join("") : escapeHtml(stringOf(value));
+}
+
+/** An attribute whose whole value is the hole. `before` ends with the opening quote. */
+export function wholeAttribute(before: string, quote: string, value: unknown): string {
+  return value === null || value === undefined ? "" : before + attribute(value) + quote;
+}
+
+export function booleanAttribute(bare: string, before: string, quote: string, value: unknown): string {
+  if (typeof value === "boolean") return value ? bare : "";
+  return wholeAttribute(before, quote, value);
+}
+
+/** A place where no escaping could make a value safe. */
+export function rawOnly(refusal: string, value: unknown): string {
+  if (value instanceof Raw) return value.toString();
+  throw new TypeError(refusal);
+}

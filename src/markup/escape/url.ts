@@ -1,0 +1,74 @@
+import { escapeSegment } from "../../url/escape.ts";
+import { Raw, stringOf } from "../markup.ts";
+import { escapeHtml } from "./text.ts";
+
+const INVALID = "about:invalid";
+const RUNS_CODE = /^(?:javascript|vbscript|livescript|blob|filesystem|data):/i;
+const HARMLESS_DATA = /^data:(?:image\/(?:png|gif|jpeg|webp|avif|bmp|x-icon)|(?:audio|video|font)\/[\w-]+)[;,]/i;
+
+/** Matches a URL that has not got past its host. */
+export const IN_HOST = /^(?:(?:https?|ftp|wss?):[/\\]*|(?:[a-z][a-z\d+.-]*:)?[/\\]{2,})([^/\\?#]*)$/i;
+
+/** A URL as a browser reads it: without the control characters and spaces at its start, or any tab or line break. */
+export function asBrowserReads(url: string): string {
+  return url.replace(/^[\0- ]+|[\t\n\r]/g, "");
+}
+
+export function runsCode(url: string): boolean {
+  if (!url.includes(":")) return false;
+  const read = asBrowserReads(url);
+  return RUNS_CODE.test(read) && !HARMLESS_DATA.test(read);
+}
+
+/** In a query or a fragment. */
+export function urlQuery(value: unknown): string {
+  if (typeof value === "number" && Number.isSafeInteger(value)) return `${value}`;
+  if (value instanceof Raw) return value.toString();
+  const text = stringOf(value);
+  return /^[\w.~-]*$/.test(text) ? text : escapeSegment(text).replaceAll("'", "%27");
+}
+
+/** In a path, where `/` stays. So do `@` and `+`, for `mailto:` and `tel:`. */
+export function urlPath(value: unknown): string {
+  const escaped = urlQuery(value);
+  if (typeof value === "number" || !escaped.includes("%") || value instanceof Raw) return escaped;
+  return escaped.replace(/%(?:2F|40|2B)/g, decodeURIComponent);
+}
+
+/** An attribute whose whole value is the hole. */
+export function wholeUrl(before: string, quote: string, value: unknown): string {
+  if (value === null || value === undefined) return "";
+  if (value instanceof Raw) return before + value + quote;
+  const target = stringOf(value);
+  return before + (runsCode(target) ? INVALID : escapeHtml(target)) + quote;
+}
+
+/**
+ * A URL whose scheme and host are settled only once the values are known. `texts` are the author's,
+ * one more than the values. A value at the very start is a URL; any later one is a part of a path or a query.
+ */
+export function url(texts: readonly string[], ...values: unknown[]): string {
+  let written = texts[0] ?? "";
+  /** The same URL before it is escaped for HTML. */
+  let plain = asBrowserReads(written);
+  let namesHost = /^[/\\]{2}/.test(plain);
+  const unescaped = plain + values.map((value, index) => stringOf(value) + texts[index + 1]).join("");
+  if (runsCode(unescaped) && !(plain === "" && values[0] instanceof Raw)) return INVALID;
+
+  for (const [index, value] of values.entries()) {
+    const isStart = index === 0 && plain === "";
+    let part =
+      isStart || value instanceof Raw ? stringOf(value) : /[?#]/.test(plain) ? urlQuery(value) : urlPath(value);
+    const host = isStart || value instanceof Raw ? undefined : IN_HOST.exec(plain)?.[1];
+    if (host === "") return INVALID;
+    if (host && part && !part.startsWith("/")) part = `/${part}`;
+
+    const after = texts[index + 1] ?? "";
+    written += (isStart && !(value instanceof Raw) ? escapeHtml(part) : part) + after;
+    if (isStart || value instanceof Raw) namesHost ||= /^[/\\]{2}/.test(asBrowserReads(plain + part));
+    plain = asBrowserReads(plain + part + after);
+  }
+  if (runsCode(plain) && !(values[0] instanceof Raw)) return INVALID;
+  // Two slashes that only met by chance would turn the next segment into a host.
+  return !namesHost && /^[/\\]{2}/.test(plain) ? `/.${written.trimStart()}` : written;
+}

@@ -1,0 +1,62 @@
+import { MarkupError } from "./error.ts";
+import * as escapers from "./escape/index.ts";
+import { Markup } from "./markup.ts";
+import { Placer } from "./places/index.ts";
+import type { Piece } from "./places/piece.ts";
+import { tokenize } from "./tokenizer.ts";
+
+type Step = string | ((values: readonly unknown[]) => string);
+
+const HOLE = "#{}";
+
+/** A literal's strings are the same object each time it is evaluated, so each literal is read once. */
+const plans = new WeakMap<TemplateStringsArray, readonly Step[]>();
+
+/**
+ * HTML in code, with each value escaped for its place just as in a template. Throws where no escaping
+ * could make a value safe, and on a tag that is left unfinished.
+ *
+ * @example
+ * html`<a href="/search?q=${query}">${query}</a>`;
+ */
+export function html(strings: TemplateStringsArray, ...values: unknown[]): Markup {
+  let steps = plans.get(strings);
+  if (!steps) {
+    if (!strings?.raw) throw new TypeError("html is a tag for template literals. For text that you trust, use raw().");
+    steps = plan(strings);
+    plans.set(strings, steps);
+  }
+  let written = "";
+  for (const step of steps) written += typeof step === "string" ? step : step(values);
+  return new Markup(written);
+}
+
+function plan(strings: TemplateStringsArray): Step[] {
+  const source = strings.join(HOLE);
+  const indices = new Map<number, number>();
+  strings.slice(0, -1).reduce((offset, text, index) => {
+    indices.set(offset + text.length, index);
+    return offset + text.length + HOLE.length;
+  }, 0);
+
+  const holeEnd = (start: number): number | undefined => (indices.has(start) ? start + HOLE.length : undefined);
+  const tokens = tokenize(source, { holeEnd, codeEnd: () => undefined });
+  const placer = new Placer(source, (start, end) => source.slice(start, end));
+  const pieces = tokens.flatMap((token, index) => placer.place(token, tokens[index + 1]));
+
+  const placed = new Set(
+    pieces.flatMap((piece) => (typeof piece === "string" ? [] : piece.holes.map((hole) => hole.start))),
+  );
+  const lost = [...indices.keys()].find((start) => !placed.has(start));
+  if (lost !== undefined) throw new MarkupError("A value cannot stand in a comment or a declaration.", source, lost);
+  return pieces.map((piece) => stepOf(piece, indices));
+}
+
+function stepOf(piece: Piece, indices: ReadonlyMap<number, number>): Step {
+  if (typeof piece === "string") return piece;
+  const escaper = ESCAPERS[piece.escaper] as (...parameters: unknown[]) => string;
+  const positions = piece.holes.map(({ start }) => indices.get(start) ?? 0);
+  return (values) => escaper(...piece.constants, ...positions.map((position) => values[position]));
+}
+
+const ESCAPERS: typeof escapers = escapers;

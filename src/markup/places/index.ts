@@ -1,0 +1,100 @@
+import { CDATA_CLOSE, CDATA_OPEN } from "../declaration.ts";
+import { isNamespaced, needsEndTag } from "../elements.ts";
+import type { Hole, Tag, Token } from "../tokens.ts";
+import { constantAttribute, placeAttribute } from "./attribute.ts";
+import { closeEntity, type Piece, partsOf, type Reader, refuse, weave, write } from "./piece.ts";
+import { ScriptPlace } from "./script.ts";
+import { StylePlace } from "./style.ts";
+
+const JAVASCRIPT_OR_JSON =
+  /^(?:|module|importmap|speculationrules|(?:text|application)\/(?:javascript|ecmascript|(?:.*\+)?json))(?:;.*)?$/;
+const TAG_NAME_MEND = 'Choose between whole tags with a condition, or use partial(tag). For a "<" in text, write &lt;.';
+
+/** Chooses how each hole is escaped. Give it every token that is written out, in the order of the source. */
+export class Placer {
+  readonly #source: string;
+  readonly #read: Reader;
+  /** The open element whose content is not markup. */
+  #element: Tag | undefined;
+  #code: ScriptPlace | StylePlace | undefined;
+  #inCdata = false;
+  /** Where the latest `<pre>` or `<textarea>` tag ends. */
+  #dropsLineFeedAt = -1;
+
+  constructor(source: string, read: Reader) {
+    this.#source = source;
+    this.#read = read;
+  }
+
+  /** Whether statements may stand here: skipping or repeating the text around them cannot move a later hole. */
+  get allowsStatements(): boolean {
+    return this.#code?.isAtRest ?? true;
+  }
+
+  dropsLineFeed(offset: number): boolean {
+    return offset === this.#dropsLineFeedAt;
+  }
+
+  place(token: Token, next: Token | undefined): Piece[] {
+    if (token.type === "hole") return this.#hole(token);
+    if (token.type === "open" || token.type === "close") return this.#tag(token);
+    if (token.type === "text") return [this.#text(this.#read(token.start, token.end), token.start, next)];
+    const text = this.#source.slice(token.start, token.end);
+    if (token.type !== "cdata") return [text];
+    return [this.#text(text.slice(CDATA_OPEN.length, -CDATA_CLOSE.length), token.start, next)];
+  }
+
+  #text(text: string, start: number, next: Token | undefined): string {
+    if (this.#code) return this.#codeText(this.#code, text, start, next);
+    const isConstant = !next || ((next.type === "open" || next.type === "close") && !isNamespaced(next.name));
+    if (isConstant || next.type === "comment") return text;
+    // What comes next is not known yet, and must not be able to complete an entity or a tag.
+    const startsTag =
+      next.type === "hole" && !this.#element && /<\/?$/.test(this.#source.slice(0, next.start).slice(-2));
+    return startsTag ? text : closeEntity(text).replace(/<(?=\/?[a-z]{0,8}$)/i, "&lt;");
+  }
+
+  #codeText(code: ScriptPlace | StylePlace, typed: string, start: number, next: Token | undefined): string {
+    let text = typed;
+    if (start === this.#element?.end) {
+      this.#inCdata = text.trimStart().startsWith(CDATA_OPEN);
+      if (this.#inCdata) text = text.replace(CDATA_OPEN, "");
+    }
+    if (this.#inCdata && next?.type === "close") text = text.replace(/\]\]>(?=\s*$)/, "");
+    // In SVG a browser decodes entities before it runs the script, so the text is not what it seems.
+    if (code instanceof ScriptPlace && this.#element?.foreign && /&#|&(?:quot|apos|grave);/.test(text)) code.giveUp();
+    code.read(text);
+    return text;
+  }
+
+  #hole(hole: Hole): Piece[] {
+    if (this.#code) return this.#code.place(hole);
+    const before = this.#source.slice(Math.max(0, hole.start - 2), hole.start);
+    if (!this.#element && /<\/?$/.test(before)) return [refuse(hole, "in a tag's name", TAG_NAME_MEND)];
+    return [write(this.dropsLineFeed(hole.start) ? "leadingText" : "text", hole)];
+  }
+
+  #tag(tag: Tag): Piece[] {
+    const read = this.#read;
+    if (tag.content) this.#enterOrLeave(tag);
+    if (tag.type === "open" && /^(?:pre|textarea|listing)$/i.test(tag.name)) this.#dropsLineFeedAt = tag.end;
+
+    const name = partsOf({ ...tag.nameRun, start: tag.start }, read);
+    const ending = read(tag.attributes.at(-1)?.end ?? tag.nameRun.end, tag.end);
+    const getsEndTag = tag.type === "open" && tag.selfClosing && !tag.foreign && needsEndTag(tag.name);
+    return [
+      ...weave(name, (hole) => refuse(hole, "in a tag's name", TAG_NAME_MEND)),
+      ...tag.attributes.flatMap((attribute) => placeAttribute(tag, attribute, read)),
+      getsEndTag ? `></${tag.name}>` : ending,
+    ];
+  }
+
+  #enterOrLeave(tag: Tag): void {
+    this.#element = tag.type === "open" ? tag : undefined;
+    this.#code = undefined;
+    if (this.#element?.content === "style") this.#code = new StylePlace();
+    if (this.#element?.content !== "script") return;
+    const type = constantAttribute(tag, "type", this.#read);
+    this.#code = new ScriptPlace(type !== null && JAVASCRIPT_OR_JSON.test(type ?? ""));
+  }
+}

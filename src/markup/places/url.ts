@@ -1,0 +1,49 @@
+import { asBrowserReads, IN_HOST, runsCode } from "../escape/url.ts";
+import { closeEntity, type Parts, type Piece, refuse, weave, write } from "./piece.ts";
+
+const WHOLE_URL = 'Build the whole URL in code, and make it the attribute\'s one hole: href="#{target}".';
+
+/** The pieces of a URL that mixes text and holes. */
+export function placeUrl(parts: Parts): Piece[] {
+  const { texts, holes } = parts;
+  const first = asBrowserReads(texts[0] ?? "");
+  const unsafe = unsafePlace(first, texts);
+  if (unsafe) return weave(parts, (hole) => refuse(hole, unsafe, WHOLE_URL));
+
+  const isSettled = /[/\\?#]|^[a-z][a-z\d+.-]*:/i.test(first) && !/^[/\\]$/.test(first) && !IN_HOST.test(first);
+  if (!isSettled) {
+    const closed = texts.map((text, index) => (index < holes.length ? closeEntity(text) : text));
+    return [{ escaper: "url", constants: [closed], holes }];
+  }
+  let inQuery = false;
+  return weave(parts, (hole, before) => {
+    inQuery ||= /[?#]/.test(before);
+    return write(inQuery ? "urlQuery" : "urlPath", hole);
+  });
+}
+
+/** The pieces of a list of URLs, such as `srcset`: each word that has a hole is a URL of its own. */
+export function placeUrlList({ texts, holes }: Parts): Piece[] {
+  const pieces: Piece[] = [];
+  let word = { texts: [] as string[], from: 0 };
+  for (const [index, text] of texts.entries()) {
+    const [, head = "", middle = "", tail = ""] = /^(\S*?)(,?\s(?:.*\s)?)(\S*)$/s.exec(text) ?? [];
+    word.texts.push(middle ? head : text);
+    if (!middle && index < holes.length) continue;
+    const inWord = holes.slice(word.from, index);
+    pieces.push(...(inWord.length > 0 ? placeUrl({ texts: word.texts, holes: inWord }) : word.texts), middle);
+    word = { texts: [tail], from: index };
+  }
+  return [...pieces, ...word.texts];
+}
+
+function unsafePlace(first: string, texts: readonly string[]): string | undefined {
+  if (runsCode(first)) return "in a URL whose scheme can run code";
+  if (/^[^?]*&(?!amp;)(?:#\w|\w+;)/.test(texts.join(" "))) return "in a URL that is spelled with entities";
+
+  // A value at the start stands for a scheme or for a whole URL, and only the author's text is judged.
+  const [opening, after] = first ? [first, texts[1]] : [`https${texts[1]}`, texts[2]];
+  const host = after !== undefined && (first || opening[5] === ":") ? IN_HOST.exec(opening)?.[1] : undefined;
+  const continuesHost = host !== undefined && (/^$|[.:@-]$/.test(host) || /^[^/?#]/.test(after ?? ""));
+  return continuesHost ? "in a URL's host" : undefined;
+}

@@ -1,0 +1,129 @@
+import { CDATA_CLOSE, CDATA_OPEN, scanDeclaration } from "./declaration.ts";
+import { contentOf, isNamespaced } from "./elements.ts";
+import { MarkupError } from "./error.ts";
+import { type ScannedTag, scanTag } from "./tag.ts";
+import type { Dialect, Plain, Tag, Token } from "./tokens.ts";
+
+const HTML_TAG = /<\/?[a-z]/iy;
+const XML_TAG = /<\/?[\p{L}_:]/uy;
+const NAMESPACED_TAG = /<\/?[a-z][\w.-]*:[^\s/>]/iy;
+const SCRIPT_MARK = /<!--(?!-?>)|<\/?script(?=[\t\n\f\r />])|-->/iy;
+
+/** Cuts markup into tokens that cover it without gaps, but for the wrapper of a CDATA section with code in it. */
+export function tokenize(source: string, dialect?: Dialect): Token[] {
+  const tokenizer = new Tokenizer(dialect, !dialect && /^\uFEFF?\s*<\?xml\s/.test(source));
+  tokenizer.read(source, 0);
+  const open = tokenizer.textElement;
+  if (open) throw new MarkupError(`This <${open.name}> has no </${open.name}>.`, source, open.start);
+  return tokenizer.tokens;
+}
+
+class Tokenizer {
+  readonly tokens: Token[] = [];
+  /** The open element whose content is not markup. */
+  textElement: Tag | undefined;
+  readonly #dialect: Dialect | undefined;
+  readonly #isXml: boolean;
+  /** The open elements that switch between HTML and SVG or MathML. */
+  readonly #switches: string[] = [];
+  /** After `<!--` and then `<script`, a browser takes the next `</script>` for script text. */
+  #scriptEscapes = 0;
+
+  constructor(dialect: Dialect | undefined, isXml: boolean) {
+    this.#dialect = dialect;
+    this.#isXml = isXml;
+  }
+
+  read(source: string, from: number, inCdata = false): void {
+    const marks = /<|#\{|-->/g;
+    let textStart = from;
+    const flush = (end: number): void => {
+      if (end > textStart) this.tokens.push({ type: "text", start: textStart, end });
+    };
+
+    marks.lastIndex = from;
+    for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
+      const token = this.#tokenAt(source, mark.index, inCdata);
+      if (!token) continue;
+      flush(token.start);
+      if (token.type === "cdata" && this.#dialect) this.#readCdata(source, token);
+      else this.tokens.push(token);
+      textStart = marks.lastIndex = token.end;
+    }
+    flush(source.length);
+  }
+
+  /** Without its wrapper a browser reads the section as markup, so that is how the holes in it must be placed. */
+  #readCdata(source: string, section: Plain): void {
+    const hasCode = /#\{|<\?js\s/.test(source.slice(section.start, section.end));
+    if (!hasCode) this.tokens.push(section);
+    else this.read(source.slice(0, section.end - CDATA_CLOSE.length), section.start + CDATA_OPEN.length, true);
+  }
+
+  #tokenAt(source: string, start: number, inCdata: boolean): Token | undefined {
+    const isAt = (pattern: RegExp): string | undefined => {
+      pattern.lastIndex = start;
+      return pattern.exec(source)?.[0];
+    };
+    if (source[start] === "#") {
+      const end = this.#dialect?.holeEnd(start);
+      return end === undefined ? undefined : { type: "hole", start, end };
+    }
+    const codeEnd = source.startsWith("<?", start) ? this.#dialect?.codeEnd(start) : undefined;
+    if (codeEnd !== undefined) return { type: "code", start, end: codeEnd };
+
+    const open = this.textElement;
+    if (open?.content === "script" && this.#escapesScript(isAt(SCRIPT_MARK))) return undefined;
+    if (source[start] !== "<") return undefined;
+    if (open && endsElement(source, start, open.name)) {
+      this.textElement = undefined;
+      return { ...scanTag(source, start, this.#dialect), foreign: open.foreign, content: open.content };
+    }
+    if (open && open.content !== "text") return undefined;
+
+    if (isAt(NAMESPACED_TAG)) return inCdata ? this.#literalTag(source, start) : this.#tag(source, start);
+    if (open) return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start) : undefined;
+    if (isAt(this.#isXml ? XML_TAG : HTML_TAG)) return this.#tag(source, start);
+    return isAt(/<!|<\?[a-z=]/iy) ? scanDeclaration(source, start) : undefined;
+  }
+
+  #escapesScript(mark: string | undefined): boolean {
+    const before = this.#scriptEscapes;
+    if (mark === "-->") this.#scriptEscapes = 0;
+    else if (mark === "<!--") this.#scriptEscapes ||= 1;
+    else if (mark?.[1] === "/") this.#scriptEscapes = before === 2 ? 1 : 0;
+    else if (mark && before === 1) this.#scriptEscapes = 2;
+    return before === 2;
+  }
+
+  /** In a CDATA section a namespaced tag is not the template's: it loses its name and is written like any other. */
+  #literalTag(source: string, start: number): Tag {
+    return { ...this.#tag(source, start), name: "" };
+  }
+
+  #tag(source: string, start: number): Tag {
+    const scanned = scanTag(source, start, this.#dialect);
+    const foreign = this.#track(scanned);
+    const hasContent = scanned.type === "open" && !scanned.selfClosing && !this.#isXml && !isNamespaced(scanned.name);
+    const tag: Tag = { ...scanned, foreign, content: hasContent ? contentOf(scanned.name, foreign) : undefined };
+    if (tag.content) this.textElement = tag;
+    return tag;
+  }
+
+  /** Notes where SVG and MathML start and end, and tells whether this tag is theirs. */
+  #track({ type, name, selfClosing }: ScannedTag): boolean {
+    const lower = name.toLowerCase();
+    const isRoot = lower === "svg" || lower === "math";
+    const foreign = isRoot || (this.#switches.at(-1) ?? "foreignobject") !== "foreignobject";
+    if (type === "close" && this.#switches.at(-1) === lower) this.#switches.pop();
+    else if (type === "open" && !selfClosing && (isRoot || lower === "foreignobject")) this.#switches.push(lower);
+    return foreign;
+  }
+}
+
+function endsElement(source: string, start: number, name: string): boolean {
+  const end = start + name.length + 2;
+  return (
+    source.slice(start, end).toLowerCase() === `</${name.toLowerCase()}` && /[\t\n\f\r />]/.test(source[end] ?? "")
+  );
+}
