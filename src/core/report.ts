@@ -3,5 +3,7 @@ import { stateOf } from "./state.ts";
 
 /** Logs an error with its stack and the request that met it. The query is left out: it can hold secrets. */
 export function logError(error: unknown, request: Request): void {
-  console.error("%s %s failed:", request.method, pathnameOf(stateOf(request).visit.url), error);
+  const { survey, url } = stateOf(request).visit;
+  if (survey) survey.errors.push(error);
+  else console.error("%s %s failed:", request.method, pathnameOf(url), error);
 }

@@ -1,7 +1,8 @@
 import type { Layer } from "./contract.ts";
 import type { FileSource } from "./files.ts";
 
-export type Mode = "development" | "test" | "production";
+export const MODES = ["development", "test", "production"] as const;
+export type Mode = (typeof MODES)[number];
 
 /** One entry of a `links.yaml`. */
 export type LinkInfo = Readonly<Record<string, unknown>>;

@@ -1,6 +1,7 @@
 import type { LocaleChoice } from "./locale.ts";
 import { type Path, pathnameOf, readPath, searchOf } from "./path.ts";
 import type { Session } from "./session.ts";
+import type { Survey } from "./survey.ts";
 
 /** What a controller or a template says about the page to come. */
 export interface PageResponse {
@@ -28,6 +29,7 @@ export class Visit {
   acted = false;
   /** The parsed body, kept because a body can be read only once. */
   body: Promise<unknown> | undefined;
+  survey: Survey | undefined;
 
   constructor(request: Request, env?: unknown, context?: unknown) {
     this.request = request;

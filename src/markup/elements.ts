@@ -12,6 +12,12 @@ const CONTAINERS: ReadonlySet<string> = /* @__PURE__ */ words(
     "table tbody td template textarea tfoot th thead time title tr tt u ul var video xmp",
 );
 
+/** The elements that have no end tag, and those whose end tag may be left out. */
+export const MAY_STAY_OPEN: ReadonlySet<string> = /* @__PURE__ */ words(
+  "area base br col embed hr img input link meta param source track wbr " +
+    "body caption colgroup dd dt head html li optgroup option p rb rp rt rtc tbody td tfoot th thead tr",
+);
+
 export const BOOLEAN_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words(
   "allowfullscreen async autofocus autoplay capture checked controls crossorigin default defer disabled " +
     "disablepictureinpicture disableremoteplayback download formnovalidate hidden inert ismap itemscope loop multiple " +

@@ -2,7 +2,6 @@
 import { escapeHtml, text } from "../../markup/escape/text.ts";
 import { Markup, stringOf } from "../../markup/markup.ts";
 
-export { hiding, isPageSource } from "../../core/files.ts";
 export * from "../../markup/escape/index.ts";
 export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";

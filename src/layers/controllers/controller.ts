@@ -103,6 +103,8 @@ function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<Any
   const read = prefixReader(patterns);
   return (context) => {
     const values = read(context.path);
+    const { survey } = stateOf(context.request).visit;
+    if (survey && !values) survey.missedPrefix = true;
     if (!values) return undefined;
     for (const [name, value] of values) context.vars[name] = value;
     (context as Context).path = context.path.slice(values.length);

@@ -2,7 +2,7 @@ import type { Layer } from "../../core/contract.ts";
 import { hasScheme } from "../../core/location.ts";
 import { checkOption, checkSitePath } from "../../core/options.ts";
 import { pathAfter, readPath, startsWith } from "../../core/path.ts";
-import { pathOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/state.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {
@@ -28,6 +28,7 @@ export function moved(from: string, to: string, options: MovedOptions = {}): Lay
   const folder = toPath.replace(/\/$/, "");
 
   return (request, next) => {
+    stateOf(request).visit.survey?.moved.push([from, folder]);
     const path = pathOf(request);
     if (!startsWith(path, segments)) return next(request);
     const isFolderItself = path.segments.length === segments.length && !path.directory;

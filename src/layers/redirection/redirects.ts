@@ -1,7 +1,7 @@
 import type { Layer } from "../../core/contract.ts";
 import { checkOption } from "../../core/options.ts";
 import { readablePath } from "../../core/path.ts";
-import { pathOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/state.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
 
@@ -18,10 +18,12 @@ export function redirects(
 ): Layer {
   const isList = Array.isArray(rules);
   checkOption(isList || String(rules) === "[object Object]", "redirects", "give a map of paths, or a list of rules.");
-  const lookups = isList ? rules.map(fromRule) : [fromMap(rules as Record<string, string>)];
+  const map = isList ? {} : (rules as Record<string, string>);
+  const lookups = isList ? rules.map(fromRule) : [fromMap(map)];
   const redirect = redirector("redirects", options);
 
   return (request, next) => {
+    stateOf(request).visit.survey?.redirects.push(map);
     const path = readablePath(pathOf(request));
     for (const lookUp of lookups) {
       const target = lookUp(path, request);

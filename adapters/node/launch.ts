@@ -1,0 +1,37 @@
+import process from "node:process";
+import type { App } from "../../src/core/contract.ts";
+import { explain, Mistake } from "../../src/core/mistake.ts";
+import { serve } from "./serve.ts";
+
+/** What a worker of `utopia start --workers` tells the process that started it. */
+export type LaunchReport = { readonly url: string } | { readonly failure: string };
+
+/** The whole of `dist/server.js`: serves an app as the environment says, until it is told to stop. */
+export async function launch(makeApp: () => Promise<App>): Promise<void> {
+  const { PORT, HOST, TRUST_PROXY, UTOPIA_WORKER } = process.env;
+  const tell = UTOPIA_WORKER ? process.send?.bind(process) : undefined;
+  try {
+    const options = {
+      port: readPort(PORT || "3000"),
+      host: HOST || "localhost",
+      trustProxy: /^(?:1|true)$/.test(TRUST_PROXY ?? ""),
+    };
+    const server = await serve(await makeApp(), options);
+    new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop)).then(() => server.close()).then(() => process.exit(0));
+    // One request's stray promise must not end everyone's.
+    process.on("unhandledRejection", (reason) => console.error("Unhandled rejection:", reason));
+    if (!tell) return console.log(`Serving at ${server.url}`);
+    // A terminal sends its hang-up to every process, and reloading is the job of the one that started this.
+    process.on("SIGHUP", () => {});
+    tell({ url: server.url } satisfies LaunchReport);
+  } catch (error) {
+    if (tell) return void tell({ failure: explain(error) } satisfies LaunchReport, () => process.exit(1));
+    console.error(explain(error));
+    process.exit(1);
+  }
+}
+
+export function readPort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 65_536) return Number(text);
+  throw new Mistake(`The port must be a number from 0 to 65535, not "${text}".`);
+}

@@ -1,0 +1,85 @@
+import { escapePath } from "../../url/escape.ts";
+import { readParameters } from "../command.ts";
+import { addressOf, Crawler, describeFailure, type Resource } from "../crawl/crawler.ts";
+import { inEveryLocale, type Outline, outline } from "../crawl/outline.ts";
+import { findUnclosed } from "../crawl/unclosed.ts";
+import { enterSite } from "../environment.ts";
+import { count, paint, withProgress } from "../terminal.ts";
+
+export const help = `Usage: utopia check [dir]
+
+Compiles the site, and requests every page in every locale, and all that they link to, as a visitor
+who is not signed in. Reports pages that throw, dead links, anchors and assets, and unclosed elements;
+then the exit code is 1. Missing translations are notes. Links to other sites are not followed.`;
+
+/** The pages that have each problem. One in a layout is on every page, and is told once. */
+type Findings = Map<string, Set<string>>;
+
+export async function run(parameters: string[]): Promise<number> {
+  const site = await outline(enterSite(readParameters(parameters, {}, 1).positionals[0]));
+  const crawler = new Crawler(site.app, "http://localhost");
+  const problems: Findings = new Map();
+  const notes: Findings = new Map();
+  const add = (findings: Findings, address: string, message: string): void =>
+    void findings.set(message, (findings.get(message) ?? new Set<string>()).add(address));
+
+  const seeds = inEveryLocale(site, ["/", ...site.routes.map(({ path }) => escapePath(path))]);
+  await withProgress((report) =>
+    crawler.crawl([...seeds, ...site.redirects.keys()], ({ address, anchors, status }, body) => {
+      report(`Checked ${count(crawler.resources.size, "URL")}`);
+      if (anchors && status < 300) for (const message of findUnclosed(String(body))) add(problems, address, message);
+    }),
+  );
+
+  const resources = [...crawler.resources.values()];
+  const linked = new Set(resources.flatMap(({ mentions }) => mentions.map(({ url }) => addressOf(url))));
+  for (const resource of resources) {
+    const { address, mentions, missedPrefix } = resource;
+    if (resource.status >= 500) {
+      if (missedPrefix && !linked.has(address)) add(notes, address, "was not checked: its controller wants a prefix, and nothing links to it");
+      else add(problems, address, describeFailure(resource));
+    }
+    for (const { kind, written, url } of mentions) {
+      const fault = findFault(crawler.chain(url), url.hash);
+      if (fault) add(problems, address, `has a dead ${fault === "anchor" ? fault : kind}: ${written}${fault === "anchor" ? "" : ` (${fault})`}`);
+    }
+  }
+  for (const [path, target] of site.redirects) {
+    const fault = findFault(crawler.chain(new URL(`http://localhost${path}`)), "");
+    if (fault) add(problems, path, `redirects to a dead link: ${target} (${fault})`);
+  }
+  for (const [path, message] of missingTranslations(site)) add(notes, path, message);
+  if (crawler.skipped > 0) add(notes, "The site", `has ${count(crawler.skipped, "more URL")}, past the crawl's limits`);
+
+  print(problems, paint("red", "error"));
+  print(notes, paint("yellow", "note "));
+  console.log(`Checked ${count(resources.length, "URL")}: ${count(problems.size, "problem")}, ${count(notes.size, "note")}.`);
+  return problems.size > 0 ? 1 : 0;
+}
+
+/** A page that is guarded is no fault, and one that throws is told where it stands. */
+function findFault(chain: readonly Resource[], hash: string): string | undefined {
+  const last = chain.at(-1);
+  if (!last) return undefined;
+  if (new Set(chain).size < chain.length) return "a redirect loop";
+  if ([400, 404, 410].includes(last.status)) return String(last.status);
+  if (!last.anchors || last.status >= 300 || /^(?:|#top|#[/!].*|#:~:.*)$/i.test(hash)) return undefined;
+  const names = [hash.slice(1), new URLSearchParams(`a=${hash.slice(1).replace(/[+&]/g, encodeURIComponent)}`).get("a") ?? ""];
+  return names.some((name) => last.anchors?.has(name)) ? undefined : "anchor";
+}
+
+function missingTranslations({ routes, localization }: Outline): [path: string, message: string][] {
+  return routes.flatMap(({ path, locales }): [string, string][] => {
+    const missing = localization?.locales.filter((locale) => !locales.includes(locale)) ?? [];
+    return missing.length > 0 ? [[path, `has no translation: ${missing.join(", ")}`]] : [];
+  });
+}
+
+function print(findings: Findings, label: string): void {
+  for (const [message, addresses] of findings) {
+    const [first, ...others] = addresses;
+    console.log(`${label} ${first} ${message}`);
+    const more = others.length > 8 ? ` and ${others.length - 8} more` : "";
+    if (others.length > 0) console.log(paint("dim", `      also ${others.slice(0, 8).join(", ")}${more}`));
+  }
+}

@@ -1,0 +1,63 @@
+import { spawnSync } from "node:child_process";
+import { userInfo } from "node:os";
+import { basename, dirname, resolve } from "node:path";
+import { readPort } from "../../../adapters/node/launch.ts";
+import { Mistake } from "../../core/mistake.ts";
+import { readCount, readParameters } from "../command.ts";
+import { freshSecret } from "../environment.ts";
+import { checkFree, shellWord, starterFiles, writeFiles } from "../scaffold.ts";
+import { paint } from "../terminal.ts";
+
+export const help = `Usage: utopia server create DIR [options]
+
+  --branch NAME   the branch that is deployed; default: main
+  --port N        where the site listens, on 127.0.0.1; default: 3000
+  --workers N     default: 2
+
+Run it on the server. DIR becomes a git remote: each push is installed and built beside the live
+release, and takes over only if it builds and starts. DIR also gets a .env with a fresh secret,
+a start script, a systemd unit and an nginx configuration.`;
+
+const OPTIONS = {
+  branch: { type: "string", default: "main" },
+  port: { type: "string", default: "3000" },
+  workers: { type: "string", default: "2" },
+} as const;
+
+export async function run(parameters: string[]): Promise<number> {
+  const { values, positionals } = readParameters(parameters, OPTIONS, 2);
+  const [action, folder] = positionals;
+  if (action !== "create" || !folder) throw new Mistake("Write: utopia server create DIR");
+  const root = resolve(folder);
+  // nginx and systemd have no way to quote these.
+  if (/["\\$%\p{Cc}]/u.test(root)) throw new Mistake('The path must not hold ", \\, $, % or a control character.');
+  const { branch = "" } = values;
+  if (!/^\w[\w./-]*$/.test(branch)) throw new Mistake(`"${branch}" is no branch name that this can deploy.`);
+
+  const files = starterFiles("server", {
+    root,
+    branch,
+    name: basename(root).replace(/\W/g, "_"),
+    port: String(readPort(values.port ?? "")),
+    workers: String(readCount(values.workers ?? "", "--workers", 256)),
+    user: userInfo().username,
+    node: shellWord(dirname(process.execPath)),
+  });
+  const hook = files.get("pre-receive");
+  files.delete("pre-receive");
+  files.set(".env", { content: freshSecret(), mode: 0o600 });
+  checkFree(root, [...files.keys(), ".git", "current", "releases"]);
+
+  const git = spawnSync("git", ["init", "--quiet", "--bare", `--initial-branch=${branch}`, resolve(root, ".git")], { encoding: "utf8" });
+  if (git.status !== 0) throw new Mistake(`git init failed: ${git.error ? "install git." : git.stderr.trim()}`);
+  writeFiles(root, hook ? files.set(".git/hooks/pre-receive", hook) : files);
+
+  console.log(`${paint("green", "Set up")} ${root}. From your site's repository:
+
+  git remote add production ${shellWord(`USER@SERVER:${root}`)}
+  git push production ${branch}
+
+After the first push, run ${shellWord(`${root}/start`)}, or have systemd run it with site.service.
+nginx.conf is for the web server in front.`);
+  return 0;
+}

@@ -1,0 +1,129 @@
+import type { App } from "../../core/contract.ts";
+import { discard } from "../../core/response.ts";
+import { askWithSurvey } from "../../core/survey.ts";
+import { type Mention, readPage, readStyle } from "./references.ts";
+
+/** What one URL answered. */
+export interface Resource {
+  /** Its path and query, percent-encoded. */
+  readonly address: string;
+  readonly status: number;
+  /** Where it redirects to. */
+  readonly location: URL | undefined;
+  readonly errors: readonly unknown[];
+  /** Whether a controller above it wanted a prefix, such as an id, that the URL did not have. */
+  readonly missedPrefix: boolean;
+  /** Only HTML has them. */
+  readonly anchors: ReadonlySet<string> | undefined;
+  /** What it names on this site. */
+  readonly mentions: readonly (Mention & { readonly url: URL })[];
+}
+
+/** Is given each resource with its body: the text of HTML and CSS, else the unread response. */
+export type Visitor = (resource: Resource, body: string | Response) => void | Promise<void>;
+
+/** Links can go on without end, as a calendar's do. */
+const MOST_FOUND_URLS = 100_000;
+const MOST_QUERIES_OF_A_PATH = 25;
+const DEEPEST_PATH = 32;
+const DEADLINE = 30_000;
+
+export const addressOf = ({ pathname, search }: URL): string => pathname + search;
+
+/** Requests URLs of an app, in this process and with no cookies, and then all that they lead to. */
+export class Crawler {
+  readonly resources = new Map<string, Resource>();
+  /** How many URLs were passed over for the limits above. */
+  skipped = 0;
+  readonly #app: App;
+  readonly #origin: string;
+  readonly #seen = new Set<string>();
+  readonly #queries = new Map<string, number>();
+  #found = 0;
+
+  constructor(app: App, origin: string) {
+    this.#app = app;
+    this.#origin = origin;
+  }
+
+  async crawl(seeds: readonly string[], visit: Visitor): Promise<void> {
+    const queue = seeds.map((seed) => addressOf(new URL(this.#origin + seed))).filter((address) => this.#isNew(address));
+    for (const address of queue) {
+      const [resource, body] = await this.#fetch(address);
+      this.resources.set(address, resource);
+      await visit(resource, body);
+      if (typeof body !== "string" && !body.bodyUsed) discard(body);
+      for (const url of [resource.location, ...resource.mentions.map((mention) => mention.url)]) {
+        if (url?.origin === this.#origin && this.#isNew(addressOf(url)) && this.#isWithinLimits(url)) queue.push(addressOf(url));
+      }
+    }
+  }
+
+  /** The resources that a URL passes through on this site, the last being its answer. A loop ends with a repeat. */
+  chain(url: URL): Resource[] {
+    const chain: Resource[] = [];
+    for (let next: URL | undefined = url; next?.origin === this.#origin; next = chain.at(-1)?.location) {
+      const resource = this.resources.get(addressOf(next));
+      if (!resource) break;
+      if (chain.includes(resource)) return [...chain, resource];
+      chain.push(resource);
+    }
+    return chain;
+  }
+
+  async #fetch(address: string): Promise<[Resource, string | Response]> {
+    const url = this.#origin + address;
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(reject, DEADLINE, new Error(`It did not answer within ${DEADLINE / 1000} seconds.`));
+    });
+    try {
+      return await Promise.race([this.#read(address, url), late]);
+    } catch (error) {
+      return [{ address, status: 500, location: undefined, errors: [error], missedPrefix: false, anchors: undefined, mentions: [] }, ""];
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async #read(address: string, url: string): Promise<[Resource, string | Response]> {
+    const { response, survey } = await askWithSurvey(this.#app, new Request(url, { headers: { accept: "text/html,*/*" } }));
+    const { status, headers } = response;
+    const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
+    const text = type ? await response.text() : undefined;
+    const page = type === "html" ? readPage(text ?? "") : undefined;
+    const base = resolve(page?.base ?? "", url) ?? url;
+    const mentions = (page?.mentions ?? readStyle(text ?? "")).flatMap((mention) => {
+      const target = resolve(mention.written, base);
+      return response.ok && target?.origin === this.#origin ? [{ ...mention, url: target }] : [];
+    });
+    const target = status >= 300 && status < 400 ? headers.get("location") : null;
+    const location = target === null ? undefined : resolve(target, url);
+    const { errors, missedPrefix } = survey;
+    return [{ address, status, location, errors, missedPrefix, anchors: page?.anchors, mentions }, text ?? response];
+  }
+
+  #isNew(address: string): boolean {
+    return this.#seen.size < this.#seen.add(address).size;
+  }
+
+  #isWithinLimits({ pathname, search }: URL): boolean {
+    const queries = (this.#queries.get(pathname) ?? 0) + (search ? 1 : 0);
+    this.#queries.set(pathname, queries);
+    const isWithin =
+      ++this.#found <= MOST_FOUND_URLS && (!search || queries <= MOST_QUERIES_OF_A_PATH) && pathname.split("/").length <= DEEPEST_PATH;
+    if (!isWithin) this.skipped++;
+    return isWithin;
+  }
+}
+
+function resolve(written: string, base: string | URL): URL | undefined {
+  return URL.canParse(written, base) ? new URL(written, base) : undefined;
+}
+
+/** An error's message, and the first place in the site that its stack names. */
+export function describeFailure({ status, errors: [error] }: Resource): string {
+  if (!(error instanceof Error)) return error === undefined ? `answers ${status}` : `throws ${String(error)}`;
+  const place = /^\s+at (?:.*\()?((?!node:)(?!.*node_modules)[^()]+:\d+:\d+)\)?$/m.exec(error.stack ?? "")?.[1];
+  return `throws ${error.name}: ${error.message}${place ? ` (at ${place})` : ""}`;
+}

@@ -1,0 +1,62 @@
+import { loadSiteAndApp } from "../../compiler/load.ts";
+import type { App } from "../../core/contract.ts";
+import type { Localization } from "../../core/locale.ts";
+import { discard } from "../../core/response.ts";
+import type { Site } from "../../core/site.ts";
+import { askWithSurvey, type Survey } from "../../core/survey.ts";
+import { Library } from "../../layers/content/library.ts";
+import { isPublic, splitSuffix } from "../../layers/content/template.ts";
+
+/** A path that no site has, so a request for it passes every layer. */
+export const MISSING_PATH = "/utopia-asks-for-a-page-that-is-missing";
+
+export interface Route {
+  /** Decoded. */
+  readonly path: string;
+  /** Below `pages/`, without a suffix or `.xnode`. */
+  readonly template: string;
+  readonly hasPlainFile: boolean;
+  /** The offered locales that it has a file for. */
+  readonly locales: readonly string[];
+}
+
+/** What a site offers, by its files and by what its layers say. */
+export interface Outline {
+  readonly site: Site;
+  readonly app: App;
+  readonly localization: Localization | undefined;
+  readonly routes: readonly Route[];
+  /** The paths that a `redirects` map or a `links.yaml` sends elsewhere, with their targets. */
+  readonly redirects: ReadonlyMap<string, string>;
+  readonly moved: Survey["moved"];
+}
+
+export async function outline(root: string): Promise<Outline> {
+  const { site, app } = await loadSiteAndApp(root, { mode: "production" });
+  const { response, visit, survey } = await askWithSurvey(app, new Request(`http://localhost${MISSING_PATH}`));
+  discard(response);
+  const localization = visit.locale?.localization;
+  const offered = localization?.locales ?? [];
+  const isTranslation = (path: string): boolean => offered.includes(splitSuffix(path)?.[1] ?? "");
+  const { entries } = new Library(site);
+
+  const routes = [...entries].flatMap(([template, { plain, translations }]): Route[] => {
+    const locales = offered.filter((locale) => translations.has(locale) || (plain && locale === localization?.defaultLocale));
+    if (!isPublic(template) || isTranslation(template) || (!plain && locales.length === 0)) return [];
+    return [{ path: template.replace(/\/index$/, "/"), template, hasPlainFile: plain !== undefined, locales }];
+  });
+  const virtuals = Object.entries(site.links).flatMap(([folder, infos]) =>
+    Object.entries(infos).map(([name, { uri }]) => [folder + name, uri] as const),
+  );
+  const redirects = new Map(survey.redirects.flatMap((map) => Object.entries(map)));
+  for (const [path, uri] of virtuals) {
+    if (typeof uri === "string" && !entries.has(path) && !isTranslation(path)) redirects.set(path, uri);
+  }
+  routes.sort((first, second) => (first.path < second.path ? -1 : 1));
+  return { site, app, localization, routes, redirects, moved: survey.moved };
+}
+
+/** Each path as it is, and behind each locale. */
+export function inEveryLocale({ localization }: Outline, paths: readonly string[]): string[] {
+  return ["", ...(localization?.locales.map((locale) => `/${locale}`) ?? [])].flatMap((prefix) => paths.map((path) => prefix + path));
+}

@@ -1,0 +1,29 @@
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { parseEnv } from "node:util";
+import { readSource } from "../compiler/decode.ts";
+import { siteRoot } from "../compiler/folder.ts";
+import { SiteError } from "../compiler/problem.ts";
+
+/** The process's environment over what the site's `.env` says. */
+export function environmentOf(root: string): NodeJS.ProcessEnv {
+  const path = join(root, ".env");
+  if (!existsSync(path)) return { ...process.env };
+  const { text, problems } = readSource(path, ".env");
+  // The code frame would show secrets.
+  if (problems.length > 0) throw new SiteError(problems.map((problem) => ({ ...problem, frame: "" })));
+  return { ...parseEnv(text), ...process.env };
+}
+
+/** Finds a site that this process is about to run, and takes on its `.env`. */
+export function enterSite(folder = "."): string {
+  const root = siteRoot(folder);
+  Object.assign(process.env, environmentOf(root));
+  return root;
+}
+
+/** The line of a `.env` that holds a new secret. */
+export function freshSecret(): string {
+  return `UTOPIA_SESSION_SECRET=${randomBytes(32).toString("base64url")}\n`;
+}

@@ -1,0 +1,117 @@
+import cluster, { type Worker } from "node:cluster";
+import { once } from "node:events";
+import { rmSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { LaunchReport } from "../../../adapters/node/launch.ts";
+import { explain, Mistake } from "../../core/mistake.ts";
+import { count } from "../terminal.ts";
+
+/** A build that is ready to be served. */
+export interface Release {
+  readonly entry: string;
+  readonly env: NodeJS.ProcessEnv;
+  /** Called once no worker serves an earlier release. */
+  onLive(): void;
+}
+
+/** Milliseconds. */
+const [START_DEADLINE, STOP_DEADLINE, RETRY_PAUSE] = [60_000, 30_000, 1000];
+
+/** Serves with `size` workers on one port until SIGTERM. SIGHUP replaces them with those of a new release. */
+export async function supervise(size: number, prepare: () => Promise<Release>, pidFile?: string): Promise<undefined> {
+  let current: Crew | undefined;
+  let turn: Promise<unknown>;
+
+  /** The new workers all listen before the old ones are told to stop, so the port is never unattended. */
+  async function replace(): Promise<string> {
+    const release = await prepare();
+    const crew = new Crew(release);
+    const url = await crew.start(size);
+    const previous = current;
+    current = crew;
+    await previous?.stop();
+    release.onLive();
+    return url;
+  }
+
+  const first = replace();
+  turn = first.catch(() => {});
+  process.on("SIGHUP", () => {
+    turn = turn.then(replace).then(
+      () => console.log("Reloaded"),
+      (error) => console.error(`The reload failed, and the old workers serve on.\n${explain(error)}`),
+    );
+  });
+  new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop))
+    .then(() => Promise.all([current?.stop(), turn.then(() => current?.stop())]))
+    .then(() => process.exit(0));
+
+  const url = await first;
+  if (pidFile) {
+    writeFileSync(pidFile, `${process.pid}\n`);
+    process.on("exit", () => rmSync(pidFile, { force: true }));
+  }
+  console.log(`Serving at ${url} with ${count(size, "worker")}`);
+}
+
+/** The workers of one release. */
+class Crew {
+  readonly #release: Release;
+  readonly #workers = new Set<Worker>();
+  #stopping = false;
+
+  constructor(release: Release) {
+    this.#release = release;
+  }
+
+  async start(size: number): Promise<string> {
+    try {
+      const [url = ""] = await Promise.all(Array.from({ length: size }, () => this.#hire()));
+      return url;
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping = true;
+    await Promise.all([...this.#workers].map(dismiss));
+  }
+
+  async #hire(): Promise<string> {
+    cluster.setupPrimary({ exec: this.#release.entry, args: [], execArgv: ["--enable-source-maps"] });
+    const worker = cluster.fork({ ...this.#release.env, UTOPIA_WORKER: "1" });
+    this.#workers.add(worker);
+    // Writing to a worker that has just died fails, and its exit is handled below.
+    worker.on("error", () => {}).once("exit", () => this.#workers.delete(worker));
+
+    const report = await new Promise<LaunchReport>((resolve) => {
+      worker.on("message", (message) => (message?.url || message?.failure) && resolve(message));
+      worker.once("exit", () => resolve({ failure: "A worker stopped while it was starting." }));
+      setTimeout(resolve, START_DEADLINE, { failure: "A worker did not start within a minute." }).unref();
+    });
+    if ("failure" in report) {
+      worker.process.kill("SIGKILL");
+      throw new Mistake(report.failure);
+    }
+    worker.once("exit", (code, signal) => this.#rehire(`Worker ${worker.process.pid} died (${signal ?? code}).`));
+    return report.url;
+  }
+
+  async #rehire(reason: string): Promise<void> {
+    if (this.#stopping) return;
+    console.error(`${reason} Starting another.`);
+    await this.#hire().catch(async (error: unknown) => {
+      await sleep(RETRY_PAUSE);
+      void this.#rehire(explain(error));
+    });
+  }
+}
+
+async function dismiss({ process: child }: Worker): Promise<void> {
+  const force = setTimeout(() => child.kill("SIGKILL"), STOP_DEADLINE);
+  child.kill("SIGTERM");
+  await once(child, "exit").catch(() => {});
+  clearTimeout(force);
+}

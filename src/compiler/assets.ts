@@ -1,0 +1,89 @@
+import { createHash } from "node:crypto";
+import { createReadStream, existsSync } from "node:fs";
+import { copyFile, readFile, stat, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { brotliCompress, constants, gzip } from "node:zlib";
+import { lookup } from "mrmime";
+import { ENCODING_SUFFIXES, type Encoding, isHidden, isPageSource } from "../core/files.ts";
+import type { Manifest, ManifestEntry } from "../core/manifest.ts";
+import { type FoundFile, walk } from "./folder.ts";
+import type { Component } from "./settings.ts";
+
+const COMPRESSIBLE = /^text\/|(?:json|xml|javascript|wasm)$|^font\/(?:ttf|otf)$|^image\/bmp$/;
+const SMALLEST_COMPRESSED = 256;
+const LARGEST_COMPRESSED = 32 * 1024 * 1024;
+/** Brotli's best quality takes about a second for each megabyte. */
+const LARGEST_AT_BEST = 256 * 1024;
+
+const COMPRESSORS: Record<Encoding, (bytes: Buffer) => Promise<Buffer>> = {
+  br: (bytes) =>
+    promisify(brotliCompress)(bytes, {
+      params: { [constants.BROTLI_PARAM_QUALITY]: bytes.length > LARGEST_AT_BEST ? 7 : 11 },
+    }),
+  gzip: (bytes) => promisify(gzip)(bytes, { level: 9 }),
+};
+
+/** The files that a site serves, by the source that will serve them. */
+export function listFiles(root: string, components: readonly Component[]): Record<"public" | "pages", FoundFile[]> {
+  const below = (folder: string, skipped: RegExp): FoundFile[] =>
+    walk(folder, (name) => skipped.test(name)).filter(({ path, isOutside }) => !isOutside && !isHidden(path));
+  const packaged = components.flatMap(({ prefix, folder }) =>
+    below(folder, /^\.|^node_modules$/).map((file) => ({ ...file, path: prefix + file.path })),
+  );
+  return {
+    public: [...below(join(root, "public"), /^\.(?!well-known$)/), ...packaged],
+    pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path)),
+  };
+}
+
+/** Stores files under the hash of their content, so no name reveals or reaches one, and equal files are stored once. */
+export class AssetWriter {
+  /** The names that the new build needs. */
+  readonly names = new Set<string>();
+  readonly #staging: string;
+  readonly #previous: string;
+
+  /** What the `previous` build has stored is not written or compressed again. */
+  constructor(staging: string, previous: string) {
+    this.#staging = staging;
+    this.#previous = previous;
+  }
+
+  /** Of two files with one path, the first counts. */
+  async write(files: readonly FoundFile[], onFile: () => void): Promise<Manifest> {
+    const manifest: Record<string, ManifestEntry> = {};
+    for (const file of files) {
+      manifest[file.path] ??= await this.#store(file);
+      onFile();
+    }
+    return manifest;
+  }
+
+  async #store({ path, onDisk }: FoundFile): Promise<ManifestEntry> {
+    const { size, mtimeMs } = await stat(onDisk);
+    const hasher = createHash("sha256");
+    for await (const chunk of createReadStream(onDisk)) hasher.update(chunk);
+    const hash = hasher.digest("hex").slice(0, 32);
+    await this.#ensure(hash, (target) => copyFile(onDisk, target));
+    const entry = { hash, size, modified: Math.floor(Math.min(mtimeMs, Date.now())) };
+    if (size < SMALLEST_COMPRESSED || size > LARGEST_COMPRESSED || !COMPRESSIBLE.test(lookup(path) ?? "")) return entry;
+
+    const compress = (encoding: Encoding): Promise<number> =>
+      this.#ensure(hash + ENCODING_SUFFIXES[encoding], async (target) =>
+        writeFile(target, await COMPRESSORS[encoding](await readFile(onDisk))),
+      );
+    const sizes = await Promise.all([compress("br"), compress("gzip")]);
+    const [br, gzipped] = sizes.map((compressed) => (compressed < size ? compressed : undefined));
+    return { ...entry, encoded: { br, gzip: gzipped } };
+  }
+
+  /** Gives the stored size. */
+  async #ensure(name: string, create: (target: string) => Promise<void>): Promise<number> {
+    this.names.add(name);
+    const target = join(this.#staging, name);
+    const present = [join(this.#previous, name), target].find((path) => existsSync(path));
+    if (!present) await create(target);
+    return (await stat(present ?? target)).size;
+  }
+}

@@ -1,0 +1,102 @@
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Mode } from "../core/site.ts";
+import { AssetWriter, listFiles } from "./assets.ts";
+import { bundle } from "./bundle.ts";
+import { compile } from "./compile.ts";
+import { SITE_TYPES, siteModule } from "./entries.ts";
+import { type SiteOptions, settle } from "./load.ts";
+import { readSettings } from "./settings.ts";
+
+export interface Build {
+  readonly dist: string;
+  /** Removes what only earlier builds used. A server that still runs one of them needs it until then. */
+  prune(): void;
+}
+
+const STAGING = ".dist-";
+const OURS = /^(?:[\da-f]{32}(?:\.br|\.gz)?|thread-.*-[\da-f]{8}\.js(?:\.map)?)$/;
+
+/**
+ * Builds a site into its `dist` folder, as `utopia build` does, and gives that folder's path.
+ * Throws `SiteError` if it does not compile, and then leaves the previous build whole.
+ *
+ * @example
+ * await buildSite("my-site"); // then: node my-site/dist/server.js
+ */
+export async function buildSite(folder: string | URL = ".", options: SiteOptions = {}): Promise<string> {
+  const { root, mode } = settle("buildSite", folder, options);
+  const { dist, prune } = await build(root, mode);
+  prune();
+  return dist;
+}
+
+export async function build(root: string, mode: Mode, onProgress: (step: string) => void = () => {}): Promise<Build> {
+  onProgress("Compiling templates");
+  const program = compile(root, mode);
+  const { components, external } = readSettings(root);
+  const dist = join(root, "dist");
+  const out = stagingFolder(root);
+
+  try {
+    const files = listFiles(root, components);
+    const assets = new AssetWriter(join(out, "assets"), join(dist, "assets"));
+    let stored = 0;
+    const onFile = (): void => onProgress(`Storing files ${++stored}/${files.public.length + files.pages.length}`);
+    const manifests = {
+      public: await assets.write(files.public, onFile),
+      pages: await assets.write(files.pages, onFile),
+    };
+
+    onProgress("Bundling");
+    await bundle({ root, mode, out, site: siteModule(program, manifests), external });
+    writeFileSync(join(out, "site.d.ts"), SITE_TYPES);
+    writeFileSync(join(out, "package.json"), '{ "type": "module" }\n');
+
+    const current = new Set([...assets.names, ...readdirSync(out)]);
+    publish(out, dist);
+    return { dist, prune: () => prune(dist, current) };
+  } finally {
+    rmSync(out, { recursive: true, force: true });
+  }
+}
+
+/** Makes a folder to build in, and clears away those of builds that were killed. */
+function stagingFolder(root: string): string {
+  for (const name of readdirSync(root)) {
+    const owner = /^\.dist-(\d+)-[\da-f]{8}$/.exec(name)?.[1];
+    if (owner && !isRunning(Number(owner))) rmSync(join(root, name), { recursive: true, force: true });
+  }
+  const out = join(root, `${STAGING}${process.pid}-${crypto.randomUUID().slice(0, 8)}`);
+  mkdirSync(join(out, "assets"), { recursive: true });
+  return out;
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
+
+/**
+ * Moves a build in, one atomic rename for each file. Assets are only added, and go first, so at every
+ * moment each entry in `dist` is whole and has all of its files.
+ */
+function publish(out: string, dist: string): void {
+  mkdirSync(join(dist, "assets"), { recursive: true });
+  const assets = readdirSync(join(out, "assets")).map((name) => join("assets", name));
+  const rest = readdirSync(out).filter((name) => name !== "assets");
+  const isEntry = (name: string): number => Number(/^(?:server|worker|site)\.js$/.test(name));
+  for (const name of [...assets, ...rest.sort((first, second) => isEntry(first) - isEntry(second))]) {
+    renameSync(join(out, name), join(dist, name));
+  }
+}
+
+function prune(dist: string, current: ReadonlySet<string>): void {
+  for (const folder of [dist, join(dist, "assets")]) {
+    const stale = readdirSync(folder).filter((name) => OURS.test(name) && !current.has(name));
+    for (const name of stale) rmSync(join(folder, name), { force: true });
+  }
+}

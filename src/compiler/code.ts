@@ -1,0 +1,105 @@
+import { type Options, parseExpressionAt, tokenizer } from "acorn";
+import { MarkupError } from "../markup/error.ts";
+import type { Dialect } from "../markup/tokens.ts";
+import type { SourceFile } from "./problem.ts";
+
+export const JAVASCRIPT: Options = { ecmaVersion: "latest", sourceType: "module" };
+
+/** A bracket in a `<?js … ?>` block. A block may open one that a later block closes. */
+export interface Bracket {
+  readonly character: string;
+  readonly offset: number;
+}
+
+const INSTRUCTION = /<\?(js|import|r)(?![\w:.-])/iy;
+const HOLE_END = /(?:\s|\/\*.*?\*\/|\/\/[^\n]*\n)*\}/sy;
+
+/** Finds where code ends with a real JavaScript parser, so a brace or `?>` in a string does not end it. */
+export class CodeScanner implements Dialect {
+  /** The brackets of each block, by where the block starts. */
+  readonly brackets = new Map<number, Bracket[]>();
+  /** Where the holes that are one call of `raw` start. */
+  readonly rawHoles = new Set<number>();
+  readonly #file: SourceFile;
+
+  constructor(file: SourceFile) {
+    this.#file = file;
+  }
+
+  holeEnd(start: number): number | undefined {
+    const { text } = this.#file;
+    if (text[start - 1] === "\\" || this.#file.isHopeless) return undefined;
+    const code = start + 2;
+    try {
+      // Given a slice, acorn does not count the lines before it, which would make a long template quadratic.
+      const node = parseExpressionAt(text.slice(code), 0, { ...JAVASCRIPT, preserveParens: true });
+      const isRaw = node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "raw";
+      if (isRaw) this.rawHoles.add(start);
+      HOLE_END.lastIndex = code + node.end;
+      if (HOLE_END.test(text)) return HOLE_END.lastIndex;
+      this.#reportHole(code + node.end, 'Expected "}"');
+    } catch (error) {
+      this.#reportHole(code + offsetOf(error), reasonOf(error));
+    }
+    return undefined;
+  }
+
+  codeEnd(start: number): number | undefined {
+    const { text } = this.#file;
+    INSTRUCTION.lastIndex = start;
+    const word = INSTRUCTION.exec(text)?.[1];
+    if (!word) return undefined;
+    const code = start + 2 + word.length;
+    if (word !== "js" && word !== "import") {
+      const cause = word === "r" ? "<?r holds Ruby, and templates run JavaScript." : `<?${word} must be in lower case.`;
+      this.#file.report(start, `${cause} Write <?js … ?>.`);
+      return text.includes("?>", code) ? text.indexOf("?>", code) + 2 : text.length;
+    }
+
+    const end = this.#scanStatements(start, code);
+    if (end === undefined) throw new MarkupError(`This <?${word} has no "?>".`, text, start);
+    return end;
+  }
+
+  #scanStatements(start: number, code: number): number | undefined {
+    const rest = this.#file.text.slice(code);
+    const brackets: Bracket[] = [];
+    this.brackets.set(start, brackets);
+    let end: number | undefined;
+    function onComment(isBlock: boolean, comment: string, commentStart: number): void {
+      if (!isBlock && comment.includes("?>")) end ??= code + rest.indexOf("?>", commentStart) + 2;
+    }
+
+    try {
+      for (const token of tokenizer(rest, { ...JAVASCRIPT, onComment })) {
+        if (end !== undefined) break;
+        if (rest.startsWith("?>", token.start) && token.type.label === "?") return code + token.start + 2;
+        const character = /^\$?([()[\]{}])$/.exec(token.type.label)?.[1];
+        if (character) brackets.push({ character, offset: code + token.end - 1 });
+      }
+    } catch (error) {
+      // Past the comment that ended the block there is markup, which need not be JavaScript.
+      if (end !== undefined) return end;
+      const reason = `${reasonOf(error)}, in the block that starts at ${this.#file.place(start)}.`;
+      throw new MarkupError(
+        `${reason} Mend its JavaScript, or end it with "?>".`,
+        this.#file.text,
+        code + offsetOf(error),
+      );
+    }
+    return end;
+  }
+
+  #reportHole(offset: number, reason: string): void {
+    this.#file.report(offset, `${reason}. A hole holds one JavaScript expression; for a literal #{ write \\#{.`);
+  }
+}
+
+export function offsetOf(error: unknown): number {
+  return (error as { pos?: number }).pos ?? 0;
+}
+
+/** Acorn's message without its own position, which is not the template's. */
+export function reasonOf(error: unknown): string {
+  return (error as Error).message.replace(/ \(\d+:\d+\)$/, "");
+}

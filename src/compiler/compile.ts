@@ -1,0 +1,108 @@
+import { join } from "node:path";
+import type { Mode } from "../core/site.ts";
+import { folderOf } from "../layers/content/template.ts";
+import { readSource } from "./decode.ts";
+import { type FoundFile, walk } from "./folder.ts";
+import { type Module, ModuleTable } from "./imports.ts";
+import { readLinksFile } from "./links-file.ts";
+import { fileProblem, type Problem, SiteError, type SourceFile } from "./problem.ts";
+import { Resolver } from "./resolve.ts";
+import { compileTemplates } from "./template.ts";
+
+/**
+ * A site's templates, controllers and links as JavaScript. The code expects `<prefix>runtime`, and
+ * `<prefix>module0` and so on for `modules`; `loadSite` and `buildSite` each supply them in their own way.
+ */
+export interface Program {
+  readonly prefix: string;
+  readonly modules: readonly Module[];
+  /** Function declarations. */
+  readonly functions: string;
+  /** An expression: the `Site` without its file sources. */
+  readonly site: string;
+}
+
+/** Compiles all of `pages/`. Throws a `SiteError` with every problem that it finds. */
+export function compile(root: string, mode: Mode): Program {
+  const found = walk(join(root, "pages"), (name) => /^[.#]|^node_modules$/.test(name));
+  const problems: Problem[] = [];
+  const select = (pattern: RegExp, keyOf: (path: string) => string): [string, FoundFile][] =>
+    unique(
+      found.filter(({ path }) => pattern.test(path)),
+      keyOf,
+      problems,
+    );
+  const read = ({ path, onDisk }: FoundFile): SourceFile => readSource(onDisk, `pages${path}`);
+
+  const templates = select(/\.xnode$/i, (path) => path.slice(0, -".xnode".length)).map(([path, each]) => ({
+    path,
+    onDisk: each.onDisk,
+    file: read(each),
+  }));
+  const prefix = freePrefix(templates.map(({ file }) => file.text));
+  const functions = new Map(
+    templates.map(({ path }, index) => [path, `${prefix}${path.replace(/\W/g, "_")}$${index}`]),
+  );
+  const table = new ModuleTable(root);
+  const code = compileTemplates(
+    templates,
+    { mode, prefix, functions, resolver: new Resolver([...functions.keys()]) },
+    table,
+  );
+
+  const controllers = select(/\/controller\.[cm]?[jt]sx?$/i, folderOf).map(([folder, { path, onDisk }]) => {
+    // To pass over it in silence would leave its folder unguarded.
+    if (!/\.m?[jt]s$/.test(path)) problems.push(fileProblem(`pages${path}`, "Name it controller.ts or controller.js."));
+    const index = table.add(onDisk);
+    const missing = fileProblem(`pages${path}`, "It has no default export. Write: export default controller()…");
+    table.modules[index]?.exports.set("default", () => missing);
+    return [folder, `${prefix}module${index}.default`] as const;
+  });
+
+  const linkFiles = select(/\/links\.ya?ml$/i, folderOf).map(([folder, each]) => [folder, read(each)] as const);
+  const links = Object.fromEntries(linkFiles.map(([folder, file]) => [folder, readLinksFile(file)]));
+
+  for (const file of [...templates.map(({ file }) => file), ...linkFiles.map(([, file]) => file)]) {
+    problems.push(...file.problems.sort((first, second) => first.line - second.line || first.column - second.column));
+  }
+  if (problems.length > 0) throw new SiteError(problems);
+
+  const site = `{
+  mode: "${mode}",
+  templates: ${objectOf([...functions])},
+  controllers: ${objectOf(controllers)},
+  links: ${jsonOf(links)},
+}`;
+  return { prefix, modules: table.modules, functions: code.join("\n\n"), site };
+}
+
+/** Data as code. `JSON.parse` loads faster than a literal, and gives `__proto__` no special meaning. */
+export function jsonOf(value: unknown): string {
+  return `JSON.parse(${JSON.stringify(JSON.stringify(value))})`;
+}
+
+function unique(
+  files: readonly FoundFile[],
+  keyOf: (path: string) => string,
+  problems: Problem[],
+): [string, FoundFile][] {
+  const byKey = new Map<string, FoundFile>();
+  for (const file of files) {
+    const twin = byKey.get(keyOf(file.path));
+    if (twin) problems.push(fileProblem(`pages${file.path}`, `It has the same job as pages${twin.path}. Keep one.`));
+    else byKey.set(keyOf(file.path), file);
+  }
+  return [...byKey];
+}
+
+/** A prefix for generated names that is in no template, so an author's variable may have any name. */
+function freePrefix(texts: readonly string[]): string {
+  const taken = new Set(texts.flatMap((text) => text.match(/\$\d*_/g) ?? []));
+  let prefix = "$_";
+  for (let count = 0; taken.has(prefix); count++) prefix = `$${count}_`;
+  return prefix;
+}
+
+function objectOf(entries: readonly (readonly [string, string])[]): string {
+  return `{${entries.map(([key, value]) => `\n    ${JSON.stringify(key)}: ${value},`).join("")}\n  }`;
+}

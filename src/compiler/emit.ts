@@ -1,0 +1,101 @@
+import type { Piece, Write } from "../markup/places/piece.ts";
+import type { Hole } from "../markup/tokens.ts";
+import type { SourceFile } from "./problem.ts";
+import type { Element, Statements, TemplateNode } from "./tree.ts";
+import { CodeWriter } from "./writer.ts";
+
+/** No text may stand before these, so white space between two blocks is dropped there. */
+const CONTINUES_STATEMENT = /^\s*(?:else|catch|finally|case|default)\b/;
+
+/** Writes the statements of one template. Each name that it makes starts with `$`, a prefix that no template holds. */
+export class Emitter {
+  readonly file: SourceFile;
+  readonly out: CodeWriter;
+  readonly $: string;
+  readonly #emitElement: (element: Element) => void;
+
+  constructor(file: SourceFile, prefix: string, emitElement: (element: Element) => void) {
+    this.file = file;
+    this.out = new CodeWriter(file.text, 3);
+    this.$ = prefix;
+    this.#emitElement = emitElement;
+  }
+
+  nodes(nodes: readonly TemplateNode[]): void {
+    for (const [index, node] of nodes.entries()) {
+      const next = nodes[index + 1];
+      if (node.type === "statements") this.#statements(node);
+      else if (node.type === "element") this.out.line().block(() => this.#emitElement(node));
+      else if (next?.type === "statements" && this.#isGapBefore(node.pieces, next)) continue;
+      // After the author's statements, output is one block, so that it can be the body of an `if` without braces.
+      else if (nodes[index - 1]?.type === "statements") this.out.line().block(() => this.pieces(node.pieces));
+      else this.pieces(node.pieces);
+    }
+  }
+
+  /** Constant text is joined here, and added to the output together with the value before it. */
+  pieces(pieces: readonly Piece[]): void {
+    let call = "";
+    let text = "";
+    const flush = (): void => {
+      const parts = [call, text && JSON.stringify(text)].filter(Boolean);
+      if (parts.length > 0) this.out.line(`${this.$}out += ${parts.join(" + ")};`);
+      text = "";
+    };
+    for (const piece of pieces) {
+      if (typeof piece === "string") text += piece;
+      else {
+        flush();
+        call = this.#evaluate(piece);
+      }
+    }
+    flush();
+  }
+
+  /** Notes the position for the stack of an error. */
+  mark(offset: number): void {
+    this.out.line(`${this.$}at = "${this.file.place(offset)}";`);
+  }
+
+  hole({ start, end }: Hole): void {
+    this.out
+      .add("(")
+      .copy(start + 2, end - 1, false)
+      .add(")");
+  }
+
+  /** Runs `nodes` aside from the output, and leaves what they wrote in `$value`. */
+  capture(nodes: readonly TemplateNode[]): void {
+    const { $, out } = this;
+    out.line(`const ${$}before = ${$}out;`).line(`${$}out = "";`);
+    out.line("try ").block(() => this.nodes(nodes));
+    out.add(" finally ").block(() => out.line(`${$}value = ${$}out;`).line(`${$}out = ${$}before;`));
+  }
+
+  /** Evaluates the holes first, as the author's code may write output of its own. Gives the escaper's call. */
+  #evaluate({ escaper, constants, holes }: Write): string {
+    const { $, out } = this;
+    const isList = escaper === "url";
+    this.mark(holes[0]?.start ?? 0);
+    out.add(` ${$}value = ${isList ? "[" : ""}`);
+    for (const [index, hole] of holes.entries()) {
+      if (index > 0) out.add(", ");
+      this.hole(hole);
+    }
+    out.add(isList ? "];" : ";");
+    const parameters = [...constants.map((constant) => JSON.stringify(constant)), `${isList ? "..." : ""}${$}value`];
+    if (escaper === "text" || escaper === "leadingText") parameters.push(`${$}page`);
+    return `${$}runtime.${escaper}(${parameters.join(", ")})`;
+  }
+
+  #statements({ start, end }: Statements): void {
+    // The block before may lack its semicolon.
+    const needsSemicolon = /^\s*[([`]/.test(this.file.text.slice(start, end));
+    this.out.line(needsSemicolon ? ";" : "").copy(start, end, true);
+  }
+
+  #isGapBefore(pieces: readonly Piece[], { start, end }: Statements): boolean {
+    const isBlank = pieces.every((piece) => typeof piece === "string" && piece.trim() === "");
+    return isBlank && CONTINUES_STATEMENT.test(this.file.text.slice(start, end));
+  }
+}

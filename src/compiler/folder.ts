@@ -1,0 +1,66 @@
+import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Mistake } from "../core/mistake.ts";
+
+export interface FoundFile {
+  /** From the folder that was walked, composed (NFC), with a leading `/`. */
+  readonly path: string;
+  readonly onDisk: string;
+  /** Whether a symbolic link led out of that folder. */
+  readonly isOutside: boolean;
+}
+
+export const PACKAGE_ROOT = fileURLToPath(new URL("../../../", import.meta.url));
+
+const MODULE_EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+
+/** The real path of a site's folder. Throws if there is no site in it. */
+export function siteRoot(folder: string): string {
+  const root = resolve(folder);
+  if (existsSync(join(root, "pages")) || existsSync(join(root, "public")) || appFile(root)) return realpathSync(root);
+  throw new Mistake(`There is no site in ${root}: it needs a pages folder. Start one with: utopia new DIR`);
+}
+
+export function appFile(root: string): string | undefined {
+  return MODULE_EXTENSIONS.map((extension) => join(root, `app${extension}`)).find((path) => existsSync(path));
+}
+
+/** Every file below a folder, in a fixed order, apart from those under a name that `skips`. */
+export function walk(folder: string, skips: (name: string) => boolean): FoundFile[] {
+  if (!statOf(folder)?.isDirectory()) return [];
+  const root = realpathSync(folder);
+  const found: FoundFile[] = [];
+
+  function visit(path: string, real: string, above: readonly string[]): void {
+    const entries = readdirSync(real, { withFileTypes: true }).filter(({ name }) => !skips(name));
+    for (const entry of entries.sort((first, second) => (first.name < second.name ? -1 : 1))) {
+      const kind = entry.isSymbolicLink() ? statOf(join(real, entry.name)) : entry;
+      if (!kind) continue;
+      const onDisk = entry.isSymbolicLink() ? realpathSync(join(real, entry.name)) : join(real, entry.name);
+      const inner = `${path}/${entry.name.normalize()}`;
+      if (kind.isFile()) found.push({ path: inner, onDisk, isOutside: !onDisk.startsWith(root + sep) });
+      const loops = kind.isDirectory() && above.some((each) => (each + sep).startsWith(onDisk + sep));
+      if (kind.isDirectory() && !loops) visit(inner, onDisk, [...above, onDisk]);
+    }
+  }
+
+  visit("", root, [root]);
+  return found;
+}
+
+/** The file that an import means, as a bundler reads it: the extension may be left out, or be `.js` for a `.ts`. */
+export function findModule(path: string): string | undefined {
+  const candidates = [
+    path,
+    path.replace(/\.(m?)js$/, ".$1ts"),
+    ...MODULE_EXTENSIONS.map((extension) => path + extension),
+    ...MODULE_EXTENSIONS.map((extension) => join(path, `index${extension}`)),
+  ];
+  return candidates.find((candidate) => statOf(candidate)?.isFile());
+}
+
+/** Nothing for a path that leads nowhere, such as an editor's lock, which is a broken link. */
+function statOf(path: string): Stats | undefined {
+  return existsSync(path) ? statSync(path) : undefined;
+}

@@ -1,0 +1,86 @@
+import { isMap, isScalar, type Node, type Pair, parseDocument, visit } from "yaml";
+import type { LinkInfo } from "../core/site.ts";
+import type { SourceFile } from "./problem.ts";
+
+type Infos = Record<string, LinkInfo>;
+
+const EXAMPLE = 'Write a page\'s name and a colon, then its keys indented below it: "title: About us".';
+
+/** The entries of a `links.yaml`. What is wrong is reported on the file. */
+export function readLinksFile(file: SourceFile): Infos {
+  // The library's own check for repeated keys is quadratic.
+  const document = parseDocument(file.text, { merge: true, uniqueKeys: false, prettyErrors: false });
+  for (const { pos, message, code } of document.errors) {
+    const mend =
+      code === "TAB_AS_INDENT" ? "Indent with spaces." : 'Check the indentation, and quote text that has ": ".';
+    file.report(pos[0], `${message}. ${mend}`);
+  }
+  const { contents } = document;
+  if (file.problems.length > 0 || isEmpty(contents)) return {};
+  if (!isMap(contents)) {
+    file.report(offsetOf(contents), `This is not a map of names. ${EXAMPLE}`);
+    return {};
+  }
+
+  visit(document, { Map: (_, map) => checkUnique(file, map.items) });
+  for (const pair of contents.items) checkEntry(file, pair);
+  try {
+    const entries: [string, LinkInfo | null][] = Object.entries(document.toJS());
+    return JSON.parse(
+      JSON.stringify(Object.fromEntries(entries.map(([name, info]) => [name.normalize(), tidy(info)]))),
+    );
+  } catch (error) {
+    file.report(0, `${(error as Error).message.split("\n")[0]}. Check the anchors and aliases.`);
+    return {};
+  }
+}
+
+/** Checks the keys that have a meaning, and keeps names and titles as they were typed: `007` and `1.10` are no numbers. */
+function checkEntry(file: SourceFile, { key, value }: Pair): void {
+  asTyped(key);
+  if (isScalar(value) && !isEmpty(value)) file.report(offsetOf(value), `This entry is not a map of keys. ${EXAMPLE}`);
+  if (!isMap(value)) return;
+
+  for (const { key: name, value: item } of value.items) {
+    if (!isScalar(name) || !isScalar(item) || item.value === null) continue;
+    const report = (mend: string): void => file.report(offsetOf(item), `${name.value} must be ${mend}.`);
+    if (name.value === "title" || name.value === "uri") asTyped(item);
+    else if (name.value === "order") {
+      item.value = /\d/.test(String(item.value)) ? Number(item.value) : Number.NaN;
+      if (!Number.isFinite(item.value)) report("a number, such as 1 or 2.5");
+    } else if (name.value === "display") {
+      // Ruby's YAML, and many people, take "no" and "off" for false.
+      if (!/^(?:true|yes|on|false|no|off)$/i.test(String(item.value))) report("true or false");
+      item.value = /^(?:true|yes|on)$/i.test(String(item.value));
+    }
+  }
+}
+
+function checkUnique(file: SourceFile, pairs: readonly Pair[]): void {
+  const seen = new Map<string, number>();
+  for (const { key } of pairs) {
+    if (!isScalar(key) || key.source === "<<") continue;
+    const name = String(key.source).normalize();
+    const first = seen.get(name);
+    if (first !== undefined)
+      file.report(offsetOf(key), `"${name}" is here already, at ${file.place(first)}. Merge the two.`);
+    seen.set(name, offsetOf(key));
+  }
+}
+
+/** A key that is left empty is a key that is not there. */
+function tidy(info: LinkInfo | null): LinkInfo {
+  return Object.fromEntries(Object.entries(info ?? {}).filter(([, value]) => value !== null));
+}
+
+function asTyped(node: unknown): void {
+  if (isScalar(node) && typeof node.value !== "string" && typeof node.value !== "symbol") node.value = node.source;
+}
+
+function isEmpty(node: unknown): boolean {
+  return node === null || (isScalar(node) && node.value === null);
+}
+
+function offsetOf(node: unknown): number {
+  return (node as Node | null)?.range?.[0] ?? 0;
+}

@@ -1,0 +1,111 @@
+import { isAbsolute, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { diskFiles } from "../../adapters/node/disk-files.ts";
+import { firstOf } from "../core/awaitable.ts";
+import type { App } from "../core/contract.ts";
+import { type FileSource, hiding, isPageSource } from "../core/files.ts";
+import { checkNames, checkOption } from "../core/options.ts";
+import { MODES, type Mode, type Site } from "../core/site.ts";
+import * as runtime from "../layers/content/runtime.ts";
+import { assemble, defaultStack } from "../layers/stack.ts";
+import { compile } from "./compile.ts";
+import { appFile, siteRoot } from "./folder.ts";
+import { packageUrl } from "./imports.ts";
+import { SiteError } from "./problem.ts";
+import { readSettings } from "./settings.ts";
+import { enableTypeScript } from "./typescript.ts";
+
+export interface SiteOptions {
+  /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
+  mode?: Mode;
+}
+
+/**
+ * Compiles a site's folder and loads its controllers, with no build step. Throws `SiteError` if it does not compile.
+ *
+ * @example
+ * const site = await loadSite(new URL(".", import.meta.url));
+ * await serve(createApp(controllers(site), content(site)));
+ */
+export async function loadSite(folder: string | URL = ".", options: SiteOptions = {}): Promise<Site> {
+  const { root, mode } = settle(
+    "loadSite",
+    folder,
+    options,
+    MODES.find((each) => each === process.env.NODE_ENV),
+  );
+  const { prefix, modules, functions, site } = compile(root, mode);
+  const namespaces: Record<string, unknown>[] = [];
+  for (const { specifier } of modules) namespaces.push(await importModule(specifier, root));
+  const missing = modules.flatMap(({ exports }, index) =>
+    [...exports].filter(([name]) => !(name in (namespaces[index] ?? {}))).map(([, problem]) => problem()),
+  );
+  if (missing.length > 0) throw new SiteError(missing);
+
+  const names = modules.map((_, index) => `${prefix}module${index}`).join(", ");
+  const evaluate = new Function(
+    `${prefix}runtime`,
+    `${prefix}modules`,
+    `"use strict"; const [${names}] = ${prefix}modules;\n${functions}\nreturn ${site};`,
+  );
+  return {
+    ...evaluate(runtime, namespaces),
+    public: publicFiles(root),
+    pages: hiding(diskFiles(join(root, "pages")), isPageSource),
+  };
+}
+
+/**
+ * A site's folder as an app: its `app.ts`, or the default stack, over `loadSite`.
+ *
+ * @example
+ * const client = createClient(await loadApp("."));
+ */
+export async function loadApp(folder: string | URL = ".", options: SiteOptions = {}): Promise<App> {
+  return (await loadSiteAndApp(folder, options)).app;
+}
+
+export async function loadSiteAndApp(folder: string | URL, options: SiteOptions): Promise<{ site: Site; app: App }> {
+  const site = await loadSite(folder, options);
+  const root = siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder);
+  const file = appFile(root);
+  return { site, app: await assemble(file ? (await importModule(file, root)).default : defaultStack, site) };
+}
+
+export function settle(
+  owner: string,
+  folder: string | URL,
+  options: SiteOptions,
+  usual?: Mode,
+): { root: string; mode: Mode } {
+  checkNames(options, owner, ["mode"]);
+  const { mode = usual ?? "production" } = options;
+  checkOption(MODES.includes(mode), owner, `mode must be one of ${MODES.join(", ")}.`);
+  return { root: siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder), mode };
+}
+
+function importModule(specifier: string, root: string): Promise<Record<string, unknown>> {
+  enableTypeScript();
+  const url = isAbsolute(specifier) ? pathToFileURL(specifier).href : packageUrl(specifier, root);
+  return url.endsWith(".json") ? import(url, { with: { type: "json" } }) : import(url);
+}
+
+function publicFiles(root: string): FileSource {
+  const own = diskFiles(join(root, "public"));
+  const components = readSettings(root).components.map(({ prefix, folder }): FileSource => {
+    const files = diskFiles(folder);
+    return {
+      async find(path, request) {
+        const inner = path.slice(prefix.length);
+        const file =
+          path.startsWith(`${prefix}/`) && !inner.includes("/node_modules/") && (await files.find(inner, request));
+        return file ? { ...file, path, stored: undefined } : undefined;
+      },
+    };
+  });
+  const all = [own, ...components];
+  return {
+    find: (path, request) =>
+      path.startsWith("/_components/") ? firstOf(all, (source) => source.find(path, request)) : own.find(path, request),
+  };
+}

@@ -1,0 +1,64 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Mistake } from "../core/mistake.ts";
+import { readSource } from "./decode.ts";
+
+/** A folder that is served under a prefix of `public`. */
+export interface Component {
+  /** With no slash at the end. */
+  readonly prefix: string;
+  readonly folder: string;
+}
+
+/** What `utopia` says in a site's `package.json`. */
+export interface Settings {
+  readonly components: readonly Component[];
+  /** Packages that are left out of the bundle, such as native addons. */
+  readonly external: readonly string[];
+}
+
+export function readSettings(root: string): Settings {
+  const { components = [], external = [] } = readPackage(join(root, "package.json")).utopia ?? {};
+  if (!isNames(external)) throw new Mistake("package.json: utopia.external must be a list of package names.");
+  const named = isNames(components) ? components.map((name) => [name, undefined] as const) : entriesOf(components);
+
+  return {
+    external,
+    components: named.flatMap(([name, subfolder]) => {
+      const installed = findPackage(root, name);
+      // Most packages keep their browser files in dist, which the URL may leave out.
+      const folders = subfolder === undefined ? [installed, join(installed, "dist")] : [join(installed, subfolder)];
+      if (!existsSync(folders[0] ?? "")) throw new Mistake(`package.json: ${name} has no folder "${subfolder}".`);
+      return folders.map((folder) => ({ prefix: `/_components/${name}`, folder }));
+    }),
+  };
+}
+
+function readPackage(path: string): { utopia?: { components?: unknown; external?: unknown } } {
+  try {
+    return existsSync(path) ? JSON.parse(readSource(path, "package.json").text) : {};
+  } catch (error) {
+    throw new Mistake(`package.json is not JSON: ${(error as Error).message}`);
+  }
+}
+
+function isNames(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((name) => typeof name === "string");
+}
+
+function entriesOf(components: unknown): [string, string][] {
+  const isMap = typeof components === "object" && components && !Array.isArray(components);
+  if (isMap && isNames(Object.values(components))) return Object.entries(components);
+  throw new Mistake('package.json: utopia.components must be ["package"] or { "package": "its/folder" }.');
+}
+
+function findPackage(root: string, name: string): string {
+  if (!/^(?:@[\w-][\w.-]*\/)?[\w-][\w.-]*$/.test(name))
+    throw new Mistake(`package.json: "${name}" is no package's name.`);
+  for (let folder = root; ; folder = dirname(folder)) {
+    const candidate = join(folder, "node_modules", name);
+    if (existsSync(candidate)) return candidate;
+    if (folder === dirname(folder))
+      throw new Mistake(`The component ${name} is not installed. Run: npm install ${name}`);
+  }
+}

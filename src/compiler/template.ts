@@ -1,0 +1,124 @@
+import { folderOf, splitSuffix } from "../layers/content/template.ts";
+import { DEEPEST } from "../layers/content/trace.ts";
+import { type Analysis, analyze, type Edit } from "./analyze.ts";
+import type { Binding, ModuleTable } from "./imports.ts";
+import { parse } from "./parse.ts";
+import type { SourceFile } from "./problem.ts";
+import { emit, type Surroundings } from "./tags.ts";
+import type { CallSite } from "./writer.ts";
+
+export interface TemplateSource {
+  /** Below `pages/`, without `.xnode`. */
+  readonly path: string;
+  readonly onDisk: string;
+  readonly file: SourceFile;
+}
+
+/** A template that is compiled but for one thing, which takes the whole site to know: what it must wait for. */
+interface Draft extends Omit<Analysis, "awaitable"> {
+  readonly source: TemplateSource;
+  readonly code: string;
+  readonly bindings: readonly Binding[];
+  readonly calls: readonly (CallSite & { readonly isAwaitable: boolean })[];
+}
+
+/** One JavaScript function for each template. What is wrong is reported on their files. */
+export function compileTemplates(sources: readonly TemplateSource[], site: Surroundings, table: ModuleTable): string[] {
+  const drafts = sources.map((source) => draft(source, site, table));
+  const waiting = spreadWaiting(drafts);
+  return drafts.map((each) => finish(each, site, waiting));
+}
+
+function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): Draft {
+  const { file, path, onDisk } = source;
+  const tree = parse(file);
+  // Code that was not read rightly would only give false errors.
+  const isParsed = file.problems.length === 0;
+  const bindings = tree.imports.flatMap((span) => table.read(file, onDisk, span));
+  const out = emit(file, path, tree, site);
+  if (!isParsed) out.code = "";
+  const { awaitable, ...analysis } = analyze(file, out, site.prefix);
+  const calls = out.calls.map((call) => ({ ...call, isAwaitable: awaitable.has(call.start) }));
+  return { ...analysis, source, code: out.code, bindings, calls };
+}
+
+/** Makes each caller of a waiting partial wait too, so templates run in order. Gives the waiting partials' names. */
+function spreadWaiting(drafts: readonly Draft[]): Set<string> {
+  const callers = new Map<string, Draft[]>();
+  for (const each of drafts) {
+    for (const { callee, isAwaitable } of each.calls) {
+      if (callee && isAwaitable && !callers.get(callee)?.push(each)) callers.set(callee, [each]);
+    }
+  }
+
+  const names = new Set<string>();
+  const queue = drafts.filter(({ awaits }) => awaits);
+  for (const { source } of queue) {
+    for (const path of [source.path, splitSuffix(source.path)?.[0] ?? source.path]) {
+      const name = path.slice(folderOf(path).length);
+      if (names.has(name)) continue;
+      names.add(name);
+      for (const caller of callers.get(name) ?? []) {
+        if (!caller.awaits) queue.push(caller);
+        caller.awaits = true;
+      }
+    }
+  }
+  return names;
+}
+
+function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: ReadonlySet<string>): string {
+  const { source, awaits } = each;
+  const waits = each.calls.flatMap(({ start, end, callee, isAwaitable }): Edit[] => {
+    if (callee && !waiting.has(callee)) return [];
+    if (awaits && isAwaitable) return [{ start, end: start, text: "await " }];
+    return [
+      { start, end: start, text: `${$}page.defer(` },
+      { start: end, end, text: ")" },
+    ];
+  });
+  const parameters = ["page", "attributes", "children", "slots", "depth"].map((name) => $ + name).join(", ");
+
+  // The author's code is in an inner block, and the names in scope are `var`, so any declaration can shadow them.
+  return `${awaits ? "async " : ""}function ${functions.get(source.path)}(${parameters}) {
+  let ${$}out = "", ${$}at = "1:1", ${$}value;${declarations(each, $)}
+  try {
+    if (${$}depth > ${DEEPEST}) throw new ${$}runtime.RecursionError();
+    {${applyEdits(each.code, [...each.edits, ...waits])}
+    }
+  } catch (${$}error) {
+    throw ${$}runtime.trace(${$}error, ${JSON.stringify(source.file.name)}, ${$}at);
+  }
+  return ${$}out;
+}`;
+}
+
+/** Only the names that a template uses are looked up, so it pays for no `URL` or `Headers` that it does not read. */
+function declarations({ names, bindings, source }: Draft, $: string): string {
+  const holder = JSON.stringify(source.path);
+  const fromPage = ["vars", "request", "url", "locale", "localization", "href", "session", "response"];
+  const values = new Map([
+    ["attributes", `${$}attributes`],
+    ...fromPage.map((name) => [name, `${$}page.${name}`] as const),
+    ["links", `${$}page.links(${holder})`],
+    ["partial", `${$}page.partial(${holder}, ${$}depth)`],
+    ["raw", `${$}runtime.raw`],
+    ["html", `${$}runtime.html`],
+  ]);
+  for (const { local, module, exported } of bindings) {
+    values.set(local, `${$}module${module}${exported === undefined ? "" : `[${JSON.stringify(exported)}]`}`);
+  }
+  return [...values].flatMap(([name, value]) => (names.has(name) ? `\n  var ${name} = ${value};` : [])).join("");
+}
+
+function applyEdits(code: string, edits: Edit[]): string {
+  let edited = "";
+  let copied = 0;
+  for (const { start, end, text } of edits.sort(
+    (first, second) => first.start - second.start || first.end - second.end,
+  )) {
+    edited += code.slice(copied, start) + text;
+    copied = end;
+  }
+  return edited + code.slice(copied);
+}

@@ -1,0 +1,35 @@
+import type { Piece } from "../markup/places/piece.ts";
+import type { Span, Tag } from "../markup/tokens.ts";
+
+export interface Output {
+  readonly type: "output";
+  readonly pieces: Piece[];
+}
+
+/** The statements of a `<?js … ?>` block. */
+export interface Statements extends Span {
+  readonly type: "statements";
+}
+
+/** A namespaced tag. */
+export interface Element {
+  readonly type: "element";
+  readonly tag: Tag;
+  readonly namespace: string;
+  readonly name: string;
+  readonly children: TemplateNode[];
+  /** Whether it stands straight after `<pre>` or `<textarea>`. */
+  readonly isLeading: boolean;
+  /** For a namespace that may turn out not to be registered: its tags as they stand. */
+  readonly asTyped: { readonly open: Piece[]; readonly close: Piece[] } | undefined;
+}
+
+export type TemplateNode = Output | Statements | Element;
+
+export interface Tree {
+  readonly children: readonly TemplateNode[];
+  /** The text of each `<?import … ?>`, from its keyword. */
+  readonly imports: readonly Span[];
+}
+
+export const OWN_NAMESPACES: readonly string[] = ["content", "relative", "utopia"];

@@ -1,0 +1,31 @@
+import { createApp } from "../core/app.ts";
+import type { App, Layer } from "../core/contract.ts";
+import { checkOption } from "../core/options.ts";
+import type { Site } from "../core/site.ts";
+import { content } from "./content/index.ts";
+import { controllers } from "./controllers/index.ts";
+import { crossOriginGuard } from "./cross-origin/index.ts";
+import { exceptions } from "./exceptions/index.ts";
+import { staticFiles } from "./static/index.ts";
+
+/** The stack of a site that has no `app.ts`. */
+export function defaultStack(site: Site): App {
+  return createApp(
+    exceptions(),
+    staticFiles(site.public),
+    crossOriginGuard(),
+    controllers(site),
+    staticFiles(site.pages),
+    content(site),
+  );
+}
+
+/** Calls the default export of `app.ts`. */
+export async function assemble(stack: unknown, site: Site): Promise<App> {
+  const mend = "must default-export (site) => createApp(…).";
+  checkOption(typeof stack === "function", "app.ts", mend);
+  const app: App | Layer | undefined = await stack(site);
+  if (typeof app === "function") return createApp(app);
+  checkOption(typeof app?.fetch === "function", "app.ts", mend);
+  return app;
+}

@@ -1,0 +1,115 @@
+import { CookieJar } from "tough-cookie";
+import type { App } from "../core/contract.ts";
+import { REDIRECT_STATUSES } from "../core/location.ts";
+import { checkNames, checkOption } from "../core/options.ts";
+import { discard } from "../core/response.ts";
+import { parseDocument } from "./document.ts";
+import { type FormValues, submissionOf } from "./form.ts";
+
+export type { FormValues };
+
+export interface ClientOptions {
+  /** Default: `http://localhost`. */
+  origin?: string;
+  /** Sent with every request. Default: none. */
+  headers?: Readonly<Record<string, string>>;
+  /** What `getPlatform(request).env` gives. Default: the process's environment. */
+  env?: object;
+}
+
+/** A response that has been read, after any redirects. */
+export interface ClientPage {
+  readonly url: URL;
+  readonly status: number;
+  readonly headers: Headers;
+  readonly text: string;
+  /** The text as a linkedom document. */
+  readonly document: Document;
+  json<Value = unknown>(): Value;
+  /** Follows the link that a CSS selector finds. */
+  click(selector: string): Promise<ClientPage>;
+  /** Sends the form, or presses the button, that a CSS selector finds. Fields that are not given keep their values. */
+  submit(selector: string, values?: FormValues): Promise<ClientPage>;
+}
+
+export interface Client {
+  get(path: string): Promise<ClientPage>;
+  /** Any request. With `redirect: "manual"` a redirect is not followed. */
+  fetch(path: string | URL, init?: RequestInit): Promise<ClientPage>;
+}
+
+const MOST_REDIRECTS = 20;
+
+/**
+ * A browser for tests, with no socket: it keeps cookies, follows redirects within its origin, and submits forms.
+ *
+ * @example
+ * const page = await createClient(app).get("/sign-in");
+ * const { document } = await page.submit("form", { name: "Ada" });
+ */
+export function createClient(app: App, options: ClientOptions = {}): Client {
+  checkOption(typeof app?.fetch === "function", "createClient", "give an app: createApp(…), or await loadApp(folder).");
+  checkNames(options, "createClient", ["origin", "headers", "env"]);
+  const { origin = "http://localhost", headers: always = {}, env } = options;
+  const jar = new CookieJar();
+
+  async function send(url: URL, init: RequestInit): Promise<Response> {
+    const headers = new Headers({ accept: "text/html,*/*;q=0.8", ...always });
+    for (const [name, value] of new Headers(init.headers)) headers.set(name, value);
+    const cookies = [headers.get("cookie"), await jar.getCookieString(url.href)].filter(Boolean).join("; ");
+    if (cookies) headers.set("cookie", cookies);
+    const response = await app.fetch(new Request(url.href.replace(/#.*/, ""), { ...init, headers }), env);
+    for (const line of response.headers.getSetCookie()) await jar.setCookie(line, url.href, { ignoreError: true });
+    return response;
+  }
+
+  async function visit(url: URL, init: RequestInit = {}, hops = 0): Promise<ClientPage> {
+    if (hops > MOST_REDIRECTS) throw new Error(`${url.pathname} still redirects after ${MOST_REDIRECTS} steps.`);
+    const response = await send(url, init);
+    const isRedirect = REDIRECT_STATUSES.some((status) => status === response.status) && init.redirect !== "manual";
+    const location = isRedirect ? response.headers.get("location") : null;
+    const target = location === null ? undefined : new URL(location, url);
+    if (target?.origin !== url.origin) return pageOf(url, response, await response.text());
+
+    discard(response);
+    const method = init.method?.toUpperCase() ?? "GET";
+    const becomesGet = response.status === 303 ? method !== "HEAD" : response.status < 303 && method === "POST";
+    return visit(target, becomesGet ? { ...init, method: "GET", body: null } : init, hops + 1);
+  }
+
+  function pageOf(url: URL, { status, headers }: Response, text: string): ClientPage {
+    let parsed: Document | undefined;
+    function find(selector: string): Element {
+      const element = page.document.querySelector(selector);
+      if (element) return element;
+      throw new Error(`Nothing matches "${selector}" in ${url.pathname}, which answered ${status}.`);
+    }
+
+    const page: ClientPage = {
+      url,
+      status,
+      headers,
+      text,
+      get document() {
+        parsed ??= parseDocument(text);
+        return parsed;
+      },
+      json: () => JSON.parse(text),
+      async click(selector) {
+        const href = find(selector).getAttribute("href");
+        if (href === null) throw new Error(`"${selector}" is no link. To press a button, use submit.`);
+        return visit(new URL(href, url));
+      },
+      async submit(selector, values = {}) {
+        const { url: action, method, body } = submissionOf(find(selector), values, url);
+        return visit(action, { method, body, headers: method === "POST" ? { origin: url.origin } : {} });
+      },
+    };
+    return page;
+  }
+
+  return {
+    get: (path) => visit(new URL(path, origin)),
+    fetch: (path, init) => visit(new URL(path, origin), init),
+  };
+}
