@@ -1,0 +1,59 @@
+import type { Task } from "../task.ts";
+import type { Touch } from "./touch.ts";
+import { ViolationError } from "./violation.ts";
+
+/** How to look at one kind of slot: an object's properties, or a collection's entries. */
+export interface Slots<Key> {
+  peek(key: Key): unknown;
+  label(key: Key): string;
+}
+
+interface Slot {
+  value: unknown;
+  changedBy: Touch | undefined;
+  /** The last change that each reader has seen. `undefined` if there had been none. */
+  readonly seen: WeakMap<Task, Touch | undefined>;
+}
+
+/** Knows who has read and changed each slot of one object, and stops a write that rests on an old read. */
+export class History<Key> {
+  readonly #object: string;
+  readonly #slots: Slots<Key>;
+  /** Only what has been read: no write to anything else can be stale. */
+  readonly #read = new Map<Key, Slot>();
+
+  constructor(object: string, slots: Slots<Key>) {
+    this.#object = object;
+    this.#slots = slots;
+  }
+
+  noteRead(key: Key, task: Task): void {
+    const slot = this.#read.get(key) ?? { value: undefined, changedBy: undefined, seen: new WeakMap() };
+    this.#read.set(key, slot);
+    slot.value = this.#slots.peek(key);
+    slot.seen.set(task, slot.changedBy);
+  }
+
+  checkWrite(key: Key, touch: Touch): void {
+    const slot = this.#read.get(key);
+    if (!slot?.changedBy || !slot.seen.has(touch.task)) return;
+    if (slot.seen.get(touch.task) === slot.changedBy || !touch.racesWith(slot.changedBy)) return;
+    const member = this.#slots.label(key);
+    throw new ViolationError("stale-write", this.#object, touch.describe(member), slot.changedBy.describe(member));
+  }
+
+  /** Puts a change in the slot, if there is one, down to this touch. */
+  noteChange(key: Key, touch: Touch): void {
+    const slot = this.#read.get(key);
+    if (!slot) return;
+    const value = this.#slots.peek(key);
+    if (Object.is(value, slot.value)) return;
+    slot.value = value;
+    slot.changedBy = touch;
+  }
+
+  /** A method runs on the object itself, for the sake of private fields, so its writes show only afterwards. */
+  noteChanges(touch: Touch): void {
+    for (const key of this.#read.keys()) this.noteChange(key, touch);
+  }
+}

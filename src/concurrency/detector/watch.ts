@@ -1,0 +1,45 @@
+import { checkOption } from "../../core/options.ts";
+import { checkRules, type RaceRules, rulesFor } from "./rules.ts";
+import { Watcher } from "./watcher.ts";
+
+const switches = new Set<object>();
+const proxies = new WeakMap<object, object>();
+
+const isOn = (): boolean => switches.size > 0;
+
+/**
+ * Turns the race detector on for objects that are watched from now on. Returns a function that undoes this call.
+ *
+ * @example
+ * enableRaceDetection();
+ * const { default: app } = await import("./app.ts");
+ */
+export function enableRaceDetection(): () => void {
+  const own = {};
+  switches.add(own);
+  return () => void switches.delete(own);
+}
+
+/**
+ * Marks an object as shared between tasks. With detection on, it returns a stand-in that throws `ViolationError`
+ * at a race. With detection off, it returns the object itself.
+ *
+ * @example
+ * const totals = watch({ votes: 0 }, { name: "totals" });
+ */
+export function watch<Target extends object>(
+  target: Target,
+  rules?: RaceRules<NoInfer<Extract<keyof Target, string>>>,
+): Target {
+  checkOption(Object(target) === target, "watch", "give an object. A lone value can go in one: watch({ count: 0 }).");
+  if (rules !== undefined) checkRules(rules, "watch");
+  if (!isOn() || Object.isFrozen(target)) return target;
+
+  const known = proxies.get(target);
+  if (known) return known as Target;
+  const settled = rulesFor(target, rules ?? {});
+  if (settled.safe === true) return target;
+  const { proxy } = new Watcher(target, settled, isOn);
+  proxies.set(target, proxy).set(proxy, proxy);
+  return proxy;
+}

@@ -1,0 +1,14 @@
+export type { RaceRules } from "./detector/rules.ts";
+export { type Access, ViolationError } from "./detector/violation.ts";
+export { enableRaceDetection, watch } from "./detector/watch.ts";
+export { ClosedError, DeadlockError } from "./errors.ts";
+export { type Exploration, ExplorationError, type ExploreOptions, explore } from "./explore.ts";
+export { type Condition, Monitor } from "./monitor.ts";
+export { Mutex } from "./mutex.ts";
+export { Queue, type QueueOptions } from "./queue.ts";
+export type { Scheduler } from "./scheduler.ts";
+export { withScheduler } from "./scope.ts";
+export { sleep } from "./sleep.ts";
+export { task, tasks } from "./task.ts";
+export { TaskLocal } from "./task-local.ts";
+export type { WaitOptions } from "./waiting.ts";

@@ -1,0 +1,189 @@
+import { type Awaitable, isPromise } from "../core/awaitable.ts";
+import { DeadlockError } from "./errors.ts";
+import { currentScope, runInScope, type Scope } from "./scope.ts";
+import { requireTask, type Task } from "./task.ts";
+import { signalOf, WaitingLine, type WaitOptions } from "./waiting.ts";
+import { extendRequest, onWorkerd } from "./workerd.ts";
+
+/** One owner's turn at a lock, from asking for it to letting it go. */
+export interface Claim {
+  readonly lock: Lock;
+  /** How many entries are open. */
+  depth: number;
+  /** How many of them came from `lock` or `tryLock`. */
+  manual: number;
+  /** On workerd, lets the owner's request end. */
+  finish: (() => void) | undefined;
+}
+
+/** One call of `synchronize`. Code that it started owns the lock only while it is open. */
+export interface Section {
+  readonly claim: Claim;
+  readonly outer: Section | undefined;
+  open: boolean;
+}
+
+/** What `Mutex` and `Monitor` are made of. The lock passes straight to the next in line, so nobody can jump it. */
+export class Lock {
+  holder: Claim | undefined;
+  readonly #kind: "Mutex" | "Monitor";
+  readonly #waiting = new WaitingLine<void, Claim>();
+
+  constructor(kind: "Mutex" | "Monitor") {
+    this.#kind = kind;
+  }
+
+  /** The holder's claim, if the code in this scope is the holder. */
+  claimOf({ task, section }: Scope): Claim | undefined {
+    const { holder } = this;
+    if (!holder || task?.claims?.has(holder)) return holder;
+    for (let each = section; each; each = each.outer) if (each.open && each.claim === holder) return holder;
+    return undefined;
+  }
+
+  /** Not `async`: a free lock costs one promise, and on Node each promise has a price once a scope is in use. */
+  synchronize<Result>(run: () => Awaitable<Result>, options: WaitOptions | undefined): Promise<Result> {
+    try {
+      if (typeof run !== "function") throw new TypeError(`${this.#kind}.synchronize: give a function, not its result.`);
+      const signal = signalOf(options, this.#kind);
+      const scope = currentScope();
+      const claim = this.#request(scope);
+      if (this.#tryEnter(claim)) return this.#inside(scope, claim, run);
+      return this.#queue(claim, signal).then(() => this.#inside(scope, claim, run));
+    } catch (error) {
+      return Promise.reject(error);
+    }
+  }
+
+  async lock(options: WaitOptions | undefined): Promise<void> {
+    const task = requireTask(`${this.#kind}.lock`, ", or use synchronize");
+    const signal = signalOf(options, this.#kind);
+    const claim = this.#request(currentScope());
+    if (!this.#tryEnter(claim)) await this.#queue(claim, signal);
+    this.#assign(claim, task);
+  }
+
+  tryLock(): boolean {
+    const task = requireTask(`${this.#kind}.tryLock`);
+    if (this.holder && this.#kind === "Mutex") return false;
+    const claim = this.#request(currentScope());
+    if (!this.#tryEnter(claim)) return false;
+    this.#assign(claim, task);
+    return true;
+  }
+
+  unlock(): void {
+    const scope = currentScope();
+    const claim = this.claimOf(scope);
+    if (!claim?.manual) throw new Error(`${this.#kind}.unlock: ${this.#whyNotUnlock(claim)}`);
+    if (--claim.manual === 0) scope.task?.claims?.delete(claim);
+    this.#leave(claim, 1);
+  }
+
+  /** Undoes every `lock` of a task that has ended. */
+  abandon(claim: Claim, task: Task): void {
+    const { manual } = claim;
+    claim.manual = 0;
+    task.claims?.delete(claim);
+    this.#leave(claim, manual);
+  }
+
+  /** Lets go however deep the claim is, for a condition's wait. */
+  passOn(): void {
+    const next = this.#waiting.shift();
+    this.holder = next?.offer;
+    next?.wake();
+  }
+
+  /** Takes the lock back after `passOn`. No signal cancels this: the caller's code counts on holding it. */
+  async resume(claim: Claim): Promise<void> {
+    if (this.holder) await this.#waiting.wait("Monitor.lock", claim, undefined);
+    else this.holder = claim;
+    // Nobody awaited the wait, and its owner has left in the meantime.
+    if (claim.depth === 0) this.passOn();
+  }
+
+  #request(scope: Scope): Claim {
+    if (scope.task) scope.task.lockRequests++;
+    const held = this.claimOf(scope);
+    if (!held) return { lock: this, depth: 0, manual: 0, finish: undefined };
+    if (this.#kind === "Monitor") return held;
+    throw new DeadlockError(
+      "This code holds the Mutex already, and would wait for itself. Use a Monitor, which its owner can enter again, " +
+        "or start work that should wait its turn with task().",
+    );
+  }
+
+  #tryEnter(claim: Claim): boolean {
+    this.holder ??= claim;
+    if (this.holder !== claim) return false;
+    claim.depth++;
+    return true;
+  }
+
+  #queue(claim: Claim, signal: AbortSignal | undefined): Promise<void> {
+    claim.depth = 1;
+    return this.#waiting.wait(this.#kind === "Mutex" ? "Mutex.lock" : "Monitor.lock", claim, signal);
+  }
+
+  #assign(claim: Claim, task: Task): void {
+    if (onWorkerd) claim.finish ??= extendRequest();
+    claim.manual++;
+    task.claims ??= new Set();
+    task.claims.add(claim);
+  }
+
+  #inside<Result>(scope: Scope, claim: Claim, run: () => Awaitable<Result>): Promise<Result> {
+    if (onWorkerd) claim.finish ??= extendRequest();
+    // Closed sections are dropped, or a timer that sets itself again under the lock would keep them all.
+    let outer = scope.section;
+    while (outer && !outer.open) outer = outer.outer;
+    const section: Section = { claim, outer, open: true };
+
+    let result: Awaitable<Result>;
+    try {
+      result = runInScope({ task: scope.task, scheduler: scope.scheduler, section }, run);
+    } catch (error) {
+      this.#close(section);
+      throw error;
+    }
+    if (!isPromise(result)) {
+      this.#close(section);
+      return Promise.resolve(result);
+    }
+    return Promise.resolve(result).then(
+      (value) => {
+        this.#close(section);
+        return value;
+      },
+      (error: unknown) => {
+        this.#close(section);
+        throw error;
+      },
+    );
+  }
+
+  #close(section: Section): void {
+    section.open = false;
+    this.#leave(section.claim, 1);
+  }
+
+  #leave(claim: Claim, entries: number): void {
+    claim.depth -= entries;
+    if (claim.depth > 0) return;
+    if (this.holder === claim) this.passOn();
+    claim.finish?.();
+  }
+
+  #whyNotUnlock(claim: Claim | undefined): string {
+    if (claim) return "it was locked by synchronize, which unlocks it when its function ends.";
+    return `${this.holder ? "another task holds it" : "it is not locked"}. Only the task that locked it may unlock it.`;
+  }
+}
+
+/** The locks that the code in a scope holds. */
+export function locksOf(scope: Scope): Lock[] {
+  const claims = [...(scope.task?.claims ?? [])];
+  for (let each = scope.section; each; each = each.outer) if (each.open) claims.push(each.claim);
+  return claims.filter((claim) => claim.lock.holder === claim).map((claim) => claim.lock);
+}

@@ -1,0 +1,83 @@
+import { checkOption } from "../core/options.ts";
+import { Line, type Place } from "./line.ts";
+import { eventLoop, nothing, type Scheduler } from "./scheduler.ts";
+import { currentScope } from "./scope.ts";
+import { allowWaitAcrossRequests, onWorkerd } from "./workerd.ts";
+
+export interface WaitOptions {
+  /** Gives up the wait, which then rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+}
+
+/** The signal of a wait. Throws its reason if it has been aborted already. */
+export function signalOf(options: WaitOptions | undefined, operation: string): AbortSignal | undefined {
+  if (options === undefined) return undefined;
+  const signal = options?.signal;
+  // A signal in place of the options would be ignored without a word, and the wait would never end.
+  const valid = typeof options === "object" && !(options instanceof AbortSignal);
+  checkOption(valid && (!signal || "aborted" in Object(signal)), operation, "give an AbortSignal as { signal }.");
+  signal?.throwIfAborted();
+  return signal;
+}
+
+/** One wait. `offer` is what it brings along, such as the item of a `push`. */
+export class Waiter<Result, Offer> {
+  readonly offer: Offer;
+  readonly promise: Promise<Result>;
+  over = false;
+  readonly #scheduler: Scheduler;
+  readonly #unblock: () => void;
+  #resolve: (result: Result) => void = nothing;
+  #reject: (error: unknown) => void = nothing;
+
+  constructor(operation: string, offer: Offer) {
+    const { scheduler, task } = currentScope();
+    this.offer = offer;
+    this.#scheduler = scheduler;
+    this.#unblock = scheduler === eventLoop ? nothing : scheduler.block(operation, task?.name ?? "no task");
+    this.promise = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  wake(result: Result): void {
+    this.#end(() => this.#resolve(result));
+  }
+
+  fail(error: unknown): void {
+    this.#end(() => this.#reject(error));
+  }
+
+  #end(resume: () => void): void {
+    this.over = true;
+    this.#unblock();
+    this.#scheduler.wake(resume);
+  }
+}
+
+/**
+ * Waits in the order they began. A wait ends once, by a wake-up or by its signal, and leaves the line in that
+ * same instant. So what is handed to a waiter always reaches it.
+ */
+export class WaitingLine<Result, Offer = undefined> extends Line<Waiter<Result, Offer>> {
+  wait(operation: string, offer: Offer, signal: AbortSignal | undefined): Promise<Result> {
+    const release = onWorkerd ? allowWaitAcrossRequests(operation) : undefined;
+    const place = this.join(new Waiter(operation, offer));
+    const promise = signal ? this.#cancellable(place, signal) : place.item.promise;
+    return release ? promise.finally(release) : promise;
+  }
+
+  failAll(error: () => unknown): void {
+    while (this.size > 0) this.shift()?.fail(error());
+  }
+
+  #cancellable(place: Place<Waiter<Result, Offer>>, signal: AbortSignal): Promise<Result> {
+    const cancel = (): void => {
+      if (!place.item.over) this.leave(place).fail(signal.reason);
+    };
+    signal.addEventListener("abort", cancel);
+    // The waiter removes its own listener, as workerd lets no other request touch its signal.
+    return place.item.promise.finally(() => signal.removeEventListener("abort", cancel));
+  }
+}
