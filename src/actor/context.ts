@@ -1,0 +1,101 @@
+import { ClosedError } from "../concurrency/errors.ts";
+import { untilClosed } from "../concurrency/queue.ts";
+import { signalOf, Waiter, type WaitOptions } from "../concurrency/waiting.ts";
+import { checkOption } from "../core/options.ts";
+import { Mailbox } from "./mailbox.ts";
+import { checkSendOptions, type SendOptions, ship, unwrap } from "./parcel.ts";
+import type { FromActor, Port, ToActor } from "./protocol.ts";
+
+/**
+ * An actor from the inside: the first argument of its module's default function.
+ *
+ * @example
+ * export default async function (self: ActorContext<number, number>) {
+ *   for await (const number of self) await self.yield(number * 2);
+ * }
+ */
+export interface ActorContext<Incoming = unknown, Outgoing = unknown> extends AsyncIterable<Incoming> {
+  readonly name: string;
+  /** The oldest message. Rejects with `ClosedError` once there is none and `closeIncoming` has been called. */
+  receive(options?: WaitOptions): Promise<Incoming>;
+  /** The oldest message that passes the test. The others stay, in order. */
+  receiveIf(test: (message: Incoming) => boolean, options?: WaitOptions): Promise<Incoming>;
+  /** Offers a value, and waits until it is taken. If it rejects, nobody got the value. */
+  yield(value: Outgoing, options?: SendOptions & WaitOptions): Promise<void>;
+}
+
+type ActorPort = Port<FromActor, ToActor>;
+
+const closed = (): Error => new ClosedError("Nobody will take this value: closeOutgoing() was called on this actor.");
+
+/** Runs a module's default function as an actor, inside its thread. */
+export async function runActor(port: ActorPort, name: string, load: () => Promise<unknown>): Promise<void> {
+  const mailbox = new Mailbox();
+  const offers = new Offers(port);
+  const args = await new Promise<unknown>((start) => {
+    port.on("message", (message) => {
+      if (message.type === "start") start(unwrap(message.parcel));
+      else if (message.type === "message") mailbox.deliver(unwrap(message.parcel));
+      else if (message.type === "taken" || message.type === "withdrawn") offers.settle(message.id, message.type);
+      else if (message.type === "close-incoming") mailbox.close();
+      else offers.close();
+    });
+  });
+
+  const context: ActorContext = {
+    name,
+    receive: async (options) => mailbox.receive(() => true, signalOf(options, "receive")),
+    async receiveIf(test, options) {
+      checkOption(typeof test === "function", "receiveIf", "give a function that tests a message.");
+      return mailbox.receive(test, signalOf(options, "receiveIf"));
+    },
+    yield: (value, options = {}) => offers.make(value, options),
+    [Symbol.asyncIterator]: () => untilClosed(context.receive),
+  };
+
+  const main = await load();
+  checkOption(typeof main === "function", name, "an actor's module must export a function as its default.");
+  const result: unknown = await main(context, ...(Array.isArray(args) ? args : []));
+  ship(result, { operation: name, name: "result" }, (parcel) => port.postMessage({ type: "returned", parcel }));
+}
+
+/** The values that have been yielded and not yet taken. The parent holds them, and decides what becomes of each. */
+class Offers {
+  readonly #port: ActorPort;
+  readonly #open = new Map<number, Waiter<void, AbortSignal | undefined>>();
+  #count = 0;
+  #closed = false;
+
+  constructor(port: ActorPort) {
+    this.#port = port;
+  }
+
+  async make(value: unknown, options: SendOptions & WaitOptions): Promise<void> {
+    const signal = signalOf(options, "yield");
+    checkSendOptions(options, "yield", ["signal"]);
+    if (this.#closed) throw closed();
+    const id = ++this.#count;
+    ship(value, { operation: "yield", name: "value", move: options.move }, (parcel, transfer) =>
+      this.#port.postMessage({ type: "offer", id, parcel }, transfer),
+    );
+
+    const waiter = new Waiter<void, AbortSignal | undefined>("yield", signal);
+    const withdraw = (): void => this.#port.postMessage({ type: "withdraw", id });
+    this.#open.set(id, waiter);
+    signal?.addEventListener("abort", withdraw);
+    await waiter.promise.finally(() => signal?.removeEventListener("abort", withdraw));
+  }
+
+  settle(id: number, outcome: "taken" | "withdrawn"): void {
+    const waiter = this.#open.get(id);
+    this.#open.delete(id);
+    if (outcome === "taken") waiter?.wake();
+    else waiter?.fail(waiter.offer?.reason);
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const waiter of this.#open.values()) waiter.fail(closed());
+    this.#open.clear();
+  }
+}

@@ -1,0 +1,40 @@
+/** Something thrown, as plain data. Each runtime's own copy of an error loses a different part of it. */
+export type Failure =
+  | { readonly thrown: unknown }
+  | {
+      readonly name: string;
+      readonly message: string;
+      readonly stack: string | undefined;
+      readonly properties: Record<string, unknown>;
+      readonly cause: Failure | undefined;
+    };
+
+const BUILT_IN = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+/** A chain of causes can be a loop. */
+const MOST_CAUSES = 8;
+
+export function describeFailure(error: unknown, depth = 0): Failure {
+  if (!(error instanceof Error)) return { thrown: copyOf(error) };
+  const { name, message, stack } = error;
+  const entries = Object.entries(error).filter(([key]) => key !== "cause");
+  const properties = Object.fromEntries(entries.map(([key, value]) => [key, copyOf(value)]));
+  const cause = "cause" in error && depth < MOST_CAUSES ? describeFailure(error.cause, depth + 1) : undefined;
+  return { name, message, stack, properties, cause };
+}
+
+export function reviveFailure(failure: Failure): unknown {
+  if ("thrown" in failure) return failure.thrown;
+  const { name, message, stack, properties, cause } = failure;
+  const Type = BUILT_IN.find((type) => type.name === name) ?? Error;
+  const error = new Type(message, cause && { cause: reviveFailure(cause) });
+  if (error.name !== name) error.name = name;
+  return Object.assign(error, properties, { stack });
+}
+
+function copyOf(value: unknown): unknown {
+  try {
+    return structuredClone(value);
+  } catch {
+    return Object.prototype.toString.call(value);
+  }
+}

@@ -1,0 +1,50 @@
+import { kindOf } from "./walk.ts";
+
+/** Objects whose state lives outside their properties. Node 20 would copy some of them as `{}`, without a word. */
+const OPAQUE = [
+  "AbortController",
+  "AbortSignal",
+  "FormData",
+  "Headers",
+  "Promise",
+  "Request",
+  "Response",
+  "URL",
+  "URLSearchParams",
+  "WeakMap",
+  "WeakRef",
+  "WeakSet",
+];
+
+/** Objects that cannot be copied, but that some platforms can move. */
+const MOVABLE = ["MessagePort", "ReadableStream", "TransformStream", "WritableStream"];
+
+/** Objects that a copy takes whole, whatever properties a runtime has hung on them. */
+const WHOLE = ["ArrayBuffer", "Blob", "CryptoKey", "SharedArrayBuffer"];
+
+function among(names: readonly string[], value: unknown): string | undefined {
+  if (typeof value !== "object" || Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) return;
+  // Looked up now, as a server may have put its own Request and Response in place of the global ones.
+  return names.find((name) => {
+    const type: unknown = Reflect.get(globalThis, name);
+    return typeof type === "function" && value instanceof type;
+  });
+}
+
+/** What to call a value that no thread can be given, or `undefined` for any other. */
+export function unsendableKind(value: unknown): string | undefined {
+  if (typeof value !== "object" || value === null) return typeof value;
+  return among(OPAQUE, value) ?? (kindOf(value).endsWith("Generator") ? "generator" : undefined);
+}
+
+export function movableKind(value: unknown): string | undefined {
+  return among(MOVABLE, value);
+}
+
+export function isWhole(value: unknown): boolean {
+  return ArrayBuffer.isView(value) || among(WHOLE, value) !== undefined;
+}
+
+export function withArticle(kind: string): string {
+  return `${/^[AEIO]/i.test(kind) ? "an" : "a"} ${kind}`;
+}

@@ -1,0 +1,82 @@
+import { reviveFailure } from "./failure.ts";
+import type { Answer, FromHandler, ToHandler } from "./protocol.ts";
+import { RemoteError } from "./remote-error.ts";
+import { Thread } from "./thread.ts";
+
+type Outcome = FromHandler | { readonly type: "crashed"; readonly cause: unknown } | { readonly type: "late" };
+
+/** Loading a module may take longer than a request is allowed, or a short timeout would never let a thread start. */
+const LEAST_TIME_TO_LOAD = 30_000;
+
+/** One place in a pool. It starts a thread when it is first needed, and again whenever the last one has died. */
+export class Runner {
+  readonly #module: { readonly url: string; readonly name: string };
+  #thread: Thread<ToHandler, FromHandler> | undefined;
+  #report: ((outcome: Outcome) => void) | undefined;
+
+  constructor(module: { readonly url: string; readonly name: string }) {
+    this.#module = module;
+  }
+
+  /** The handler's answer, or `undefined` if it ran out of time. */
+  async run(request: ToHandler, timeout: number): Promise<Answer | undefined> {
+    if (!this.#thread) {
+      this.#start();
+      const outcome = await this.#next(Math.max(timeout, LEAST_TIME_TO_LOAD));
+      if (outcome.type !== "ready") {
+        this.#discard();
+        return this.#conclude(outcome);
+      }
+    }
+    // It may have crashed between saying that it was ready and now.
+    if (!this.#thread) throw this.#error(new Error("The thread died as it started."));
+    this.#thread.post(request, request.body ? [request.body] : []);
+    return this.#conclude(await this.#next(timeout));
+  }
+
+  #start(): void {
+    this.#thread = new Thread(
+      { role: "handler", ...this.#module },
+      {
+        onMessage: (message) => this.#report?.(message),
+        onCrash: (cause) => {
+          this.#discard();
+          if (this.#report) this.#report({ type: "crashed", cause });
+          else console.error(this.#error(cause));
+        },
+      },
+    );
+  }
+
+  /** The next thing that happens to the thread. It keeps the process alive only while it is waited for. */
+  #next(timeout: number): Promise<Outcome> {
+    this.#thread?.holdProcess(true);
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => {
+        this.#discard();
+        this.#report?.({ type: "late" });
+      }, timeout);
+      this.#report = (outcome) => {
+        clearTimeout(timer);
+        this.#report = undefined;
+        this.#thread?.holdProcess(false);
+        resolve(outcome);
+      };
+    });
+  }
+
+  #conclude(outcome: Outcome): Answer | undefined {
+    if (outcome.type === "crashed") throw this.#error(outcome.cause);
+    if (outcome.type === "failed") throw this.#error(reviveFailure(outcome.failure));
+    return outcome.type === "answer" ? outcome : undefined;
+  }
+
+  #discard(): void {
+    this.#thread?.stop();
+    this.#thread = undefined;
+  }
+
+  #error(cause: unknown): RemoteError {
+    return new RemoteError(`The handler in ${this.#module.name}`, cause);
+  }
+}
