@@ -1,9 +1,9 @@
-import { ClosedError } from "../concurrency/errors.ts";
 import { untilClosed } from "../concurrency/queue.ts";
-import { signalOf, Waiter, type WaitOptions } from "../concurrency/waiting.ts";
+import { signalOf, type WaitOptions } from "../concurrency/waiting.ts";
 import { checkOption } from "../core/options.ts";
 import { Mailbox } from "./mailbox.ts";
-import { checkSendOptions, type SendOptions, ship, unwrap } from "./parcel.ts";
+import { Offers } from "./offers.ts";
+import { type SendOptions, ship, unwrap } from "./parcel.ts";
 import type { FromActor, Port, ToActor } from "./protocol.ts";
 
 /**
@@ -25,8 +25,6 @@ export interface ActorContext<Incoming = unknown, Outgoing = unknown> extends As
 }
 
 type ActorPort = Port<FromActor, ToActor>;
-
-const closed = (): Error => new ClosedError("Nobody will take this value: closeOutgoing() was called on this actor.");
 
 /** Runs a module's default function as an actor, inside its thread. */
 export async function runActor(port: ActorPort, name: string, load: () => Promise<unknown>): Promise<void> {
@@ -55,47 +53,17 @@ export async function runActor(port: ActorPort, name: string, load: () => Promis
 
   const main = await load();
   checkOption(typeof main === "function", name, "an actor's module must export a function as its default.");
-  const result: unknown = await main(context, ...(Array.isArray(args) ? args : []));
+  let result: unknown;
+  try {
+    result = await main(context, ...(Array.isArray(args) ? args : []));
+  } finally {
+    await flushOutput();
+  }
   ship(result, { operation: name, name: "result" }, (parcel) => port.postMessage({ type: "returned", parcel }));
 }
 
-/** The values that have been yielded and not yet taken. The parent holds them, and decides what becomes of each. */
-class Offers {
-  readonly #port: ActorPort;
-  readonly #open = new Map<number, Waiter<void, AbortSignal | undefined>>();
-  #count = 0;
-  #closed = false;
-
-  constructor(port: ActorPort) {
-    this.#port = port;
-  }
-
-  async make(value: unknown, options: SendOptions & WaitOptions): Promise<void> {
-    const signal = signalOf(options, "yield");
-    checkSendOptions(options, "yield", ["signal"]);
-    if (this.#closed) throw closed();
-    const id = ++this.#count;
-    ship(value, { operation: "yield", name: "value", move: options.move }, (parcel, transfer) =>
-      this.#port.postMessage({ type: "offer", id, parcel }, transfer),
-    );
-
-    const waiter = new Waiter<void, AbortSignal | undefined>("yield", signal);
-    const withdraw = (): void => this.#port.postMessage({ type: "withdraw", id });
-    this.#open.set(id, waiter);
-    signal?.addEventListener("abort", withdraw);
-    await waiter.promise.finally(() => signal?.removeEventListener("abort", withdraw));
-  }
-
-  settle(id: number, outcome: "taken" | "withdrawn"): void {
-    const waiter = this.#open.get(id);
-    this.#open.delete(id);
-    if (outcome === "taken") waiter?.wake();
-    else waiter?.fail(waiter.offer?.reason);
-  }
-
-  close(): void {
-    this.#closed = true;
-    for (const waiter of this.#open.values()) waiter.fail(closed());
-    this.#open.clear();
-  }
+/** The parent stops the thread as soon as it hears the outcome, and on Node that would drop what is not yet printed. */
+async function flushOutput(): Promise<void> {
+  const behind = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
+  await Promise.all(behind.map((stream) => new Promise((resolve) => stream.write("", resolve))));
 }

@@ -37,9 +37,9 @@ export class Watcher<Target extends object> {
     if (target instanceof Map || target instanceof Set) this.#entries = new History(rules.name, entriesOf(target));
 
     const set = (_: Target, key: PropertyKey, value: unknown): boolean =>
-      this.#write(key, set, () => Reflect.set(target, key, value));
+      this.#write(key, this.#touch(key, set), () => Reflect.set(target, key, value));
     const deleteProperty = (_: Target, key: PropertyKey): boolean =>
-      this.#write(key, deleteProperty, () => Reflect.deleteProperty(target, key));
+      this.#write(key, this.#touch(key, deleteProperty), () => Reflect.deleteProperty(target, key));
     const has = (_: Target, key: PropertyKey): boolean => {
       this.#noteRead(key);
       return key in target;
@@ -52,6 +52,12 @@ export class Watcher<Target extends object> {
     const { safe } = this.#rules;
     const exempt = !this.#isOn() || safe === true || safe.has(member) || Object.isFrozen(this.#target);
     return exempt ? undefined : currentScope().task;
+  }
+
+  /** Never call this in tail position: Bun would drop the trap's frame, and the whole stack with it. */
+  #touch(member: PropertyKey, trap: (...parameters: never[]) => unknown): Touch | undefined {
+    const task = this.#taskAt(member);
+    return task && new Touch(task, trap);
   }
 
   #noteRead(key: PropertyKey): void {
@@ -69,10 +75,8 @@ export class Watcher<Target extends object> {
     return this.#method(key, value as Method);
   }
 
-  #write(key: PropertyKey, trap: (...parameters: never[]) => unknown, write: () => boolean): boolean {
-    const task = this.#taskAt(key);
-    if (!task) return write();
-    const touch = new Touch(task, trap);
+  #write(key: PropertyKey, touch: Touch | undefined, write: () => boolean): boolean {
+    if (!touch) return write();
     this.#properties.checkWrite(key, touch);
     const written = write();
     this.#properties.noteChange(key, touch);
@@ -86,9 +90,9 @@ export class Watcher<Target extends object> {
 
     const apply = (_: Method, receiver: unknown, parameters: unknown[]): unknown => {
       if (receiver !== this.proxy) return Reflect.apply(original, receiver, parameters);
-      const task = this.#taskAt(key);
-      const result = task
-        ? this.#call(key, original, parameters, new Touch(task, apply))
+      const touch = this.#touch(key, apply);
+      const result = touch
+        ? this.#call(key, original, parameters, touch)
         : Reflect.apply(original, this.#target, parameters);
       return result === this.#target ? this.proxy : result;
     };

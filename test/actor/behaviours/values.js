@@ -22,6 +22,18 @@ export const values = {
     assert.deepEqual([[...(await actor.take())], await actor.take()], [[1, 2, 3], 0]);
   },
 
+  async "a port is moved"() {
+    const actor = spawn("answerPort");
+    const { port1, port2 } = new MessageChannel();
+    const heard = new Promise((resolve) => {
+      port1.onmessage = ({ data }) => resolve(data);
+    });
+    actor.send({ port: port2 }, { move: true });
+    assert.equal(await heard, "hello");
+    port1.close();
+    actor.terminate();
+  },
+
   async "a stream is moved where the runtime can, and named where it cannot"() {
     const actor = spawn("readStream");
     const stream = new Blob(["flowing"]).stream();
