@@ -60,16 +60,16 @@ export class Actor<Incoming = unknown, Outgoing = unknown> {
   }
 
   /** Takes one value from whichever actor has one first, and nothing from the others. It passes over closed actors. */
-  static async select<Incoming, Outgoing>(
-    actors: Iterable<Actor<Incoming, Outgoing>>,
+  static select<Member extends Actor>(
+    actors: Iterable<Member>,
     options?: WaitOptions,
-  ): Promise<{ actor: Actor<Incoming, Outgoing>; value: Outgoing }> {
+  ): Promise<{ actor: Member; value: Awaited<ReturnType<Member["take"]>> }>;
+  static async select(actors: Iterable<Actor>, options?: WaitOptions): Promise<{ actor: Actor; value: unknown }> {
     const list = Symbol.iterator in Object(actors) ? [...actors] : [];
     const valid = list.length > 0 && list.every((actor) => actor instanceof Actor);
     checkOption(valid, "Actor.select", "give a list of one actor or more, as in Actor.select([first, second]).");
     const outboxes = list.map((actor) => actor.#outbox);
-    const taken = await Outbox.select(outboxes, signalOf(options, "Actor.select"));
-    return taken as { actor: Actor<Incoming, Outgoing>; value: Outgoing };
+    return Outbox.select(outboxes, signalOf(options, "Actor.select"));
   }
 
   /** Puts a message in the actor's mailbox, without waiting. */

@@ -22,13 +22,26 @@ const MOVABLE = ["MessagePort", "ReadableStream", "TransformStream", "WritableSt
 /** Objects that a copy takes whole, whatever properties a runtime has hung on them. */
 const WHOLE = ["ArrayBuffer", "Blob", "CryptoKey", "SharedArrayBuffer"];
 
+const NAMES = [...OPAQUE, ...MOVABLE, ...WHOLE];
+
+/** By prototype, which saves asking the same questions of each item in a long list. */
+const known = new WeakMap<object, string>();
+
 function among(names: readonly string[], value: unknown): string | undefined {
-  if (typeof value !== "object" || Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) return;
-  // Looked up now, as a server may have put its own Request and Response in place of the global ones.
-  return names.find((name) => {
-    const type: unknown = Reflect.get(globalThis, name);
-    return typeof type === "function" && value instanceof type;
-  });
+  const prototype: object | null = typeof value === "object" && value && Object.getPrototypeOf(value);
+  if (!prototype || prototype === Object.prototype || prototype === Array.prototype) return undefined;
+  let kind = known.get(prototype);
+  if (kind === undefined) {
+    kind = NAMES.find((name) => isInstance(value, name)) ?? "";
+    known.set(prototype, kind);
+  }
+  return names.includes(kind) ? kind : undefined;
+}
+
+/** A server may have put its own Request and Response in place of the global ones, so the tag counts too. */
+function isInstance(value: unknown, name: string): boolean {
+  const type: unknown = Reflect.get(globalThis, name);
+  return kindOf(Object(value)) === name || (typeof type === "function" && value instanceof type);
 }
 
 /** What to call a value that no thread can be given, or `undefined` for any other. */

@@ -36,6 +36,8 @@ export class ViolationError extends Error {
     this.member = current.member;
     this.current = current;
     this.other = other;
+    // The message has both stacks already, and a log would print them again.
+    Object.defineProperties(this, { current: { enumerable: false }, other: { enumerable: false } });
   }
 
   toJSON(): Pick<ViolationError, "name" | "message" | "kind" | "object" | "member" | "current" | "other"> {
