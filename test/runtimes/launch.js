@@ -1,0 +1,95 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+
+export const runtimes = ["node", "deno", "bun", "workerd"];
+
+const HOST = "127.0.0.1";
+const QUIET = { WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false", DENO_NO_UPDATE_CHECK: "1" };
+
+const installed = (path) => fileURLToPath(new URL(`../../node_modules/${path}`, import.meta.url));
+
+/**
+ * Starts a server entry on a real runtime and a free loopback port, and resolves once it listens.
+ *
+ * On Node, Deno and Bun the entry reads `PORT` and `HOST`. On workerd it is a worker module, or a wrangler
+ * configuration file, and `env` arrives as variables. `stop` resolves to the exit code.
+ *
+ * @example
+ * const server = await launch("deno", "dist/server.js", { cwd: site, env: { SECRET: secret } });
+ * await fetch(server.url);
+ * await server.stop();
+ */
+export async function launch(runtime, entry, { cwd, env = {} } = {}) {
+  const port = await freePort();
+  const scratch = mkdtempSync(join(tmpdir(), "utopia-launch-"));
+  const [command, ...parameters] = {
+    node: () => [process.execPath, entry],
+    deno: () => [installed(".bin/deno"), "run", "--allow-all", "--no-lock", entry],
+    bun: () => [installed(".bin/bun"), "--no-install", entry],
+    workerd: () => wrangler(entry, port, env, scratch),
+  }[runtime]();
+
+  // A process group of its own, because wrangler has children that must stop with it.
+  const child = spawn(command, parameters, {
+    cwd,
+    env: { ...process.env, ...QUIET, NO_COLOR: "1", ...env, PORT: String(port), HOST },
+    stdio: ["ignore", "pipe", "pipe"],
+    detached: true,
+  });
+  const exited = once(child, "close").then(([code]) => code);
+  const running = () => child.exitCode === null && child.signalCode === null;
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (output += text));
+
+  async function stop() {
+    if (running()) process.kill(-child.pid, "SIGTERM");
+    const force = setTimeout(() => process.kill(-child.pid, "SIGKILL"), 5000);
+    const code = await exited;
+    clearTimeout(force);
+    rmSync(scratch, { recursive: true, force: true });
+    return code;
+  }
+
+  const ready = () => (runtime === "workerd" ? output.includes("Ready on") : accepts(port));
+  for (const limit = Date.now() + 90_000; !(await ready()); await sleep(40)) {
+    if (running() && Date.now() < limit) continue;
+    await stop();
+    throw new Error(`${entry} did not start on ${runtime}:\n${output}`);
+  }
+  return { url: `http://${HOST}:${port}`, port, pid: child.pid, output: () => output, stop };
+}
+
+function wrangler(entry, port, env, scratch) {
+  const source = /\.(toml|jsonc?)$/.test(entry)
+    ? ["--config", entry]
+    : [entry, "--name", "test", "--compatibility-date", "2026-04-01", "--compatibility-flags", "nodejs_compat"];
+  return [
+    ...[process.execPath, installed("wrangler/wrangler-dist/cli.js"), "dev", ...source],
+    ...["--ip", HOST, "--port", String(port), "--inspector-port", "0", "--persist-to", scratch],
+    ...Object.entries(env).flatMap(([name, value]) => ["--var", `${name}:${value}`]),
+  ];
+}
+
+async function freePort() {
+  const server = createServer().listen(0, HOST);
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+function accepts(port) {
+  const socket = connect(port, HOST);
+  return once(socket, "connect")
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
