@@ -10,7 +10,13 @@ import { fileURLToPath } from "node:url";
 export const runtimes = ["node", "deno", "bun", "workerd"];
 
 const HOST = "127.0.0.1";
-const QUIET = { WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false", DENO_NO_UPDATE_CHECK: "1" };
+const QUIET = {
+  // The banner asks the npm registry for a newer version.
+  WRANGLER_HIDE_BANNER: "true",
+  WRANGLER_SEND_METRICS: "false",
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  DENO_NO_UPDATE_CHECK: "1",
+};
 
 const installed = (path) => fileURLToPath(new URL(`../../node_modules/${path}`, import.meta.url));
 
@@ -38,7 +44,7 @@ export async function launch(runtime, entry, { cwd, env = {} } = {}) {
   // A process group of its own, because wrangler has children that must stop with it.
   const child = spawn(command, parameters, {
     cwd,
-    env: { ...process.env, ...QUIET, NO_COLOR: "1", ...env, PORT: String(port), HOST },
+    env: { ...process.env, ...QUIET, NO_COLOR: "1", WRANGLER_LOG_PATH: scratch, ...env, PORT: String(port), HOST },
     stdio: ["ignore", "pipe", "pipe"],
     detached: true,
   });
