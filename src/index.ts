@@ -36,3 +36,9 @@ export { type SessionOptions, session } from "./layers/session/index.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
+export {
+  upgradeWebSocket,
+  type WebSocketConnection,
+  type WebSocketHandlers,
+  type WebSocketOptions,
+} from "./core/websocket.ts";

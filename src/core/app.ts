@@ -1,14 +1,14 @@
-import { isPromise } from "./awaitable.ts";
+import { type Awaitable, attempt, isPromise } from "./awaitable.ts";
 import { compose } from "./compose.ts";
-import type { App, Layer } from "./contract.ts";
+import type { App, Layer, Next } from "./contract.ts";
 import { checkOption } from "./options.ts";
 import { logError } from "./report.ts";
 import { discard, malformedPath, plainText } from "./response.ts";
-import { activeState, attach, pathOf, stateOf, Visit } from "./state.ts";
+import { beginVisit, pathOf, stateOf, type Visit } from "./state.ts";
 
 const stacks = new WeakMap<App, Layer>();
 
-const notFound = (): Response => plainText(404, "Not Found");
+export const notFound = (): Response => plainText(404, "Not Found");
 
 /**
  * Makes an app of layers. What none of them answers is a 404; what one throws is logged and is a 500.
@@ -20,20 +20,7 @@ export function createApp(...layers: Layer[]): App {
   const stack = compose(...layers);
 
   const app: App = {
-    fetch(request, env, context) {
-      // An app that a layer or an adapter calls takes part in the visit under way.
-      const own = activeState(request) ? undefined : attach(request, new Visit(request, env, context), "").visit;
-      try {
-        const response = pathOf(request).malformed ? malformedPath() : stack(request, notFound);
-        if (!isPromise(response)) return finish(request, response, own);
-        return response.then(
-          (settled) => finish(request, settled, own),
-          (error) => finish(request, failure(request, error), own),
-        );
-      } catch (error) {
-        return finish(request, failure(request, error), own);
-      }
-    },
+    fetch: (request, env, context) => answer(stack, request, notFound, beginVisit(request, env, context), failure),
   };
   stacks.set(app, stack);
   return app;
@@ -52,18 +39,50 @@ export function asLayer(target: App | Layer, owner: string): Layer {
   );
 }
 
-function finish(request: Request, response: Response | undefined, own: Visit | undefined): Response {
-  if (own) own.answered = true;
-  if (typeof response?.status !== "number") {
-    return failure(request, new TypeError("A layer gave no Response. Return one, or return next()."));
+/** An app that keeps the state of each visit: one of `createApp` as it is, any other inside one. */
+export function asApp(target: App, owner: string): App {
+  return stacks.has(target) ? target : createApp(asLayer(target, owner));
+}
+
+/**
+ * Runs a layer on behalf of a host, and ends the visit `own` with its answer.
+ * An error goes to `recover`; without one it is thrown on, for the host's own error handling.
+ */
+export function answer(
+  layer: Layer,
+  request: Request,
+  next: Next,
+  own: Visit | undefined,
+  recover?: (error: unknown, request: Request) => Response,
+): Awaitable<Response> {
+  const fail = (error: unknown): Response => {
+    if (own) own.answered = true;
+    if (error instanceof Response) return finish(request, error, own);
+    if (!recover) throw error;
+    return finish(request, recover(error, request), own);
+  };
+  try {
+    const response = pathOf(request).malformed ? malformedPath() : layer(request, next);
+    if (!isPromise(response)) return finish(request, response, own);
+    return response.then((settled) => attempt(() => finish(request, settled, own), fail), fail);
+  } catch (error) {
+    return fail(error);
   }
+}
+
+/** Logs an error that nothing caught, and gives the 500 that says no more about it. */
+export function failure(error: unknown, request: Request): Response {
+  logError(error, request);
+  return plainText(500, "Internal Server Error");
+}
+
+function finish(request: Request, response: Response | undefined, own: Visit | undefined): Response {
+  if (typeof response?.status !== "number") {
+    throw new TypeError("A layer gave no Response. Return one, or return next().");
+  }
+  if (own) own.answered = true;
+  if (own?.upgrade) return own.upgrade(response);
   if (request.method !== "HEAD" || !response.body) return response;
   discard(response);
   return new Response(null, response);
-}
-
-function failure(request: Request, error: unknown): Response {
-  if (error instanceof Response) return error;
-  logError(error, request);
-  return plainText(500, "Internal Server Error");
 }

@@ -1,4 +1,5 @@
 import { stateOf, type Visit } from "./state.ts";
+import type { WebSocketOffer } from "./websocket-hosts.ts";
 
 /** What the host knows about a request. */
 export interface Platform<Env = Record<string, unknown>> {
@@ -14,6 +15,8 @@ export interface Platform<Env = Record<string, unknown>> {
 export interface HostContext {
   waitUntil?(work: Promise<unknown>): void;
   readonly clientAddress?: string | undefined;
+  /** Given by a server that makes the handshake itself, once it has the app's answer. */
+  offerWebSocket?(offer: WebSocketOffer): void;
 }
 
 /** Deno, Bun and @hono/node-server pass an object of their own where Workers passes its bindings. */

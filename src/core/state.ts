@@ -20,6 +20,8 @@ export class Visit {
   url: string;
   /** Set once the app has answered, so that a `Request` which is sent again starts afresh. */
   answered = false;
+  /** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
+  failed = false;
   vars: Record<string, unknown> | undefined;
   locale: LocaleChoice | undefined;
   openSession: (() => Promise<Session>) | undefined;
@@ -30,6 +32,8 @@ export class Visit {
   /** The parsed body, kept because a body can be read only once. */
   body: Promise<unknown> | undefined;
   survey: Survey | undefined;
+  /** Set by `upgradeWebSocket`. It is handed the last word of the layers, and gives what the host needs. */
+  upgrade: ((response: Response) => Response) | undefined;
 
   constructor(request: Request, env?: unknown, context?: unknown) {
     this.request = request;
@@ -66,6 +70,11 @@ export function stateOf(request: Request): State {
 export function activeState(request: Request): State | undefined {
   const state = states.get(request);
   return state?.visit.answered ? undefined : state;
+}
+
+/** Starts a visit, unless one is under way: an app that a layer or an adapter calls takes part in that one. */
+export function beginVisit(request: Request, env?: unknown, context?: unknown): Visit | undefined {
+  return activeState(request) ? undefined : attach(request, new Visit(request, env, context), "").visit;
 }
 
 export function pathOf(request: Request): Path {
