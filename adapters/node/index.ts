@@ -1,2 +1,4 @@
 export { diskFiles } from "./disk-files.ts";
-export { type ServeOptions, type Server, serve } from "./serve.ts";
+export { fromNode } from "./from-node/index.ts";
+export { type ServeOptions, type Server, serve } from "./serve/index.ts";
+export { type ToNodeOptions, toNode } from "./to-node/index.ts";

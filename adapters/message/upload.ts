@@ -1,0 +1,88 @@
+import { follow } from "../../src/core/state.ts";
+
+/** How much of a body is kept for a second reader, unless the user says otherwise. */
+export const REPLAY_LIMIT = 1024 * 1024;
+
+/** A request's body, read on demand. While no more than `limit` bytes have been read, it can be read again. */
+export class Upload {
+  readonly #request: Request;
+  readonly #limit: number;
+  readonly #mend: string;
+  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #kept: Uint8Array[] = [];
+  #position = 0;
+  #size = 0;
+  /** Reads and rewinds take turns, so that a chunk on its way during a rewind is not lost. */
+  #turn: Promise<unknown> | undefined;
+
+  /** `mend` ends the error that a rewind past the limit gets. */
+  constructor(request: Request, limit: number, mend: string) {
+    this.#request = request;
+    this.#limit = limit;
+    this.#mend = mend;
+  }
+
+  /** The next chunk, or `undefined` at the end. */
+  read(): Promise<Uint8Array | undefined> {
+    return this.#inTurn(async () => {
+      if (this.#position < this.#kept.length) return this.#kept[this.#position++];
+      this.#reader ??= this.#request.body?.getReader();
+      const chunk = (await this.#reader?.read())?.value;
+      if (!chunk) return undefined;
+      this.#size += chunk.length;
+      if (this.#size > this.#limit) this.#kept = [];
+      else this.#position = this.#kept.push(chunk);
+      return chunk;
+    });
+  }
+
+  rewind(): Promise<void> {
+    return this.#inTurn(() => {
+      this.#position = 0;
+      if (this.#size <= this.#limit) return;
+      throw new Error(`The request body cannot be read again: over ${this.#limit} bytes have been read. ${this.#mend}`);
+    });
+  }
+
+  /** The request for the next layer, with its body from the first byte. */
+  handOn(): Request {
+    if (!this.#turn || !this.#request.body) return this.#request;
+    let rewound: Promise<void> | undefined;
+    const body = pulledStream(async () => {
+      rewound ??= this.rewind();
+      await rewound;
+      return this.read();
+    });
+    return withBody(this.#request, body, this.#request.headers);
+  }
+
+  #inTurn<Result>(step: () => Result | Promise<Result>): Promise<Result> {
+    const result = (this.#turn ?? Promise.resolve()).then(step, step);
+    this.#turn = result;
+    return result;
+  }
+}
+
+/** A stream that asks for a chunk only when its reader does. `undefined` ends it. */
+export function pulledStream(
+  read: () => Promise<Uint8Array | undefined>,
+  cancel?: (reason: unknown) => void | Promise<void>,
+): ReadableStream<Uint8Array> {
+  return new ReadableStream<Uint8Array>(
+    {
+      async pull(controller) {
+        const chunk = await read();
+        if (chunk) controller.enqueue(chunk);
+        else controller.close();
+      },
+      cancel,
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** The same request, in the same visit, with another body. */
+export function withBody(request: Request, body: BodyInit, headers: Headers): Request {
+  const { url, method, signal } = request;
+  return follow(request, new Request(url, { method, headers, signal, body, duplex: "half" } as RequestInit));
+}

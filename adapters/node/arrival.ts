@@ -1,0 +1,42 @@
+import type { IncomingMessage } from "node:http";
+import { isValidHost, readForwarded } from "./origin.ts";
+
+/** Where a Node request was sent, and by whom. */
+export interface Arrival {
+  /** The scheme and host. */
+  readonly origin: string;
+  /** The path and query, as the client spelled them. */
+  readonly target: string;
+  /** Given only when a trusted proxy names the client. */
+  readonly clientAddress: string | undefined;
+}
+
+const ABSOLUTE = /^https?:\/\/([^/?#]*)\/?(.*)$/i;
+
+/** `undefined` when the host or the target deserves a 400. */
+export function readArrival(incoming: IncomingMessage, proxies: number): Arrival | undefined {
+  const { headers, url = "/" } = incoming;
+  const forwarded = readForwarded((name) => headers[name]?.toString(), proxies);
+  // A target in absolute form names the host (RFC 9112, 3.2.2), but only the connection can vouch for a scheme.
+  const absolute = url.startsWith("/") ? undefined : ABSOLUTE.exec(url);
+  const host = forwarded.host ?? absolute?.[1] ?? hostOf(incoming);
+  if (absolute === null || !isValidHost(host)) return undefined;
+  const scheme = forwarded.scheme ?? ((incoming.socket as { encrypted?: boolean }).encrypted ? "https" : "http");
+  return {
+    origin: `${scheme}://${host}`,
+    target: absolute ? `/${absolute[2]}` : url,
+    clientAddress: forwarded.clientAddress,
+  };
+}
+
+/** The one host that a request names. It is empty, and so not valid, when there are two. */
+export function hostOf({ headers, rawHeaders, httpVersion }: IncomingMessage): string {
+  let count = 0;
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const name = rawHeaders[index];
+    if (name?.length === 4 && name.toLowerCase() === "host") count++;
+  }
+  if (count > 1) return "";
+  // Health checks often speak HTTP/1.0, which needs no host.
+  return headers[":authority"]?.toString() ?? headers.host ?? (httpVersion === "1.0" ? "localhost" : "");
+}

@@ -1,0 +1,21 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Layer } from "../../../src/core/contract.ts";
+import { checkOption } from "../../../src/core/options.ts";
+import { Exchange, type Handle } from "./exchange.ts";
+
+/**
+ * Makes a layer of a Node handler: an Express app, Koa's `callback()` or a piece of middleware. No port is opened.
+ * When it calls `next()`, the request goes on to the next layer; `next(error)` throws.
+ *
+ * @example
+ * createApp(fromNode(helmet()), mount("/legacy", fromNode(expressApp)), content(site));
+ */
+export function fromNode<Incoming = IncomingMessage, Outgoing = ServerResponse>(
+  handler: (incoming: Incoming, outgoing: Outgoing, next: (error?: unknown) => void) => unknown,
+): Layer {
+  const mend = "give a function (req, res, next), such as an Express app or Koa's app.callback().";
+  checkOption(typeof handler === "function", "fromNode", mend);
+  const handle = handler as Handle;
+
+  return (request, next) => new Exchange(request, next).run(handle);
+}

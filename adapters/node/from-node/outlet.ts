@@ -1,0 +1,118 @@
+import { Buffer } from "node:buffer";
+
+/** How many bytes a handler may write ahead of the reader. */
+export const HIGH_WATER_MARK = 64 * 1024;
+
+export interface OutletEvents {
+  /** The handler has written its last byte. */
+  ended(): void;
+  /** The reader has taken the last byte. */
+  delivered(): void;
+  cancelled(): void;
+}
+
+/** The bytes on their way from a Node handler to whoever reads the `Response`. */
+export class Outlet {
+  readonly #events: OutletEvents;
+  #chunks: (Uint8Array | string)[] = [];
+  #size = 0;
+  #ended = false;
+  #discarding = false;
+  #waiting: (() => void)[] = [];
+  #controller: ReadableStreamDefaultController<Uint8Array> | undefined;
+  #wanted = false;
+
+  constructor(events: OutletEvents) {
+    this.#events = events;
+  }
+
+  /** Whether there is room for more. */
+  write(chunk: Uint8Array | string): boolean {
+    if (chunk.length > 0) this.#chunks.push(chunk);
+    this.#size += chunk.length;
+    this.#flow();
+    return this.#size < HIGH_WATER_MARK;
+  }
+
+  whenRoom(resume: () => void): void {
+    this.#waiting.push(resume);
+  }
+
+  end(chunk: Uint8Array | string | undefined): void {
+    this.#ended = true;
+    if (chunk?.length) this.write(chunk);
+    else this.#flow();
+    this.#events.ended();
+  }
+
+  fail(error: unknown): void {
+    this.#controller?.error(error);
+    this.#controller = undefined;
+    this.#makeRoom();
+  }
+
+  /** The body: whole if the handler has ended, which saves a stream, and else as it comes. */
+  take(): BodyInit | null {
+    if (this.#ended) {
+      const body = this.#chunks.length === 0 ? null : this.#joined();
+      this.#makeRoom();
+      this.#events.delivered();
+      return body as BodyInit | null;
+    }
+    return new ReadableStream<Uint8Array>(
+      {
+        start: (controller) => {
+          this.#controller = controller;
+        },
+        pull: () => {
+          this.#wanted = true;
+          this.#flow();
+        },
+        cancel: () => {
+          this.#controller = undefined;
+          this.#events.cancelled();
+        },
+      },
+      { highWaterMark: 0 },
+    );
+  }
+
+  /**
+   * For an answer that has no body. The handler may still end in its own time, but one that goes on writing
+   * is told that the client has left: an endless stream would otherwise never stop.
+   */
+  discard(): void {
+    this.#discarding = true;
+    this.#flow();
+  }
+
+  #flow(): void {
+    if (this.#discarding && this.#ended) this.#events.delivered();
+    else if (this.#discarding && this.#chunks.length > 0) this.#events.cancelled();
+    const controller = this.#controller;
+    if (!controller) return;
+    if (this.#wanted && this.#chunks.length > 0) {
+      const chunk = this.#joined();
+      this.#wanted = false;
+      this.#makeRoom();
+      controller.enqueue(typeof chunk === "string" ? Buffer.from(chunk) : chunk);
+    }
+    // `enqueue` may have called `pull`, and that have closed the stream.
+    if (!this.#controller || !this.#ended || this.#chunks.length > 0) return;
+    this.#controller = undefined;
+    controller.close();
+    this.#events.delivered();
+  }
+
+  #joined(): Uint8Array | string {
+    const [first] = this.#chunks;
+    if (first && this.#chunks.length === 1) return first;
+    return Buffer.concat(this.#chunks.map((chunk) => (typeof chunk === "string" ? Buffer.from(chunk) : chunk)));
+  }
+
+  #makeRoom(): void {
+    this.#chunks = [];
+    this.#size = 0;
+    for (const resume of this.#waiting.splice(0)) resume();
+  }
+}

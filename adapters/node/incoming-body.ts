@@ -1,0 +1,80 @@
+import type { IncomingMessage } from "node:http";
+import { pulledStream } from "../message/upload.ts";
+
+const EVENTS = ["readable", "close", "aborted"];
+
+/** The body of a Node request as a Web stream, which takes nothing from the socket until it is read. */
+export class IncomingBody {
+  readonly stream = pulledStream(() => this.#read());
+  readonly #incoming: IncomingMessage;
+  readonly #limit: number;
+  #taken: Uint8Array[] = [];
+  #size = 0;
+  #released = false;
+  #wake: (() => void) | undefined;
+
+  /** Up to `limit` bytes of what is read are kept, for `giveBack`. */
+  constructor(incoming: IncomingMessage, limit: number) {
+    this.#incoming = incoming;
+    this.#limit = limit;
+  }
+
+  /** Leaves the request as it arrived, for the host's next handler. */
+  giveBack(): void {
+    this.#release();
+    if (this.#size > this.#limit) {
+      const mend = "Answer the request in the layer that reads its body, or do not read it.";
+      throw new Error(`toNode: a layer read over ${this.#limit} bytes of the body and then passed it on. ${mend}`);
+    }
+    for (const chunk of this.#taken.splice(0).reverse()) this.#incoming.unshift(chunk);
+  }
+
+  /** Throws away the rest, so that a client which sends all before it reads still gets its answer. */
+  drain(): void {
+    this.#release();
+    this.#incoming.resume();
+  }
+
+  async #read(): Promise<Uint8Array | undefined> {
+    const incoming = this.#incoming;
+    for (;;) {
+      if (this.#released) throw new Error("The request body is gone: read it before the response ends.");
+      if (incoming.readableLength > 0) return this.#take();
+      if (this.#hasArrived()) return undefined;
+      if (incoming.destroyed || incoming.aborted) throw new Error("The client left before it had sent the whole body.");
+      await this.#change();
+    }
+  }
+
+  #take(): Uint8Array {
+    // A read of exactly what is there never emits `end`, after which nothing could be given back.
+    const chunk: Uint8Array = this.#incoming.read(this.#incoming.readableLength);
+    this.#size += chunk.length;
+    if (this.#size > this.#limit) this.#taken = [];
+    else this.#taken.push(chunk);
+    return chunk;
+  }
+
+  #change(): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        for (const event of EVENTS) this.#incoming.off(event, wake);
+        this.#wake = undefined;
+        resolve();
+      };
+      this.#wake = wake;
+      for (const event of EVENTS) this.#incoming.on(event, wake);
+    });
+  }
+
+  #release(): void {
+    this.#released = true;
+    this.#wake?.();
+  }
+
+  #hasArrived(): boolean {
+    // `complete` would do for HTTP/1, but in HTTP/2 it waits for `end`.
+    const { _readableState } = this.#incoming as unknown as { _readableState: { ended: boolean } };
+    return _readableState.ended && !this.#incoming.aborted;
+  }
+}

@@ -1,0 +1,62 @@
+import { plainText } from "../../../src/core/response.ts";
+import {
+  type HostSocket,
+  handshakeHeaders,
+  type SocketEvents,
+  type WebSocketOffer,
+} from "../../../src/core/websocket-hosts.ts";
+import { fetchHandler } from "./fetch-host.ts";
+import { LARGEST_MESSAGE, type Listener, type Listening } from "./host.ts";
+
+interface BunSocket extends HostSocket {
+  readonly data: { offer: WebSocketOffer; events?: SocketEvents };
+}
+
+interface BunServer {
+  readonly port: number;
+  requestIP(request: Request): { address: string } | null;
+  upgrade(request: Request, options: { headers: Headers; data: BunSocket["data"] }): boolean;
+  stop(force?: boolean): Promise<void>;
+}
+
+const websocket = {
+  maxPayloadLength: LARGEST_MESSAGE,
+  open(socket: BunSocket): void {
+    socket.data.events = socket.data.offer.connect(socket);
+    socket.data.events.opened();
+  },
+  message(socket: BunSocket, message: string | Uint8Array): void {
+    socket.data.events?.message(typeof message === "string" ? message : new Uint8Array(message));
+  },
+  close(socket: BunSocket, code: number, reason: string): void {
+    socket.data.events?.closed(code, reason);
+  },
+};
+
+export function listenOnBun(listening: Listening): Listener {
+  const { Bun } = globalThis as unknown as { Bun: { serve(options: object): BunServer } };
+  const server = Bun.serve({
+    port: listening.port,
+    hostname: listening.host,
+    // In development Bun shows a visitor the source around an error.
+    development: false,
+    // Bun's defaults cut an event stream after 10 silent seconds and an upload at 128 MB. These are its maximums.
+    idleTimeout: 255,
+    maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+    fetch: fetchHandler<BunServer>(listening, {
+      addressOf: (request, host) => host.requestIP(request)?.address,
+      accept,
+    }),
+    websocket,
+  });
+  return { port: server.port, drain: () => server.stop(), cut: () => void server.stop(true) };
+}
+
+function accept(request: Request, offer: WebSocketOffer, response: Response, server: BunServer): Response {
+  const headers = new Headers(handshakeHeaders(response));
+  if (offer.protocol) headers.set("sec-websocket-protocol", offer.protocol);
+  // Left alone, Bun agrees to the first subprotocol that the client names.
+  else request.headers.delete("sec-websocket-protocol");
+  if (server.upgrade(request, { headers, data: { offer } })) return response;
+  return plainText(400, "Bad Request: the WebSocket handshake failed.");
+}

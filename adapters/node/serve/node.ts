@@ -1,0 +1,81 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { getRequestListener, type Http2Bindings, type HttpBindings } from "@hono/node-server";
+import type { HostContext } from "../../../src/core/platform.ts";
+import { hostOf, readArrival } from "../arrival.ts";
+import { IncomingBody } from "../incoming-body.ts";
+import { badHost, isValidHost } from "../origin.ts";
+import { send } from "../send.ts";
+import type { Listener, Listening } from "./host.ts";
+import { Connections } from "./node-connections.ts";
+import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
+
+/** A body up to this size arrives in about one read, so that nothing is gained by streaming it. */
+const SMALL_BODY = 64 * 1024;
+
+/** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
+export async function listenOnNode(listening: Listening): Promise<Listener> {
+  const handle = requestListener(listening);
+  const server = createServer({ IncomingMessage: UpgradableMessage }, (incoming, outgoing) => {
+    connections.begin(incoming, outgoing);
+    handle(incoming, outgoing);
+  });
+  const connections = new Connections(server);
+  server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, connections, incoming, socket, head));
+  await once(server.listen(listening.port, listening.host), "listening");
+  // Running out of descriptors, for one, is an error of the server that it can outlive.
+  server.on("error", (error) => console.error(error));
+
+  return {
+    port: (server.address() as AddressInfo).port,
+    drain: () => connections.drain(),
+    cut: () => connections.cut(),
+  };
+}
+
+function requestListener({
+  app,
+  proxies,
+  activity,
+}: Listening): (incoming: IncomingMessage, outgoing: ServerResponse) => void {
+  const forwarded = new WeakMap<object, HostContext>();
+  const fetch = (request: Request, env: HttpBindings | Http2Bindings): Response | Promise<Response> =>
+    app.fetch(request, env, (proxies > 0 && forwarded.get(env.incoming)) || activity);
+
+  const plain = getRequestListener(fetch, { hostname: "localhost" });
+  // node-server gives the rest of an unread upload half a second, too little for a client that reads only afterwards.
+  const upload = getRequestListener((request, env) => fetch(withPatientBody(request, env as HttpBindings), env), {
+    hostname: "localhost",
+    autoCleanupIncoming: false,
+  });
+
+  /** Whether the request names a valid host. Its URL is made absolute when that is not the one in `Host`. */
+  function locate(incoming: IncomingMessage): boolean {
+    if (proxies === 0 && incoming.url?.startsWith("/")) return isValidHost(hostOf(incoming));
+    const arrival = readArrival(incoming, proxies);
+    if (!arrival) return false;
+    incoming.url = arrival.origin + arrival.target;
+    forwarded.set(incoming, { waitUntil: activity.waitUntil, clientAddress: arrival.clientAddress });
+    return true;
+  }
+
+  return (incoming, outgoing) => {
+    if (!locate(incoming)) void send(badHost(), outgoing);
+    else if (isUpload(incoming)) void upload(incoming, outgoing);
+    else void plain(incoming, outgoing);
+  };
+}
+
+function isUpload({ method, headers }: IncomingMessage): boolean {
+  if (method === "GET" || method === "HEAD" || method === "TRACE") return false;
+  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > SMALL_BODY;
+}
+
+function withPatientBody({ url, method, headers, signal }: Request, { incoming, outgoing }: HttpBindings): Request {
+  const body = new IncomingBody(incoming, 0);
+  const request = new Request(url, { method, headers, signal, body: body.stream, duplex: "half" } as RequestInit);
+  // Node forwards an abort only to a request that is still referred to, so this closure must name it.
+  outgoing.once("finish", () => request.body && body.drain());
+  return request;
+}

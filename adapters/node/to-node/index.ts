@@ -1,0 +1,115 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+import { answer, asLayer, failure, notFound } from "../../../src/core/app.ts";
+import type { App, Layer } from "../../../src/core/contract.ts";
+import { checkNames } from "../../../src/core/options.ts";
+import { joinSegments, pathnameOf, readPath } from "../../../src/core/path.ts";
+import { logError } from "../../../src/core/report.ts";
+import { plainText, respond } from "../../../src/core/response.ts";
+import { attach, Visit } from "../../../src/core/state.ts";
+import { REPLAY_LIMIT } from "../../message/upload.ts";
+import { type Arrival, readArrival } from "../arrival.ts";
+import { IncomingBody } from "../incoming-body.ts";
+import { badHost, countProxies } from "../origin.ts";
+import { carriesBody, headersOf, nativeRequest } from "../request.ts";
+import { type NodeResponse, send, setHeaders } from "../send.ts";
+import { rebuildBody } from "./parsed-body.ts";
+
+export interface ToNodeOptions {
+  /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
+  trustProxy?: boolean | number;
+}
+
+/**
+ * The host's next handler can run only after our layers have returned, so they get a 404 of this type in its place.
+ * The type survives a copy, and keeps `errorPages` from answering for the host's later routes.
+ */
+const UNANSWERED = "application/x.utopia.unanswered";
+
+type HostNext = (error?: unknown) => void;
+
+/** What Express and Connect add to a request when they take a mount path off its URL. */
+type Mounted = IncomingMessage & { baseUrl?: string; originalUrl?: string };
+
+/**
+ * Makes a Node handler of an app or a layer, for `http.createServer`, HTTP/2, Express or Connect.
+ * What no layer answers goes to the host's `next` with its body unread, and so does an error.
+ *
+ * @example
+ * expressApp.use("/docs", toNode(app));
+ */
+export function toNode(
+  target: App | Layer,
+  options: ToNodeOptions = {},
+): (
+  incoming: IncomingMessage | Http2ServerRequest,
+  outgoing: ServerResponse | Http2ServerResponse,
+  next?: HostNext,
+) => void {
+  const layer = asLayer(target, "toNode");
+  checkNames(options, "toNode", ["trustProxy"]);
+  const proxies = countProxies(options.trustProxy, "toNode");
+
+  return (hostIncoming, hostOutgoing, next) => {
+    const outgoing = hostOutgoing as NodeResponse;
+    handle(layer, proxies, hostIncoming as IncomingMessage, outgoing, next).catch((error: unknown) => {
+      if (next && !outgoing.headersSent) return next(error);
+      console.error(error);
+      outgoing.destroy(error as Error);
+    });
+  };
+}
+
+async function handle(
+  layer: Layer,
+  proxies: number,
+  incoming: Mounted,
+  outgoing: NodeResponse,
+  next?: HostNext,
+): Promise<void> {
+  // A Request cannot have this method.
+  if (incoming.method === "TRACE") return next ? next() : send(plainText(501, "Not Implemented"), outgoing);
+  const arrival = readArrival(incoming, proxies);
+  if (!arrival) return send(badHost(), outgoing);
+
+  const headers = headersOf(incoming);
+  const parsed = incoming.readableEnded || (incoming.readableDidRead && incoming.readableFlowing !== null);
+  const unread = carriesBody(incoming) && !parsed ? new IncomingBody(incoming, next ? REPLAY_LIMIT : 0) : undefined;
+  const body = unread?.stream ?? (carriesBody(incoming) ? rebuildBody(incoming, headers) : null);
+  const request = nativeRequest(arrival.origin + arrival.target, incoming, outgoing, { headers, body });
+
+  const visit = beginMounted(request, incoming, arrival);
+  const last = (): Response =>
+    next && !visit.failed ? respond("Not Found", 404, { "content-type": UNANSWERED }) : notFound();
+  const response = await answer(layer, request, last, visit, next ? undefined : failure);
+  if (next && response.headers.get("content-type") === UNANSWERED) {
+    unread?.giveBack();
+    response.headers.delete("content-type");
+    setHeaders(response.headers, outgoing);
+    return next();
+  }
+
+  if (unread) outgoing.once("finish", () => unread.drain());
+  await send(response, outgoing).catch((error: unknown) => {
+    logError(error, request);
+    outgoing.destroy(error as Error);
+  });
+}
+
+function beginMounted(request: Request, incoming: Mounted, { origin, target, clientAddress }: Arrival): Visit {
+  const visit = new Visit(request, { incoming }, { clientAddress: clientAddress ?? incoming.socket.remoteAddress });
+  const { originalUrl } = incoming;
+  if (!originalUrl?.startsWith("/") || originalUrl === target) return attach(request, visit, "").visit;
+
+  visit.url = new URL(origin + originalUrl).href;
+  const prefix = incoming.baseUrl ?? takenOff(pathnameOf(origin + originalUrl), pathnameOf(origin + target));
+  // A prefix with a parameter is the client's text, and goes into redirects: it must not start with two slashes.
+  const { spelled } = readPath(new URL(origin + prefix).pathname);
+  return attach(request, visit, spelled.length > 0 ? joinSegments(spelled, false) : "").visit;
+}
+
+/** The mount path under Connect, which does not name it. */
+function takenOff(original: string, rest: string): string {
+  if (original.endsWith(rest)) return original.slice(0, -rest.length);
+  return rest === "/" ? original : "";
+}

@@ -1,0 +1,52 @@
+import type { IncomingMessage } from "node:http";
+import { pulledStream } from "../../message/upload.ts";
+
+/** Where body parsers leave their work. */
+interface Parsed {
+  rawBody?: unknown;
+  body?: unknown;
+}
+
+const LOST =
+  "toNode: the host has already read this request's body, in a form that cannot be rebuilt. " +
+  "Put toNode before the body parser, or keep the bytes in req.rawBody.";
+
+/** A body in place of one that the host has read, with `headers` changed to match. One that is lost fails when read. */
+export function rebuildBody(incoming: IncomingMessage, headers: Headers): BodyInit {
+  const { rawBody, body } = incoming as Parsed;
+  const type = headers.get("content-type") ?? "";
+  const content = rawBody instanceof Uint8Array ? rawBody : serialize(body, type);
+  if (content === undefined) return pulledStream(() => Promise.reject(new Error(LOST)));
+
+  const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+  if (typeof content === "string" && type) headers.set("content-type", type.replace(/(charset=)[^;]+/i, "$1utf-8"));
+  // Parsers inflate what they read.
+  headers.delete("content-encoding");
+  headers.delete("transfer-encoding");
+  headers.set("content-length", String(bytes.length));
+  return bytes as BodyInit;
+}
+
+function serialize(body: unknown, type: string): string | Uint8Array | undefined {
+  if (body === undefined || body instanceof Uint8Array) return body;
+  if (/^[^;]*[/+]json\s*(?:;|$)/i.test(type))
+    return typeof body === "string" && isJson(body) ? body : JSON.stringify(body);
+  if (typeof body === "string") return body;
+  if (!/^application\/x-www-form-urlencoded/i.test(type)) return undefined;
+  return new URLSearchParams(Object.entries(body ?? {}).flatMap(([name, value]) => fields(name, value))).toString();
+}
+
+/** Tells the text of a JSON body, which a text parser leaves, from a string that a JSON parser found in one. */
+function isJson(text: string): boolean {
+  try {
+    return typeof JSON.parse(text) === "object";
+  } catch {
+    return false;
+  }
+}
+
+function fields(name: string, value: unknown): [string, string][] {
+  if (typeof value !== "object" || value === null) return [[name, String(value)]];
+  const repeated = Array.isArray(value) && value.every((item) => typeof item !== "object");
+  return Object.entries(value).flatMap(([key, item]) => fields(repeated ? name : `${name}[${key}]`, item));
+}

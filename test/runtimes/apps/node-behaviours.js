@@ -1,0 +1,240 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { IncomingMessage, ServerResponse } from "node:http";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import express from "express";
+import { getVars } from "utopia-fetch";
+import { fromNode } from "utopia-fetch/node";
+
+const CHUNK = 64 * 1024;
+const pause = () => new Promise((resolve) => setTimeout(resolve, 20));
+const echo = async (request) => new Response(await request.text());
+const post = (body, headers) => ({ method: "POST", body, headers, duplex: "half" });
+
+async function call(handler, init, next = echo, url = "http://example.com/path?query") {
+  return fromNode(handler)(new Request(url, init), next);
+}
+
+/** `count` chunks, each made only when it is asked for. */
+function source(count) {
+  const counter = { made: 0 };
+  const pull = (controller) =>
+    counter.made++ < count ? controller.enqueue(new Uint8Array(CHUNK)) : controller.close();
+  return Object.assign(counter, { stream: new ReadableStream({ pull }, { highWaterMark: 0 }) });
+}
+
+const readThenPass = (request, _response, next) => request.on("end", next).resume();
+
+/** What a client cannot see over a socket. Each runs inside the runtime under test, and throws if it does not hold. */
+export const behaviours = {
+  "answers without a promise when the handler answers at once"() {
+    const response = fromNode((_request, outgoing) => outgoing.end("now"))(new Request("http://example.com/"), echo);
+    assert.equal(response.status, 200);
+  },
+
+  async "gives the handler Node's own kinds of object"() {
+    const handler = (request, response) =>
+      response.end(`${request instanceof IncomingMessage} ${response instanceof ServerResponse}`);
+    assert.equal(await (await call(handler)).text(), "true true");
+  },
+
+  async "makes req.secure true for HTTPS"() {
+    const app = express().use((request, response) => response.json([request.secure, request.get("host"), request.url]));
+    assert.deepEqual(await (await call(app, {}, echo, "https://example.com:8443/a?b")).json(), [
+      true,
+      "example.com:8443",
+      "/a?b",
+    ]);
+  },
+
+  async "passes on the unread body, and keeps the headers set so far"() {
+    const handler = (_request, response, next) => {
+      response.setHeader("X-Early", "1").setHeader("X-Both", "early").setHeader("Set-Cookie", "a=1");
+      response.setHeader("Vary", "Origin").setHeader("Content-Length", 99);
+      setTimeout(next, 1);
+    };
+    const headers = { "x-both": "late", "set-cookie": "b=2", vary: "Accept" };
+    const response = await call(
+      handler,
+      post("body"),
+      async (request) => new Response(await request.text(), { headers }),
+    );
+    assert.equal(await response.text(), "body");
+    assert.deepEqual(
+      ["x-early", "x-both", "vary"].map((name) => response.headers.get(name)),
+      ["1", "late", "Accept, Origin"],
+    );
+    assert.deepEqual(response.headers.getSetCookie(), ["a=1", "b=2"]);
+    assert.notEqual(response.headers.get("content-length"), "99");
+  },
+
+  async "passes on the whole of a body that the handler began to read"() {
+    const handler = (request, _response, next) => request.once("data", () => next());
+    assert.equal((await (await call(handler, post(source(5).stream))).text()).length, 5 * CHUNK);
+  },
+
+  async "says why a large body that the handler read cannot be read again"() {
+    await assert.rejects(call(readThenPass, post(source(20).stream)), /cannot be read again.*called next/);
+  },
+
+  async "passes on a rewritten req.url, in the same visit"() {
+    const request = new Request("http://example.com/old");
+    getVars(request).kept = "kept";
+    const rewrite = fromNode((incoming, _response, next) => next(void Object.assign(incoming, { url: "/new?a" })));
+    const response = await rewrite(request, (handed) => new Response(`${handed.url} ${getVars(handed).kept}`));
+    assert.equal(await response.text(), "http://example.com/new?a kept");
+  },
+
+  async "throws on next(error), a throw and a rejection"() {
+    const error = new Error("mine");
+    const isMine = (thrown) => thrown === error;
+    await assert.rejects(
+      call((_request, _response, next) => setTimeout(next, 1, error)),
+      isMine,
+    );
+    await assert.rejects(
+      call(() => assert.fail(error)),
+      isMine,
+    );
+    await assert.rejects(
+      call(() => Promise.reject(error)),
+      isMine,
+    );
+  },
+
+  async "throws what the next layer throws"() {
+    await assert.rejects(
+      call(express(), {}, () => Promise.reject(new Error("further in"))),
+      /further in/,
+    );
+  },
+
+  async "throws when the handler destroys the socket before it answers"() {
+    await assert.rejects(
+      call((request) => void request.socket.destroy()),
+      /closed the connection/,
+    );
+  },
+
+  async "resolves as soon as the headers are known"() {
+    let outgoing;
+    const response = await call((_request, given) => {
+      outgoing = given.writeHead(202, ["X-Flat", "1", "X-Flat", "2"]);
+    });
+    assert.deepEqual([response.status, response.headers.get("x-flat")], [202, "1, 2"]);
+    assert.throws(() => outgoing.setHeader("late", "1"), { code: "ERR_HTTP_HEADERS_SENT" });
+    outgoing.end("6869", "hex");
+    assert.equal(await response.text(), "hi");
+  },
+
+  async "holds a writer back until its bytes are read"() {
+    let made = 0;
+    let piped;
+    function* chunks() {
+      while (made++ < 100) yield new Uint8Array(CHUNK);
+    }
+    const response = await call(
+      express().use((_request, outgoing) => {
+        piped = pipeline(Readable.from(chunks(), { objectMode: false }), outgoing);
+      }),
+    );
+    await pause();
+    assert.ok(made < 10, `${made} chunks were made`);
+    assert.equal((await response.arrayBuffer()).byteLength, 100 * CHUNK);
+    await piped;
+  },
+
+  async "takes an upload no faster than the handler reads it"() {
+    const upload = source(100);
+    const handler = async (request, response) => {
+      await once(request, "readable");
+      await pause();
+      const early = upload.made;
+      let size = 0;
+      for await (const chunk of request) size += chunk.length;
+      response.end(JSON.stringify([early < 10, size]));
+    };
+    assert.deepEqual(await (await call(handler, post(upload.stream))).json(), [true, 100 * CHUNK]);
+  },
+
+  async "emits close when the body is cancelled, and takes a late write"() {
+    const events = [];
+    let outgoing;
+    const response = await call((request, given) => {
+      outgoing = given.on("close", () => events.push("response")).on("finish", () => events.push("finish"));
+      request.on("close", () => events.push("request"));
+      request.socket.on("close", () => events.push("socket"));
+      given.write("first");
+    });
+    await response.body.cancel();
+    await pause();
+    assert.deepEqual(events.sort(), ["request", "response", "socket"]);
+    assert.equal(outgoing.write("late"), false);
+    outgoing.end("later");
+  },
+
+  async "emits close when the client leaves before the headers"() {
+    const client = new AbortController();
+    let closed;
+    const answer = call(
+      (_request, response) => {
+        closed = once(response, "close");
+      },
+      { signal: client.signal },
+    );
+    client.abort();
+    await closed;
+    assert.equal((await answer).status, 499);
+  },
+
+  async "emits finish and then close, once each"() {
+    const events = [];
+    await call((_request, response) => {
+      for (const name of ["close", "finish"]) response.on(name, () => events.push(name));
+      response.end("done", () => events.push("callback"));
+    });
+    await pause();
+    assert.deepEqual(events, ["finish", "callback", "close"]);
+  },
+
+  async "fails the body when the handler destroys the response midway"() {
+    const response = await call((_request, outgoing) => {
+      outgoing.write("half");
+      setTimeout(() => outgoing.destroy(new Error("midway")), 5);
+    });
+    await assert.rejects(response.text(), /midway/);
+  },
+
+  async "lets no framing or hop-by-hop header out"() {
+    const response = await call((_request, outgoing) => {
+      const hops = { Connection: "X-Hop", "X-Hop": "1", "Keep-Alive": "timeout=5", Trailer: "X-Sum", Upgrade: "h2c" };
+      outgoing.writeHead(200, { ...hops, "Transfer-Encoding": "chunked", "X-Kept": "1" }).write("a");
+      setTimeout(() => outgoing.end("b"), 1);
+    });
+    assert.deepEqual([...response.headers.keys()], ["x-kept"]);
+    assert.equal(await response.text(), "ab");
+  },
+
+  async "gives HEAD, 204, 205 and 304 no body"() {
+    for (const [method, status] of [
+      ["HEAD", 200],
+      ["GET", 204],
+      ["GET", 205],
+      ["GET", 304],
+    ]) {
+      const response = await call((_request, outgoing) => outgoing.writeHead(status).end("body"), { method });
+      assert.deepEqual([response.status, response.body], [status, null]);
+    }
+  },
+
+  async "stops an endless answer to HEAD"() {
+    let closed;
+    const handler = (_request, response) => {
+      const timer = setInterval(() => response.write("tick"), 1);
+      closed = once(response, "close").then(() => clearInterval(timer));
+    };
+    assert.equal((await call(handler, { method: "HEAD" })).body, null);
+    await closed;
+  },
+};
