@@ -1,0 +1,30 @@
+import type { Context } from "hono";
+import type { Awaitable } from "../../src/core/awaitable.ts";
+import { withEarlierHeaders } from "../message/headers.ts";
+import { withBody } from "../message/upload.ts";
+
+/** Hono's request. When middleware has read the body through `c.req`, it gets the copy that Hono keeps. */
+export function requestOf({ req }: Context): Awaitable<Request> {
+  const { raw, bodyCache } = req;
+  const kept = Object.keys(bodyCache);
+  if (kept.length === 0 || !raw.bodyUsed) return raw;
+
+  const headers = new Headers(raw.headers);
+  headers.delete("content-length");
+  if (kept[0] !== "formData") return req.arrayBuffer().then((bytes) => withBody(raw, bytes, headers));
+  // A form is encoded afresh, with a boundary of its own.
+  headers.delete("content-type");
+  return req.formData().then((form) => withBody(raw, form, headers));
+}
+
+/** Reads the headers that middleware has set so far, and gives a function that adds them to a response. */
+export function keepHeaders(context: Context): (response: Response) => Response {
+  const earlier = [...context.newResponse(null).headers];
+  return (response) => withEarlierHeaders(response, earlier);
+}
+
+export function setResponse(context: Context, response: Response): void {
+  // Hono would otherwise copy the old response's headers over this one's, its cookies and length included.
+  context.res = undefined;
+  context.res = response;
+}

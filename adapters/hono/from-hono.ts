@@ -1,0 +1,67 @@
+import type { Context, Env, ExecutionContext, Hono, Schema } from "hono";
+import type { Layer } from "../../src/core/contract.ts";
+import { checkOption } from "../../src/core/options.ts";
+import { getPlatform } from "../../src/core/platform.ts";
+import { follow, stateOf } from "../../src/core/state.ts";
+import { keepHeaders, requestOf, setResponse } from "./context.ts";
+
+type Router = Hono["router"];
+type Matches = ReturnType<Router["match"]>;
+
+/**
+ * Makes a layer of a Hono app. What the app does not route goes on to the next layer, inside the app's
+ * middleware. A 404 that one of its handlers gives is an answer.
+ *
+ * @example
+ * createApp(mount("/api", fromHono(api)), content(site));
+ */
+export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extends string>(
+  app: Hono<HonoEnv, Routes, Base>,
+): Layer {
+  checkOption(typeof app?.basePath === "function", "fromHono", "give a Hono app itself, not its fetch method.");
+
+  return async (request, next) => {
+    let thrown: { error: unknown } | undefined;
+    const passOn = async (context: Context): Promise<void> => {
+      try {
+        const response = await next(follow(request, await requestOf(context)));
+        setResponse(context, keepHeaders(context)(response));
+      } catch (error) {
+        // It belongs to the layers above, not to the app's `onError`.
+        thrown = { error };
+        setResponse(context, new Response(null, { status: 500 }));
+      }
+    };
+
+    // `basePath` gives a twin that shares the routes, so the user's app stays as it is.
+    const twin = app.basePath("/");
+    twin.router = endingIn(app.router, passOn);
+    const response = await twin.fetch(request, environmentOf(request), executionContextOf(request));
+    if (thrown) throw thrown.error;
+    return response;
+  };
+}
+
+/** A router that finds what `router` finds, and then `handler`. */
+function endingIn(router: Router, handler: (context: Context) => Promise<void>): Router {
+  const last = [[handler, { basePath: "/", path: "/*", method: "ALL", handler }], {}];
+  return {
+    name: router.name,
+    add: (method, path, route) => router.add(method, path, route),
+    match(method, path) {
+      const [handlers, ...parameters] = router.match(method, path);
+      return [[...handlers, last], ...parameters] as Matches;
+    },
+  };
+}
+
+function environmentOf(request: Request): object {
+  return stateOf(request).visit.env ?? {};
+}
+
+/** The host's own on Workers. Elsewhere a stand-in, so that `c.executionCtx.waitUntil` works on every runtime. */
+function executionContextOf(request: Request): ExecutionContext {
+  const context = stateOf(request).visit.context as Partial<ExecutionContext> | undefined;
+  if (context?.passThroughOnException) return context as ExecutionContext;
+  return { waitUntil: getPlatform(request).waitUntil, passThroughOnException() {}, props: {} };
+}

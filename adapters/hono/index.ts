@@ -1,0 +1,2 @@
+export { fromHono } from "./from-hono.ts";
+export { toHono } from "./to-hono.ts";

@@ -1,0 +1,60 @@
+import type { Context, MiddlewareHandler } from "hono";
+import { answer, asLayer, notFound } from "../../src/core/app.ts";
+import type { App, Layer, Next } from "../../src/core/contract.ts";
+import { mount } from "../../src/core/mount.ts";
+import { joinSegments } from "../../src/core/path.ts";
+import { beginVisit, follow, pathOf, stateOf } from "../../src/core/state.ts";
+import { keepHeaders, requestOf, setResponse } from "./context.ts";
+
+/**
+ * Makes Hono middleware of a layer or an app. Under a route that ends in `/*` it sees the path without the
+ * prefix. What it does not answer goes on to Hono's later routes, and what it throws goes to `onError`.
+ *
+ * @example
+ * hono.use(toHono(session({ secret })));
+ * hono.use("/docs/*", toHono(app));
+ */
+export function toHono(target: Layer | App): MiddlewareHandler {
+  const layer = asLayer(target, "toHono");
+
+  return async (context, next) => {
+    const arrived = context.req.raw;
+    const own = beginVisit(arrived, context.env, executionContextOf(context));
+    const withHonoHeaders = keepHeaders(context);
+    const depth = prefixDepth(context.req.routePath);
+    let passed = false;
+
+    const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
+      // Hono has chosen its routes for the visitor's request, and runs them once. They are no error page.
+      if (passed || stateOf(arrived).visit.failed) return notFound();
+      passed = true;
+      context.req.raw = follow(arrived, handed);
+      await next();
+      return context.res;
+    };
+
+    const run = async (request: Request, last: Next): Promise<Response> => {
+      const prefix = joinSegments(pathOf(request).spelled.slice(0, depth), false);
+      const readable = await requestOf(context);
+      const response = await mount(prefix, layer)(readable, (handed = readable) => last(handed));
+      // What comes from Hono's routes has those headers already, as far as they left them.
+      return passed && response === context.res ? response : withHonoHeaders(response);
+    };
+
+    setResponse(context, await answer(run, arrived, laterRoutes, own));
+  };
+}
+
+/** How many segments stand before the `/*` of a route such as `/:team/docs/*`. */
+function prefixDepth(route: string): number {
+  return route.endsWith("/*") ? route.replace(/\{.*?\}(?=\/)/g, "").split("/").length - 2 : 0;
+}
+
+function executionContextOf(context: Context): unknown {
+  try {
+    return context.executionCtx;
+  } catch {
+    // Hono throws where the host has none.
+    return undefined;
+  }
+}

@@ -1,0 +1,62 @@
+/** The request's body. It is streamed: nothing is read until it is asked for. */
+export interface RackInput extends AsyncIterable<Uint8Array> {
+  /** The next `length` bytes, or fewer at the end, and then `null`. Without a length: all that is left. */
+  read(length?: number): Promise<Uint8Array | null>;
+  /** All that is left, as UTF-8. */
+  text(): Promise<string>;
+  /** Goes back to the first byte. It rejects when more has been read than the `rewindable` option keeps. */
+  rewind(): Promise<void>;
+}
+
+/** What a body that is a function is handed. */
+export interface RackStream {
+  /** Resolves when the client is ready for more: to `false` if it has left. */
+  write(chunk: string | Uint8Array): Promise<boolean>;
+  /** Reads the request's body, as `rack.input` does. */
+  read(length?: number): Promise<Uint8Array | null>;
+  /** Ends the response. With an error, it breaks the connection. */
+  close(error?: unknown): void;
+  readonly closed: boolean;
+}
+
+/** Several values are an array, or one string with a line for each. */
+export type RackHeaders = Record<string, string | readonly string[] | ((stream: RackStream) => unknown)>;
+
+type Chunk = string | Uint8Array;
+
+/** Any of these may have a `close` method, which is called exactly once. */
+export type RackBody =
+  | Chunk
+  | ArrayBuffer
+  | Blob
+  | Iterable<Chunk>
+  | AsyncIterable<Chunk>
+  | ReadableStream<Chunk>
+  | ((stream: RackStream) => unknown);
+
+export type RackTriple = readonly [status: number, headers: RackHeaders, body: RackBody];
+
+/** The request. Each header but the two `CONTENT_` ones is there as `HTTP_` and its name, such as `HTTP_USER_AGENT`. */
+export interface RackEnv {
+  REQUEST_METHOD: string;
+  /** The mount prefix. Like `PATH_INFO`, it is percent-encoded. */
+  SCRIPT_NAME: string;
+  PATH_INFO: string;
+  QUERY_STRING: string;
+  SERVER_NAME: string;
+  SERVER_PORT: string;
+  SERVER_PROTOCOL: string;
+  REMOTE_ADDR?: string;
+  CONTENT_TYPE?: string;
+  CONTENT_LENGTH?: string;
+  [header: `HTTP_${string}`]: string | undefined;
+  "rack.url_scheme": string;
+  "rack.input": RackInput;
+  /** The protocols that `Upgrade` names. */
+  "rack.protocol"?: string[];
+  /** Callbacks for when the response is over. The last one added runs first. */
+  "rack.response_finished": ((env: RackEnv, status?: number, headers?: RackHeaders, error?: unknown) => unknown)[];
+  [key: string]: unknown;
+}
+
+export type RackApp = (env: RackEnv) => RackTriple | Promise<RackTriple>;

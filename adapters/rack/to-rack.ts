@@ -1,0 +1,88 @@
+import { answer, asLayer } from "../../src/core/app.ts";
+import { type Awaitable, andThen } from "../../src/core/awaitable.ts";
+import type { App, Layer } from "../../src/core/contract.ts";
+import { checkOption } from "../../src/core/options.ts";
+import { isRead, respond } from "../../src/core/response.ts";
+import { attach, Visit } from "../../src/core/state.ts";
+import { isHopByHop } from "../message/headers.ts";
+import { pulledStream } from "../message/upload.ts";
+import { chunksOf } from "./body.ts";
+import { headersOf } from "./env.ts";
+import type { RackBody, RackEnv } from "./protocol.ts";
+
+/** An `env` that was written by hand may leave keys out, and give any kind of body as its input. */
+type LooseEnv = { [Key in keyof RackEnv]?: Key extends "rack.input" ? RackBody : RackEnv[Key] };
+
+type Triple = [
+  status: number,
+  headers: Record<string, string | string[]>,
+  body: AsyncIterable<Uint8Array> & { close(): void },
+];
+
+const unanswered = (): Response =>
+  respond("Not Found", 404, { "content-type": "text/plain; charset=utf-8", "x-cascade": "pass" });
+
+/**
+ * Makes a function from an `env` to `[status, headers, body]` of an app or a layer.
+ * What no layer answers is a 404 with `x-cascade: pass`. The caller reads the body and then calls its `close`.
+ *
+ * @example
+ * const [status, headers, body] = await toRack(app)({ REQUEST_METHOD: "GET", PATH_INFO: "/welcome" });
+ */
+export function toRack(target: App | Layer): (env: LooseEnv) => Triple | Promise<Triple> {
+  const layer = asLayer(target, "toRack");
+
+  return (env): Awaitable<Triple> => {
+    checkOption(typeof env?.REQUEST_METHOD === "string", "toRack", 'the env needs a REQUEST_METHOD, such as "GET".');
+    const origin = originOf(env);
+    const base = pathFrom(env.SCRIPT_NAME).replace(/\/$/, "");
+    const query = env.QUERY_STRING ? `?${env.QUERY_STRING.replaceAll("#", "%23")}` : "";
+    if (!origin) return tripleOf(respond("Bad Request: the host is not valid.", 400, { "content-type": "text/plain" }));
+
+    const request = requestOf(origin + pathFrom(env.PATH_INFO) + query, env);
+    const visit = new Visit(request, undefined, { clientAddress: env.REMOTE_ADDR });
+    visit.url = new URL(origin + base + (env.PATH_INFO ? pathFrom(env.PATH_INFO) : "") + query).href;
+    attach(request, visit, base);
+    return andThen(answer(layer, request, unanswered, visit), tripleOf);
+  };
+}
+
+function originOf(env: LooseEnv): string | undefined {
+  const host = env.HTTP_HOST ?? `${env.SERVER_NAME ?? "localhost"}:${env.SERVER_PORT ?? ""}`;
+  const origin = `${env["rack.url_scheme"]?.replace(/^ws/, "http") ?? "http"}://${host}`;
+  return !/[/\\?#@]/.test(host) && URL.canParse(origin) ? new URL(origin).origin : undefined;
+}
+
+/** A path that starts with one `/` and cannot run on into a query. */
+function pathFrom(text = ""): string {
+  return text.replace(/^[/\\]*/, "/").replace(/[?#]/g, encodeURIComponent);
+}
+
+function requestOf(url: string, env: LooseEnv): Request {
+  const init = { method: env.REQUEST_METHOD, headers: headersOf(env) };
+  const input = env["rack.input"];
+  if (input === undefined || isRead(init as Request)) return new Request(url, init);
+  const body = pulledStream(chunksOf(input, "toRack: rack.input").read);
+  return new Request(url, { ...init, body, duplex: "half" } as RequestInit);
+}
+
+function tripleOf(response: Response): Triple {
+  const connection = response.headers.get("connection");
+  const headers: Triple[1] = Object.fromEntries(
+    [...response.headers].filter(([name]) => !isHopByHop(name, connection)),
+  );
+  if (headers["set-cookie"]) headers["set-cookie"] = response.headers.getSetCookie();
+
+  const chunks = chunksOf(response.body ?? [], "toRack: the body");
+  const body: Triple[2] = {
+    async *[Symbol.asyncIterator]() {
+      try {
+        for (let chunk = await chunks.read(); chunk; chunk = await chunks.read()) yield chunk;
+      } finally {
+        chunks.stop();
+      }
+    },
+    close: () => void chunks.stop(),
+  };
+  return [response.status, headers, body];
+}

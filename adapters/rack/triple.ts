@@ -1,0 +1,53 @@
+import { checkOption } from "../../src/core/options.ts";
+import { isHopByHop } from "../message/headers.ts";
+
+const OWNER = "fromRack";
+
+/** Names a wrong value in an error. */
+export function describe(value: unknown): string {
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  if (typeof value === "function") return "a function";
+  if (typeof value === "object" && value) return "an object";
+  return typeof value === "string" ? JSON.stringify(value.slice(0, 40)) : String(value);
+}
+
+export function checkTriple(triple: unknown): asserts triple is [unknown, unknown, unknown] {
+  const valid = Array.isArray(triple) && triple.length === 3;
+  checkOption(valid, OWNER, `the app must return [status, headers, body], not ${describe(triple)}.`);
+}
+
+export function checkStatus(status: unknown): asserts status is number {
+  const valid = typeof status === "number" && Number.isInteger(status) && status >= 200 && status <= 599;
+  const hint = status === 101 ? " For a WebSocket, use upgradeWebSocket in a layer." : "";
+  checkOption(valid, OWNER, `the status must be a whole number from 200 to 599, not ${describe(status)}.${hint}`);
+}
+
+/** The headers that go to the client, and the function in `rack.hijack`, if there is one. */
+export function readHeaders(given: unknown): { headers: Headers; hijack: unknown } {
+  const valid = typeof given === "object" && given !== null && !Array.isArray(given);
+  checkOption(valid, OWNER, `the headers must be an object, not ${describe(given)}.`);
+  const entries: [string, unknown][] =
+    given instanceof Headers || given instanceof Map ? [...given] : Object.entries(given);
+
+  const headers = new Headers();
+  for (const [name, value] of entries) if (!/^rack\./i.test(name)) append(headers, name, value);
+  const connection = headers.get("connection");
+  for (const name of [...headers.keys()]) if (isHopByHop(name, connection)) headers.delete(name);
+
+  const hijack = entries.find(([name]) => name === "rack.hijack")?.[1];
+  const isFunction = hijack === undefined || typeof hijack === "function";
+  checkOption(isFunction, OWNER, `the header "rack.hijack" must be a function, not ${describe(hijack)}.`);
+  return { headers, hijack };
+}
+
+function append(headers: Headers, name: string, value: unknown): void {
+  for (const item of [value].flat()) {
+    const valid = typeof item === "string";
+    checkOption(valid, OWNER, `the header "${name}" must be a string or an array of strings, not ${describe(item)}.`);
+    try {
+      for (const line of item.replace(/\n+$/, "").split("\n")) headers.append(name, line);
+    } catch (cause) {
+      throw new TypeError(`${OWNER}: the header "${name}" has a character that HTTP does not allow there.`, { cause });
+    }
+  }
+}
