@@ -1,7 +1,10 @@
-import { follow } from "../../src/core/state.ts";
+import { follow, stateOf } from "../../src/core/state.ts";
 
 /** How much of a body is kept for a second reader, unless the user says otherwise. */
 export const REPLAY_LIMIT = 1024 * 1024;
+
+/** A body up to this size arrives in about one read, so that nothing is gained by streaming it. */
+export const SMALL_BODY = 64 * 1024;
 
 /** A request's body, read on demand. While no more than `limit` bytes have been read, it can be read again. */
 export class Upload {
@@ -26,8 +29,7 @@ export class Upload {
   read(): Promise<Uint8Array | undefined> {
     return this.#inTurn(async () => {
       if (this.#position < this.#kept.length) return this.#kept[this.#position++];
-      this.#reader ??= this.#request.body?.getReader();
-      const chunk = (await this.#reader?.read())?.value;
+      const chunk = await this.#readOn();
       if (!chunk) return undefined;
       this.#size += chunk.length;
       if (this.#size > this.#limit) this.#kept = [];
@@ -56,11 +58,29 @@ export class Upload {
     return withBody(this.#request, body, this.#request.headers);
   }
 
+  async #readOn(): Promise<Uint8Array | undefined> {
+    const request = this.#request;
+    // One call saves the stream, and under `serve` the native Request, which cost more than a small body does.
+    if (hasSmallBody(request)) return this.#size > 0 ? undefined : nonEmpty(await request.arrayBuffer());
+    this.#reader ??= request.body?.getReader();
+    return (await this.#reader?.read())?.value;
+  }
+
   #inTurn<Result>(step: () => Result | Promise<Result>): Promise<Result> {
     const result = (this.#turn ?? Promise.resolve()).then(step, step);
     this.#turn = result;
     return result;
   }
+}
+
+/** Whether the request is the one that arrived, so that its length is true, and that length is small but not 0. */
+export function hasSmallBody(request: Request): boolean {
+  const length = Number(request.headers.get("content-length"));
+  return length > 0 && length <= SMALL_BODY && request === stateOf(request).visit.request;
+}
+
+function nonEmpty(buffer: ArrayBuffer): Uint8Array | undefined {
+  return buffer.byteLength > 0 ? new Uint8Array(buffer) : undefined;
 }
 
 /** A stream that asks for a chunk only when its reader does. `undefined` ends it. */

@@ -3,7 +3,7 @@ import { type IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Readable } from "node:stream";
 import { isRead } from "../../../src/core/response.ts";
 import { stateOf } from "../../../src/core/state.ts";
-import { REPLAY_LIMIT, Upload } from "../../message/upload.ts";
+import { hasSmallBody, REPLAY_LIMIT, Upload } from "../../message/upload.ts";
 import type { StandInSocket } from "./socket.ts";
 
 const MEND = "A Node handler read it and then called next(). Give that handler only the routes that it answers.";
@@ -47,7 +47,7 @@ export class Incoming extends Readable {
     this.originalUrl = targetOf(visit.url);
     this.socket = this.connection = socket;
 
-    const hasBody = !isRead(request) && (request.bodyUsed || request.body !== null);
+    const hasBody = !isRead(request) && (hasSmallBody(request) || request.bodyUsed || request.body !== null);
     this.#upload = hasBody ? new Upload(request, REPLAY_LIMIT, MEND) : undefined;
     this.complete = !hasBody;
 

@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { getRequestListener, type Http2Bindings, type HttpBindings } from "@hono/node-server";
 import type { HostContext } from "../../../src/core/platform.ts";
+import { SMALL_BODY } from "../../message/upload.ts";
 import { hostOf, readArrival } from "../arrival.ts";
 import { IncomingBody } from "../incoming-body.ts";
 import { badHost, isValidHost } from "../origin.ts";
@@ -10,9 +11,6 @@ import { send } from "../send.ts";
 import type { Listener, Listening } from "./host.ts";
 import { Connections } from "./node-connections.ts";
 import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
-
-/** A body up to this size arrives in about one read, so that nothing is gained by streaming it. */
-const SMALL_BODY = 64 * 1024;
 
 /** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
 export async function listenOnNode(listening: Listening): Promise<Listener> {
