@@ -8,6 +8,12 @@ export { getPlatform, type Platform } from "./core/platform.ts";
 export { getSession, type Session } from "./core/session.ts";
 export type { Site } from "./core/site.ts";
 export { getUrl, getVars } from "./core/state.ts";
+export {
+  upgradeWebSocket,
+  type WebSocketConnection,
+  type WebSocketHandlers,
+  type WebSocketOptions,
+} from "./core/websocket.ts";
 export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
 export {
   type Action,
@@ -36,9 +42,3 @@ export { type SessionOptions, session } from "./layers/session/index.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
-export {
-  upgradeWebSocket,
-  type WebSocketConnection,
-  type WebSocketHandlers,
-  type WebSocketOptions,
-} from "./core/websocket.ts";

@@ -1,7 +1,7 @@
 import process from "node:process";
 import type { App } from "../../src/core/contract.ts";
 import { explain, Mistake } from "../../src/core/mistake.ts";
-import { serve } from "./serve.ts";
+import { serve } from "./serve/index.ts";
 
 /** What a worker of `utopia start --workers` tells the process that started it. */
 export type LaunchReport = { readonly url: string } | { readonly failure: string };
@@ -17,7 +17,9 @@ export async function launch(makeApp: () => Promise<App>): Promise<void> {
       trustProxy: /^(?:1|true)$/.test(TRUST_PROXY ?? ""),
     };
     const server = await serve(await makeApp(), options);
-    new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop)).then(() => server.close()).then(() => process.exit(0));
+    new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop))
+      .then(() => server.close())
+      .then(() => process.exit(0));
     // One request's stray promise must not end everyone's.
     process.on("unhandledRejection", (reason) => console.error("Unhandled rejection:", reason));
     if (!tell) return console.log(`Serving at ${server.url}`);

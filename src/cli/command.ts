@@ -10,7 +10,11 @@ export interface Command {
   run(parameters: string[]): Promise<number | undefined>;
 }
 
-export function readParameters<const Given extends Options>(args: string[], options: Given, most: number): Parsed<Given> {
+export function readParameters<const Given extends Options>(
+  args: string[],
+  options: Given,
+  most: number,
+): Parsed<Given> {
   try {
     const parsed = parseArgs({ args, options, allowPositionals: true });
     if (parsed.positionals.length > most) throw new Error(`Unexpected argument '${parsed.positionals[most]}'`);

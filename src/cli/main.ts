@@ -25,7 +25,8 @@ async function main([name, ...parameters]: string[]): Promise<number | undefined
   if (name === "--version" || name === "-v") return print(readManifest().version);
   if (name === "help" && parameters[0]) return main([parameters[0], "--help"]);
   if (!name || name === "help" || asksForHelp([name])) return print(HELP);
-  if (!COMMANDS.has(name)) throw new Mistake(`There is no command "${name}". The commands are ${[...COMMANDS.keys()].join(", ")}.`);
+  if (!COMMANDS.has(name))
+    throw new Mistake(`There is no command "${name}". The commands are ${[...COMMANDS.keys()].join(", ")}.`);
   const command: Command = await import(`./commands/${name}.js`);
   return asksForHelp(parameters) ? print(`${COMMANDS.get(name)}.\n\n${command.help}`) : command.run(parameters);
 }

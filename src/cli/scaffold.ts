@@ -13,7 +13,10 @@ export function starterFiles(name: string, values: Readonly<Record<string, strin
   const files = walk(join(PACKAGE_ROOT, "starter", name), () => false).map(({ path, onDisk }): [string, NewFile] => {
     const content = readFileSync(onDisk, "utf8").replace(/\{\{(\w+)\}\}/g, (_, key: string) => values[key] ?? "");
     // npm would leave a file named .gitignore out of the package.
-    return [path.slice(1).replace(/^gitignore$/, ".gitignore"), { content, mode: content.startsWith("#!") ? 0o755 : undefined }];
+    return [
+      path.slice(1).replace(/^gitignore$/, ".gitignore"),
+      { content, mode: content.startsWith("#!") ? 0o755 : undefined },
+    ];
   });
   return new Map(files);
 }
@@ -23,7 +26,8 @@ export function checkFree(folder: string, paths: readonly string[]): void {
   const stats = lstatSync(folder, { throwIfNoEntry: false });
   if (stats?.isFile()) throw new Mistake(`${folder} is a file. Name a folder.`);
   const taken = paths.filter((path) => lstatSync(join(folder, path), { throwIfNoEntry: false }));
-  if (taken.length > 0) throw new Mistake(`${folder} already has ${taken.join(", ")}. Nothing was written; choose another folder.`);
+  if (taken.length > 0)
+    throw new Mistake(`${folder} already has ${taken.join(", ")}. Nothing was written; choose another folder.`);
 }
 
 export function writeFiles(folder: string, files: ReadonlyMap<string, NewFile>): void {

@@ -35,7 +35,6 @@ export async function bundle(job: BundleJob): Promise<void> {
   const forServers: BuildOptions = {
     platform: "node",
     banner: { js: COMMONJS_NAMES },
-    minifySyntax: true,
     external: [...external, "cloudflare:*", "bun", "bun:*"],
     plugins: [sitePlugin(job), ownPackagePlugin, threadPlugin(root, threads)],
   };
@@ -45,7 +44,6 @@ export async function bundle(job: BundleJob): Promise<void> {
     ...entry(`export { default, site } from "${SITE_MODULE}";`),
     platform: "neutral",
     packages: "external",
-    minifySyntax: true,
     plugins: [sitePlugin(job), threadPlugin(root, threads)],
   });
   await run(job, "worker.js", {

@@ -152,8 +152,10 @@ class TagEmitter {
       .filter(Boolean);
     const unknown = modes.find((mode) => !MODES.some((known) => known === mode));
     if (unknown) this.#report(element, `There is no mode "${unknown}". The modes are ${MODES.join(", ")}.`);
-    // Children that are left out are still checked. The bundler drops their code.
-    this.emitter.out.line(`if (${modes.includes(this.#site.mode)}) `).block(() => this.emitter.nodes(element.children));
+    const { out } = this.emitter;
+    const start = out.code.length;
+    this.emitter.nodes(element.children);
+    if (!modes.includes(this.#site.mode)) out.dropped.push({ start, end: out.code.length });
   }
 
   #attributes({ tag }: Element): void {

@@ -39,7 +39,8 @@ function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): 
   if (!isParsed) out.code = "";
   const { awaitable, ...analysis } = analyze(file, out, site.prefix);
   const calls = out.calls.map((call) => ({ ...call, isAwaitable: awaitable.has(call.start) }));
-  return { ...analysis, source, code: out.code, bindings, calls };
+  const edits = [...analysis.edits, ...out.dropped.map((span) => ({ ...span, text: "" }))];
+  return { ...analysis, edits, source, code: out.code, bindings, calls };
 }
 
 /** Makes each caller of a waiting partial wait too, so templates run in order. Gives the waiting partials' names. */
@@ -117,6 +118,7 @@ function applyEdits(code: string, edits: Edit[]): string {
   for (const { start, end, text } of edits.sort(
     (first, second) => first.start - second.start || first.end - second.end,
   )) {
+    if (start < copied) continue;
     edited += code.slice(copied, start) + text;
     copied = end;
   }

@@ -1,8 +1,8 @@
 // Node's module hooks. A site's modules load through Node's own loader, so the host program shares their instances.
 import { readFile } from "node:fs/promises";
 import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
-import type { MessagePort } from "node:worker_threads";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import type { MessagePort } from "node:worker_threads";
 import { transform } from "esbuild";
 import { bundlerError } from "./bundler-error.ts";
 import { findModule } from "./folder.ts";

@@ -17,6 +17,8 @@ export class CodeWriter {
   code = "";
   readonly copies: Copy[] = [];
   readonly calls: CallSite[] = [];
+  /** Code that is checked, and then left out. */
+  readonly dropped: Span[] = [];
   readonly #source: string;
   #depth: number;
 

@@ -13,7 +13,10 @@ export class Survey {
 }
 
 /** Asks an app, and tells what its layers made of the request. */
-export async function askWithSurvey(app: App, request: Request): Promise<{ response: Response; visit: Visit; survey: Survey }> {
+export async function askWithSurvey(
+  app: App,
+  request: Request,
+): Promise<{ response: Response; visit: Visit; survey: Survey }> {
   const { visit } = activeState(request) ?? attach(request, new Visit(request), "");
   const survey = new Survey();
   visit.survey = survey;

@@ -24,7 +24,8 @@ export function submissionOf(element: Element, values: FormValues, page: URL): S
     for (const [name, value] of entries) body.append(name, value);
     return { url, method: "POST", body };
   }
-  const asText = (value: string | File): string => (typeof value === "string" ? value.replace(/\r?\n/g, "\r\n") : value.name);
+  const asText = (value: string | File): string =>
+    typeof value === "string" ? value.replace(/\r?\n/g, "\r\n") : value.name;
   const body = new URLSearchParams(entries.map(([name, value]) => [name, asText(value)]));
   if (isPost) return { url, method: "POST", body };
   url.search = String(body);
@@ -37,9 +38,9 @@ function formOf(element: Element): Element | null {
 }
 
 function entriesOf(form: Element, button: Element | undefined, values: FormValues): [string, string | File][] {
-  const fields = [...form.ownerDocument.querySelectorAll("input[name], select[name], textarea[name], button[name]")].filter(
-    (field) => formOf(field) === form && !field.closest("[disabled]"),
-  );
+  const fields = [
+    ...form.ownerDocument.querySelectorAll("input[name], select[name], textarea[name], button[name]"),
+  ].filter((field) => formOf(field) === form && !field.closest("[disabled]"));
   const names = [...new Set(fields.map((field) => field.getAttribute("name") ?? ""))];
   const unknown = Object.keys(values).find((name) => !names.includes(name));
   if (unknown) throw new Error(`The form has no field "${unknown}". It has: ${names.join(", ") || "none"}.`);
@@ -67,6 +68,10 @@ function ownValues(field: Element, button: Element | undefined, ticked: boolean 
 
   const options = [...field.querySelectorAll("option:not([disabled])")];
   const selected = options.filter((option) => option.hasAttribute("selected"));
-  const chosen = field.hasAttribute("multiple") ? selected : selected.length > 0 ? selected.slice(-1) : options.slice(0, 1);
+  const chosen = field.hasAttribute("multiple")
+    ? selected
+    : selected.length > 0
+      ? selected.slice(-1)
+      : options.slice(0, 1);
   return chosen.map((option) => option.getAttribute("value") ?? (option.textContent ?? "").trim());
 }

@@ -17,6 +17,8 @@ export async function run(parameters: string[]): Promise<number> {
   const started = performance.now();
   const { dist, prune } = await withProgress((report) => build(root, "production", report));
   prune();
-  console.log(`${paint("green", "Built")} ${relative(".", dist)} in ${((performance.now() - started) / 1000).toFixed(1)} s`);
+  console.log(
+    `${paint("green", "Built")} ${relative(".", dist)} in ${((performance.now() - started) / 1000).toFixed(1)} s`,
+  );
   return 0;
 }

@@ -36,12 +36,18 @@ export async function run(parameters: string[]): Promise<number> {
   for (const resource of resources) {
     const { address, mentions, missedPrefix } = resource;
     if (resource.status >= 500) {
-      if (missedPrefix && !linked.has(address)) add(notes, address, "was not checked: its controller wants a prefix, and nothing links to it");
+      if (missedPrefix && !linked.has(address))
+        add(notes, address, "was not checked: its controller wants a prefix, and nothing links to it");
       else add(problems, address, describeFailure(resource));
     }
     for (const { kind, written, url } of mentions) {
       const fault = findFault(crawler.chain(url), url.hash);
-      if (fault) add(problems, address, `has a dead ${fault === "anchor" ? fault : kind}: ${written}${fault === "anchor" ? "" : ` (${fault})`}`);
+      if (fault)
+        add(
+          problems,
+          address,
+          `has a dead ${fault === "anchor" ? fault : kind}: ${written}${fault === "anchor" ? "" : ` (${fault})`}`,
+        );
     }
   }
   for (const [path, target] of site.redirects) {
@@ -53,7 +59,9 @@ export async function run(parameters: string[]): Promise<number> {
 
   print(problems, paint("red", "error"));
   print(notes, paint("yellow", "note "));
-  console.log(`Checked ${count(resources.length, "URL")}: ${count(problems.size, "problem")}, ${count(notes.size, "note")}.`);
+  console.log(
+    `Checked ${count(resources.length, "URL")}: ${count(problems.size, "problem")}, ${count(notes.size, "note")}.`,
+  );
   return problems.size > 0 ? 1 : 0;
 }
 
@@ -64,7 +72,10 @@ function findFault(chain: readonly Resource[], hash: string): string | undefined
   if (new Set(chain).size < chain.length) return "a redirect loop";
   if ([400, 404, 410].includes(last.status)) return String(last.status);
   if (!last.anchors || last.status >= 300 || /^(?:|#top|#[/!].*|#:~:.*)$/i.test(hash)) return undefined;
-  const names = [hash.slice(1), new URLSearchParams(`a=${hash.slice(1).replace(/[+&]/g, encodeURIComponent)}`).get("a") ?? ""];
+  const names = [
+    hash.slice(1),
+    new URLSearchParams(`a=${hash.slice(1).replace(/[+&]/g, encodeURIComponent)}`).get("a") ?? "",
+  ];
   return names.some((name) => last.anchors?.has(name)) ? undefined : "anchor";
 }
 

@@ -67,10 +67,15 @@ export async function run(parameters: string[]): Promise<undefined> {
   watcher.on("all", (_event, path) => onChange(path)).on("error", (error) => console.error(String(error)));
 
   process.env.HOST = host;
-  await Promise.all([once(server.listen(readPort(values.port ?? (PORT || "3000")), host), "listening"), once(watcher, "ready")]);
+  await Promise.all([
+    once(server.listen(readPort(values.port ?? (PORT || "3000")), host), "listening"),
+    once(watcher, "ready"),
+  ]);
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
   show(await runner.current(), "");
-  console.log(`Developing at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`);
+  console.log(
+    `Developing at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+  );
 }
 
 function stampOf(path: string): string {

@@ -27,7 +27,8 @@ export async function run(parameters: string[]): Promise<number> {
   const { values, positionals } = readParameters(parameters, OPTIONS, 1);
   if (!values.out) throw new Mistake("Name the folder to write: utopia export --out FOLDER");
   const given = values.origin ?? "http://localhost";
-  if (!/^https?:\/\/[^/]+\/?$/.test(given) || !URL.canParse(given)) throw new Mistake("--origin must be like https://example.com.");
+  if (!/^https?:\/\/[^/]+\/?$/.test(given) || !URL.canParse(given))
+    throw new Mistake("--origin must be like https://example.com.");
   const root = enterSite(positionals[0]);
   const out = resolve(values.out);
   if (["pages", "public"].some((name) => (out + sep).startsWith(join(root, name, sep)))) {
@@ -38,7 +39,12 @@ export async function run(parameters: string[]): Promise<number> {
   try {
     const exporter = new Exporter(await outline(root), folder, new URL(given).origin, !values.origin);
     const files = Object.values(listFiles(root, readSettings(root).components)).flat();
-    await withProgress((report) => exporter.run(files.map(({ path }) => escapePath(path)), report));
+    await withProgress((report) =>
+      exporter.run(
+        files.map(({ path }) => escapePath(path)),
+        report,
+      ),
+    );
     folder.publish();
     for (const note of exporter.notes) console.log(`${paint("yellow", "note")} ${note}`);
   } finally {
@@ -66,9 +72,16 @@ class Exporter {
     const { app, routes, redirects, moved } = this.#site;
     const pages = ["/", ...routes.map(({ path }) => escapePath(path))];
     const formerPaths = moved.flatMap(([from, to]) =>
-      [...pages, ...files].filter((path) => path.startsWith(`${to}/`)).map((path) => from.replace(/\/$/, "") + path.slice(to.length)),
+      [...pages, ...files]
+        .filter((path) => path.startsWith(`${to}/`))
+        .map((path) => from.replace(/\/$/, "") + path.slice(to.length)),
     );
-    const seeds = inEveryLocale(this.#site, [...pages, ...redirects.keys(), ...moved.map(([from]) => from), ...formerPaths]);
+    const seeds = inEveryLocale(this.#site, [
+      ...pages,
+      ...redirects.keys(),
+      ...moved.map(([from]) => from),
+      ...formerPaths,
+    ]);
     const crawler = new Crawler(app, this.#origin);
     await crawler.crawl([...seeds, ...files, MISSING_PATH], (resource, body) => {
       report(`Wrote ${count(this.#folder.files.size, "file")}`);
@@ -78,7 +91,9 @@ class Exporter {
     const resources = [...crawler.resources.values()];
     const failures = resources.filter(({ status, missedPrefix }) => status >= 500 && !missedPrefix);
     if (failures.length > 0) {
-      throw new Mistake([...failures.map((each) => `${each.address} ${describeFailure(each)}`), "Nothing was exported."].join("\n"));
+      throw new Mistake(
+        [...failures.map((each) => `${each.address} ${describeFailure(each)}`), "Nothing was exported."].join("\n"),
+      );
     }
     // Redirects come last, so that /blog, which only adds a slash, does not take the place of /blog/.
     for (const resource of resources) await this.#saveRedirect(resource);
@@ -86,7 +101,12 @@ class Exporter {
   }
 
   async #save({ address, status, anchors, location }: Resource, body: string | Response): Promise<void> {
-    const content = typeof body !== "string" ? (body.body ?? "") : anchors ? relink(body, new URL(this.#origin + address), this.#dropOrigin) : body;
+    const content =
+      typeof body !== "string"
+        ? (body.body ?? "")
+        : anchors
+          ? relink(body, new URL(this.#origin + address), this.#dropOrigin)
+          : body;
     if (address === MISSING_PATH) {
       if (anchors) await this.#folder.add("404.html", content);
     } else if (status === 200 && !address.includes("?")) {

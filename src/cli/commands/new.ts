@@ -2,10 +2,10 @@ import { execSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
+import { PACKAGE_ROOT } from "../../compiler/folder.ts";
 import { Mistake } from "../../core/mistake.ts";
 import { readParameters } from "../command.ts";
 import { freshSecret } from "../environment.ts";
-import { PACKAGE_ROOT } from "../../compiler/folder.ts";
 import { readManifest } from "../package.ts";
 import { checkFree, shellWord, starterFiles, writeFiles } from "../scaffold.ts";
 import { paint, withProgress } from "../terminal.ts";
@@ -18,7 +18,12 @@ A copy of this package goes into vendor/, so the site installs anywhere. Nothing
 export async function run(parameters: string[]): Promise<number> {
   const [folder] = readParameters(parameters, {}, 1).positionals;
   if (!folder) throw new Mistake("Name the folder to write: utopia new DIR");
-  const name = basename(resolve(folder)).toLowerCase().replace(/[^a-z\d]+/g, "-").slice(0, 50).replace(/^-|-$/g, "") || "site";
+  const name =
+    basename(resolve(folder))
+      .toLowerCase()
+      .replace(/[^a-z\d]+/g, "-")
+      .slice(0, 50)
+      .replace(/^-|-$/g, "") || "site";
   const tarball = `utopia-fetch-${readManifest().version}.tgz`;
 
   const files = starterFiles("site", { name, tarball }).set(".env", { content: freshSecret(), mode: 0o600 });
@@ -29,7 +34,9 @@ export async function run(parameters: string[]): Promise<number> {
   });
   writeFiles(folder, files.set(`vendor/${tarball}`, { content }));
 
-  console.log(`${paint("green", "Wrote")} a site in ${folder}. Next:\n\n  cd ${shellWord(folder)}\n  npm install\n  npm run dev`);
+  console.log(
+    `${paint("green", "Wrote")} a site in ${folder}. Next:\n\n  cd ${shellWord(folder)}\n  npm install\n  npm run dev`,
+  );
   return 0;
 }
 
@@ -38,8 +45,12 @@ function packSelf(tarball: string): Buffer {
   const scratch = mkdtempSync(join(tmpdir(), "utopia-pack-"));
   try {
     const manifest = readManifest();
-    for (const name of [...manifest.files, "README.md", "LICENSE"]) cpSync(join(PACKAGE_ROOT, name), join(scratch, name), { recursive: true });
-    writeFileSync(join(scratch, "package.json"), JSON.stringify({ ...manifest, scripts: {}, devDependencies: {} }, null, 2));
+    for (const name of [...manifest.files, "README.md", "LICENSE"])
+      cpSync(join(PACKAGE_ROOT, name), join(scratch, name), { recursive: true });
+    writeFileSync(
+      join(scratch, "package.json"),
+      JSON.stringify({ ...manifest, scripts: {}, devDependencies: {} }, null, 2),
+    );
     execSync("npm pack --dry-run=false --pack-destination .", { cwd: scratch, stdio: "pipe" });
     return readFileSync(join(scratch, tarball));
   } finally {

@@ -37,7 +37,12 @@ export async function run(parameters: string[]): Promise<number> {
   return status >= 500 ? 1 : 0;
 }
 
-function requestFor(path: string, method: string | undefined, lines: readonly string[], body: string | undefined): Request {
+function requestFor(
+  path: string,
+  method: string | undefined,
+  lines: readonly string[],
+  body: string | undefined,
+): Request {
   try {
     const headers = new Headers();
     for (const line of lines) {
@@ -45,8 +50,11 @@ function requestFor(path: string, method: string | undefined, lines: readonly st
       if (!name) throw new Error(`-H takes "Name: value", not "${line}".`);
       headers.append(name, value);
     }
-    if (body !== undefined && !headers.has("content-type")) headers.set("content-type", "application/x-www-form-urlencoded");
-    const url = /^https?:\/\//.test(path) ? path : `http://${headers.get("host") ?? "localhost"}${path.replace(/^\/?/, "/")}`;
+    if (body !== undefined && !headers.has("content-type"))
+      headers.set("content-type", "application/x-www-form-urlencoded");
+    const url = /^https?:\/\//.test(path)
+      ? path
+      : `http://${headers.get("host") ?? "localhost"}${path.replace(/^\/?/, "/")}`;
     return new Request(url, { method: method?.toUpperCase() ?? (body === undefined ? "GET" : "POST"), headers, body });
   } catch (error) {
     throw new Mistake(`That request cannot be made: ${(error as Error).message}`);

@@ -48,7 +48,9 @@ export async function run(parameters: string[]): Promise<number> {
   files.set(".env", { content: freshSecret(), mode: 0o600 });
   checkFree(root, [...files.keys(), ".git", "current", "releases"]);
 
-  const git = spawnSync("git", ["init", "--quiet", "--bare", `--initial-branch=${branch}`, resolve(root, ".git")], { encoding: "utf8" });
+  const git = spawnSync("git", ["init", "--quiet", "--bare", `--initial-branch=${branch}`, resolve(root, ".git")], {
+    encoding: "utf8",
+  });
   if (git.status !== 0) throw new Mistake(`git init failed: ${git.error ? "install git." : git.stderr.trim()}`);
   writeFiles(root, hook ? files.set(".git/hooks/pre-receive", hook) : files);
 

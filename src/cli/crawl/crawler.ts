@@ -47,14 +47,17 @@ export class Crawler {
   }
 
   async crawl(seeds: readonly string[], visit: Visitor): Promise<void> {
-    const queue = seeds.map((seed) => addressOf(new URL(this.#origin + seed))).filter((address) => this.#isNew(address));
+    const queue = seeds
+      .map((seed) => addressOf(new URL(this.#origin + seed)))
+      .filter((address) => this.#isNew(address));
     for (const address of queue) {
       const [resource, body] = await this.#fetch(address);
       this.resources.set(address, resource);
       await visit(resource, body);
       if (typeof body !== "string" && !body.bodyUsed) discard(body);
       for (const url of [resource.location, ...resource.mentions.map((mention) => mention.url)]) {
-        if (url?.origin === this.#origin && this.#isNew(addressOf(url)) && this.#isWithinLimits(url)) queue.push(addressOf(url));
+        if (url?.origin === this.#origin && this.#isNew(addressOf(url)) && this.#isWithinLimits(url))
+          queue.push(addressOf(url));
       }
     }
   }
@@ -80,14 +83,28 @@ export class Crawler {
     try {
       return await Promise.race([this.#read(address, url), late]);
     } catch (error) {
-      return [{ address, status: 500, location: undefined, errors: [error], missedPrefix: false, anchors: undefined, mentions: [] }, ""];
+      return [
+        {
+          address,
+          status: 500,
+          location: undefined,
+          errors: [error],
+          missedPrefix: false,
+          anchors: undefined,
+          mentions: [],
+        },
+        "",
+      ];
     } finally {
       clearTimeout(timer);
     }
   }
 
   async #read(address: string, url: string): Promise<[Resource, string | Response]> {
-    const { response, survey } = await askWithSurvey(this.#app, new Request(url, { headers: { accept: "text/html,*/*" } }));
+    const { response, survey } = await askWithSurvey(
+      this.#app,
+      new Request(url, { headers: { accept: "text/html,*/*" } }),
+    );
     const { status, headers } = response;
     const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
     const text = type ? await response.text() : undefined;
@@ -111,7 +128,9 @@ export class Crawler {
     const queries = (this.#queries.get(pathname) ?? 0) + (search ? 1 : 0);
     this.#queries.set(pathname, queries);
     const isWithin =
-      ++this.#found <= MOST_FOUND_URLS && (!search || queries <= MOST_QUERIES_OF_A_PATH) && pathname.split("/").length <= DEEPEST_PATH;
+      ++this.#found <= MOST_FOUND_URLS &&
+      (!search || queries <= MOST_QUERIES_OF_A_PATH) &&
+      pathname.split("/").length <= DEEPEST_PATH;
     if (!isWithin) this.skipped++;
     return isWithin;
   }

@@ -1,4 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
 import { Mistake } from "../../core/mistake.ts";
@@ -54,7 +64,11 @@ export class ExportFolder {
   #remove(file: string): void {
     if (!file.startsWith(this.#out + sep) || !existsSync(file)) return;
     rmSync(file);
-    for (let folder = dirname(file); folder !== this.#out && readdirSync(folder).length === 0; folder = dirname(folder)) {
+    for (
+      let folder = dirname(file);
+      folder !== this.#out && readdirSync(folder).length === 0;
+      folder = dirname(folder)
+    ) {
       rmdirSync(folder);
     }
   }

@@ -41,7 +41,9 @@ export async function outline(root: string): Promise<Outline> {
   const { entries } = new Library(site);
 
   const routes = [...entries].flatMap(([template, { plain, translations }]): Route[] => {
-    const locales = offered.filter((locale) => translations.has(locale) || (plain && locale === localization?.defaultLocale));
+    const locales = offered.filter(
+      (locale) => translations.has(locale) || (plain && locale === localization?.defaultLocale),
+    );
     if (!isPublic(template) || isTranslation(template) || (!plain && locales.length === 0)) return [];
     return [{ path: template.replace(/\/index$/, "/"), template, hasPlainFile: plain !== undefined, locales }];
   });
@@ -58,5 +60,7 @@ export async function outline(root: string): Promise<Outline> {
 
 /** Each path as it is, and behind each locale. */
 export function inEveryLocale({ localization }: Outline, paths: readonly string[]): string[] {
-  return ["", ...(localization?.locales.map((locale) => `/${locale}`) ?? [])].flatMap((prefix) => paths.map((path) => prefix + path));
+  return ["", ...(localization?.locales.map((locale) => `/${locale}`) ?? [])].flatMap((prefix) =>
+    paths.map((path) => prefix + path),
+  );
 }

@@ -6,14 +6,18 @@ export interface Mention {
   readonly written: string;
 }
 
-const ASSETS = "[src], [poster], [srcset], object[data], link[href]:not([rel=preconnect]):not([rel=dns-prefetch]), use[href], image[href]";
+const ASSETS =
+  "[src], [poster], [srcset], object[data], link[href]:not([rel=preconnect]):not([rel=dns-prefetch]), use[href], image[href]";
 
 /** What an HTML page links to and loads, the places in it that a fragment can name, and its `<base>`. */
 export function readPage(html: string): { mentions: Mention[]; anchors: Set<string>; base: string } {
   const document = parseDocument(html);
   const values = (selector: string, name: string): string[] =>
     [...document.querySelectorAll(selector)].flatMap((element) => element.getAttribute(name) ?? []);
-  const styles = [...values("[style]", "style"), ...[...document.querySelectorAll("style")].map((style) => style.textContent ?? "")];
+  const styles = [
+    ...values("[style]", "style"),
+    ...[...document.querySelectorAll("style")].map((style) => style.textContent ?? ""),
+  ];
   const assets = [
     ...["src", "poster", "data", "href"].flatMap((name) => values(ASSETS, name)),
     ...values("[srcset]", "srcset").flatMap(candidatesOf),

@@ -19,7 +19,9 @@ export function relink(html: string, page: URL, dropOrigin: boolean): string {
   function fromRoot(written: string): string {
     const isRelative = !/^(?:$|[/#])/.test(written) && !isAbsolute(written) && !hasBase;
     const isOwn = dropOrigin && written.startsWith(`${page.origin}/`);
-    return (isRelative || isOwn) && URL.canParse(written, page) ? new URL(written, page).href.replace(page.origin, "") : written;
+    return (isRelative || isOwn) && URL.canParse(written, page)
+      ? new URL(written, page).href.replace(page.origin, "")
+      : written;
   }
   const inStyle = (css: string): string =>
     css.replace(/(url\(\s*["']?)([^"')]+)/gi, (_, before: string, url: string) => before + fromRoot(url.trim()));

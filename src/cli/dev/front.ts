@@ -11,19 +11,26 @@ export function createFront(runner: Runner): { server: Server; announce(loading:
   const isReload = ({ url = "" }: IncomingMessage): boolean => url.split("?")[0] === RELOAD_PATH;
 
   async function forward(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
-    if (isReload(incoming)) return void outgoing.writeHead(200, { "content-type": "text/javascript" }).end(RELOAD_SCRIPT);
+    if (isReload(incoming))
+      return void outgoing.writeHead(200, { "content-type": "text/javascript" }).end(RELOAD_SCRIPT);
     const loading = await runner.current();
     function fail(text: string): void {
       if (outgoing.headersSent) outgoing.destroy();
-      else outgoing.writeHead(500, { "content-type": "text/html; charset=utf-8" }).end(errorPage(text, loading.generation));
+      else
+        outgoing
+          .writeHead(500, { "content-type": "text/html; charset=utf-8" })
+          .end(errorPage(text, loading.generation));
     }
     if ("failure" in loading) return fail(loading.failure);
 
     const { method, url: path, headers } = incoming;
-    const upstream = request({ host: "127.0.0.1", port: loading.port, method, path, headers, agent: false }, (response) => {
-      outgoing.writeHead(response.statusCode ?? 502, response.rawHeaders).flushHeaders();
-      pipeline(response, outgoing, () => {});
-    });
+    const upstream = request(
+      { host: "127.0.0.1", port: loading.port, method, path, headers, agent: false },
+      (response) => {
+        outgoing.writeHead(response.statusCode ?? 502, response.rawHeaders).flushHeaders();
+        pipeline(response, outgoing, () => {});
+      },
+    );
     upstream.on("error", (error) => fail(`The site's process did not answer: ${error.message}`));
     outgoing.on("close", () => upstream.destroy());
     incoming.pipe(upstream);
@@ -33,7 +40,9 @@ export function createFront(runner: Runner): { server: Server; announce(loading:
     socket.on("error", () => {});
     const loading = await runner.current();
     if (isReload(incoming)) {
-      return browsers.handleUpgrade(incoming, socket, head, (browser) => browser.on("error", () => {}).send(loading.generation));
+      return browsers.handleUpgrade(incoming, socket, head, (browser) =>
+        browser.on("error", () => {}).send(loading.generation),
+      );
     }
     if ("failure" in loading) return void socket.destroy();
     const lines = incoming.rawHeaders.map((part, index) => (index % 2 === 0 ? `${part}: ` : `${part}\r\n`));

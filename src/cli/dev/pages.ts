@@ -44,12 +44,17 @@ export function describeError(error: unknown, root: string): string {
   const stack = explain(error);
   const frames = new Map<string, string>();
   for (const [, name = "", line, column] of stack.matchAll(/^\s+at (?:.*?\()?(?:file:\/\/)?(.+):(\d+):(\d+)\)?$/gm)) {
-    const path = resolve(root, existsSync(resolve(root, name)) ? name : new URLSearchParams(`a=${name}`).get("a") ?? "");
+    const path = resolve(
+      root,
+      existsSync(resolve(root, name)) ? name : (new URLSearchParams(`a=${name}`).get("a") ?? ""),
+    );
     const file = relative(root, path);
     if (frames.size === 2 || frames.has(file) || /^\.\.|node_modules/.test(file) || !existsSync(path)) continue;
     const text = readFileSync(path, "utf8").replace(/\r\n?/g, "\n");
     frames.set(file, `${file}:${line}:${column}\n${codeFrame(text, { line: Number(line), column: Number(column) })}`);
   }
   const cause = error.cause === undefined ? [] : [`Caused by ${describeError(error.cause, root)}`];
-  return [`${error.name}: ${error.message}`, ...frames.values(), stack.slice(stack.search(/^\s+at /m)), ...cause].join("\n\n");
+  return [`${error.name}: ${error.message}`, ...frames.values(), stack.slice(stack.search(/^\s+at /m)), ...cause].join(
+    "\n\n",
+  );
 }

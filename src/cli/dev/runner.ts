@@ -41,7 +41,9 @@ export class Runner {
 
     const outcome = await new Promise<Outcome>((resolve) => {
       child.on("message", (report: Report) => ("loaded" in report ? this.#onModule(report.loaded) : resolve(report)));
-      child.once("exit", (code, signal) => resolve({ failure: `The site's process ended (${signal ?? code}) while it loaded.` }));
+      child.once("exit", (code, signal) =>
+        resolve({ failure: `The site's process ended (${signal ?? code}) while it loaded.` }),
+      );
       const env = { NODE_ENV: "development", ...environmentOf(this.#root) };
       child.send({ root: this.#root, env, generation } satisfies Order);
     }).catch((error: unknown) => ({ failure: explain(error) }));

@@ -1,6 +1,6 @@
 // Runs one loading of a site. Modules cannot be unloaded, so each change gets a new process, started ahead of need.
 import { once } from "node:events";
-import { serve } from "../../../adapters/node/index.ts";
+import { serve } from "../../../adapters/node/serve/index.ts";
 import { loadApp } from "../../compiler/load.ts";
 import { enableTypeScript } from "../../compiler/typescript.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
@@ -18,7 +18,8 @@ function developing(app: App, { root, generation }: Order): Layer {
   return async (request) => {
     const { response, survey } = await askWithSurvey(app, request);
     const failures = survey.errors.map((error) => describeError(error, root));
-    for (const failure of failures) console.error(`${request.method} ${new URL(request.url).pathname} failed: ${failure}`);
+    for (const failure of failures)
+      console.error(`${request.method} ${new URL(request.url).pathname} failed: ${failure}`);
     if (failures.length === 0 || !acceptsHtml(request)) return withReload(request, response, generation);
     discard(response);
     const headers = { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" };
@@ -28,7 +29,8 @@ function developing(app: App, { root, generation }: Order): Layer {
 
 /** Adds the reload script to a page, but not to a fragment that a script fetched. */
 function withReload(request: Request, response: Response, generation: string): Response {
-  const isPage = /^text\/html\b/.test(response.headers.get("content-type") ?? "") && !response.headers.has("content-encoding");
+  const isPage =
+    /^text\/html\b/.test(response.headers.get("content-type") ?? "") && !response.headers.has("content-encoding");
   const isRedirect = response.headers.has("location");
   const isShown = /^(?:document|iframe)?$/.test(request.headers.get("sec-fetch-dest") ?? "");
   const headers = new Headers(response.headers);

@@ -1,0 +1,23 @@
+import {
+  content,
+  controllers,
+  createApp,
+  crossOriginGuard,
+  errorPages,
+  exceptions,
+  type Site,
+  session,
+  staticFiles,
+} from "utopia-fetch";
+
+export default (site: Site) =>
+  createApp(
+    exceptions({ page: "/errors/exception" }),
+    staticFiles(site.public),
+    errorPages({ 404: "/errors/not-found" }),
+    crossOriginGuard(),
+    session({ secret: process.env.UTOPIA_SESSION_SECRET }),
+    controllers(site),
+    staticFiles(site.pages),
+    content(site),
+  );

@@ -1,0 +1,5 @@
+index:
+  order: 1
+hello:
+  order: 2
+  title: Say hello
