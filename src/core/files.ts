@@ -41,7 +41,7 @@ export function isHidden(path: string): boolean {
 
 /** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
 export function isPageSource(path: string): boolean {
-  return /\/(?:[_.#]|(?:controller|links\.ya?ml)(?:\.[^/]*)?$)|\.(?:xnode|[cm]?tsx?)\b[^/]*$|~$/i.test(path);
+  return /\/(?:[_.#]|(?:controller|links\.ya?ml)(?:\.[^/]*)?$)|\.(?:xnode|[cm]?tsx?)(?![a-z\d])[^/]*$|~$/i.test(path);
 }
 
 /** A file source without the paths that `hides` names. */

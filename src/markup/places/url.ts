@@ -43,7 +43,8 @@ function unsafePlace(first: string, texts: readonly string[]): string | undefine
 
   // A value at the start stands for a scheme or for a whole URL, and only the author's text is judged.
   const [opening, after] = first ? [first, texts[1]] : [`https${texts[1]}`, texts[2]];
-  const host = after !== undefined && (first || opening[5] === ":") ? IN_HOST.exec(opening)?.[1] : undefined;
+  const host =
+    after !== undefined && (first || opening.startsWith("https://")) ? IN_HOST.exec(opening)?.[1] : undefined;
   const continuesHost = host !== undefined && (/^$|[.:@-]$/.test(host) || /^[^/?#]/.test(after ?? ""));
   return continuesHost ? "in a URL's host" : undefined;
 }
