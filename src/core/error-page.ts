@@ -17,6 +17,7 @@ const ABOUT_BODY = /^(?:content-(?:type|length|encoding|language|disposition)|et
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
   const { visit } = stateOf(request);
   visit.page = undefined;
+  visit.failed = true;
   const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
   const url = new URL(request.url).origin + escapeIllegal(page);
 

@@ -3,6 +3,7 @@ import { createApp, getPlatform, getUrl } from "utopia-fetch";
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const bytes = (text) => new TextEncoder().encode(text);
 const seen = {};
+const Native = Response;
 
 function watch(request, key) {
   seen[key] = "waiting";
@@ -13,6 +14,7 @@ const routes = {
   who: (request) =>
     Response.json({ url: request.url, visited: getUrl(request).href, address: getPlatform(request).clientAddress }),
   seen: (_request, key) => new Response(seen[key]),
+  globals: () => new Response(String(Response === Native)),
   secret: (request) => new Response(getPlatform(request).env.SECRET),
   echo: async (request) => new Response(await request.text()),
   text: () => new Response("plain words ".repeat(500), { headers: { "content-type": "text/plain" } }),
