@@ -17,8 +17,8 @@ export function isHopByHop(name: string, connection: string | null | undefined):
 }
 
 /** A response whose body is already in its `Content-Encoding`. Workers would otherwise compress it again. */
-export function encodedResponse(body: BodyInit | null, status: number, headers: HeadersInit): Response {
-  return new Response(body, { status, headers, encodeBody: "manual" } as ResponseInit);
+export function encodedResponse(body: BodyInit | null, init: ResponseInit): Response {
+  return new Response(body, { ...init, encodeBody: "manual" } as ResponseInit);
 }
 
 /** Adds the headers that a host set before it asked us. The response's own win; cookies and `Vary` add up. */

@@ -3,6 +3,14 @@ import { pulledStream } from "../message/upload.ts";
 
 const EVENTS = ["readable", "close", "aborted"];
 
+const givenBack = new WeakSet<IncomingMessage>();
+
+/** Whether someone else has read some of the body, or is reading it. */
+export function isBodyTaken(incoming: IncomingMessage): boolean {
+  if (incoming.readableEnded || incoming.readableFlowing) return true;
+  return incoming.readableDidRead && !givenBack.has(incoming);
+}
+
 /** The body of a Node request as a Web stream, which takes nothing from the socket until it is read. */
 export class IncomingBody {
   readonly stream = pulledStream(() => this.#read());
@@ -27,6 +35,7 @@ export class IncomingBody {
       throw new Error(`toNode: a layer read over ${this.#limit} bytes of the body and then passed it on. ${mend}`);
     }
     for (const chunk of this.#taken.splice(0).reverse()) this.#incoming.unshift(chunk);
+    givenBack.add(this.#incoming);
   }
 
   /** Throws away the rest, so that a client which sends all before it reads still gets its answer. */

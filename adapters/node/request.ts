@@ -12,7 +12,7 @@ export function headersOf(incoming: IncomingMessage): Headers {
 
 /** Whether a Node request has a body that a `Request` can hold. */
 export function carriesBody({ method, headers, httpVersionMajor }: IncomingMessage): boolean {
-  if (method === "GET" || method === "HEAD") return false;
+  if (method === "GET" || method === "HEAD" || headers["content-length"] === "0") return false;
   return httpVersionMajor === 2 || "transfer-encoding" in headers || "content-length" in headers;
 }
 

@@ -55,6 +55,8 @@ function streamed(stream: ReadableStream<unknown>, bytesOf: (chunk: unknown) => 
 
 function iterated(body: Iterable<unknown> | AsyncIterable<unknown>, bytesOf: (chunk: unknown) => Uint8Array): Chunks {
   let iterator: Iterator<unknown> | AsyncIterator<unknown> | undefined;
+  // A Node stream that fails before the first read would stop the process. Its iterator throws the error later.
+  if ("on" in body && typeof body.on === "function") body.on("error", () => {});
   return {
     async read() {
       iterator ??= Symbol.asyncIterator in body ? body[Symbol.asyncIterator]() : body[Symbol.iterator]();

@@ -76,10 +76,13 @@ function responseOf(triple: unknown, request: Request, input: Input, ending: End
     headers.set("content-length", String(chunks.length));
   }
   if (!isHead && !hasNoBody(status)) {
-    return encodedResponse(chunks.whole && !ending.isAwaited ? chunks.whole : ending.stream(chunks), status, headers);
+    return encodedResponse(chunks.whole && !ending.isAwaited ? chunks.whole : ending.stream(chunks), {
+      status,
+      headers,
+    });
   }
   ending.run();
-  return encodedResponse(null, status, headers);
+  return encodedResponse(null, { status, headers });
 }
 
 /** The hijacker's chunks in place of the body's, which is still released. */

@@ -186,6 +186,12 @@ test("a Node stream that is not sent is destroyed", async () => {
   expect(body.destroyed).toBe(true);
 });
 
+test("a Node stream that fails before it is read fails the body", async () => {
+  const response = await call(() => [200, {}, new Readable().destroy(new Error("early"))]);
+  await sleep(5);
+  await expect(response.text()).rejects.toThrow("early");
+});
+
 test("a function writes no faster than the client reads, and learns when it has left", async () => {
   let written = 0;
   let stopped = false;

@@ -203,6 +203,12 @@ test("keeps a mount path that the client spelled from leading a redirect to anot
   expect((await ask(url, { path: "/\\other.example/old" })).headers.location).toBe("/other.example/new");
 });
 
+test("gives a second toNode the body that the first one read", async () => {
+  const reader = toNode((request, next) => request.text().then(() => next()));
+  const url = await listen(express().use(reader, toNode(echo)));
+  expect((await ask(url, { method: "POST", body: ["se", "nt"] })).text).toBe("sent");
+});
+
 test("hands an error to the host", async () => {
   const url = await listen(
     express().use(

@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { ask, launchApp } from "./client.js";
-import { runtimes } from "./launch.js";
+import { fileURLToPath } from "node:url";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { ask, launchApp, openWebSocket } from "./client.js";
+import { launch, runtimes } from "./launch.js";
 
 /** The rows of docs/runtimes.md that no other suite asserts. */
 describe.each(runtimes)("what is particular to %s", (runtime) => {
@@ -26,4 +27,15 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
   test.each(["/a/%2e%2e/who", "/a\\..\\who"])("the path %s is refused on Node and resolved elsewhere", async (path) => {
     expect((await ask(server.url, { path })).status).toBe(runtime === "node" ? 400 : 200);
   });
+});
+
+test.each([
+  ["deno", 101],
+  ["bun", 500],
+])("without serve, a WebSocket on %s gets %i", async (runtime, status) => {
+  const server = await launch(runtime, fileURLToPath(new URL("plain-app.js", import.meta.url)));
+  onTestFinished(server.stop);
+  const client = await openWebSocket(`${server.url}/chat/plain`);
+  client.socket?.close();
+  expect(client.status).toBe(status);
 });

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { behaviours } from "./apps/node-behaviours.js";
@@ -115,6 +116,13 @@ describe.each(runtimes)("fromNode on %s", (runtime) => {
     test("throws an error that it does not handle", async () => {
       expect((await ask(at("/fail"))).text).toMatch(/^caught: Error: from Express/);
     });
+  });
+
+  test("logs nothing when a client leaves an event stream", async () => {
+    const before = server.output().length;
+    (await open(`${server.url}/express5/events`)).destroy();
+    await sleep(100);
+    expect(server.output().slice(before)).not.toMatch(/aborted|failed/);
   });
 
   test("runs Koa", async () => {

@@ -5,7 +5,7 @@ import { logError } from "../../../src/core/report.ts";
 import { discard, hasNoBody } from "../../../src/core/response.ts";
 import { follow } from "../../../src/core/state.ts";
 import { isAcceptance } from "../../../src/core/websocket-hosts.ts";
-import { encodedResponse, withEarlierHeaders } from "../../message/headers.ts";
+import { withEarlierHeaders } from "../../message/headers.ts";
 import { type NodeResponse, send } from "../send.ts";
 import { OutgoingHead } from "./head.ts";
 import { Incoming, targetOf } from "./incoming.ts";
@@ -79,10 +79,8 @@ export class Exchange {
 
   #respond(): void {
     if (this.#outcome) return;
-    const status = this.#outgoing.statusCode;
-    const entries = OutgoingHead.entries(this.#outgoing);
-    const bodiless = this.#request.method === "HEAD" || hasNoBody(status);
-    this.#settle({ response: responseOf(bodiless ? null : this.#outlet.take(), status, entries) });
+    const bodiless = this.#request.method === "HEAD" || hasNoBody(OutgoingHead.status(this.#outgoing));
+    this.#settle({ response: OutgoingHead.response(this.#outgoing, bodiless ? null : this.#outlet.take()) });
     if (bodiless) this.#outlet.discard();
   }
 
@@ -141,8 +139,11 @@ export class Exchange {
     this.#outgoing.destroyed = true;
     // A visitor who leaves is no fault to log. Nobody reads this status; nginx uses it in the same sense.
     this.#settle(clientLeft ? { response: new Response(null, { status: 499 }) } : { error });
-    this.#outlet.fail(error);
-    nextTick(() => this.#close(aborted()));
+    // Later, so that a server whose client has left cancels the body first, and has no failure to log.
+    nextTick(() => {
+      this.#outlet.fail(error);
+      this.#close(aborted());
+    });
   }
 
   #close(error?: Error): void {
@@ -163,14 +164,4 @@ function unwrap(outcome: Outcome): Response {
 
 function aborted(): Error {
   return Object.assign(new Error("aborted"), { code: "ECONNRESET" });
-}
-
-function responseOf(body: BodyInit | null, status: number, entries: [string, string][]): Response {
-  const empty = status === 204 || status === 205;
-  const kept = empty ? entries.filter(([name]) => name !== "content-length") : entries;
-  // A record is the form that `serve` writes without building a `Headers`, but it holds a name only once.
-  const record = Object.fromEntries(kept);
-  // Text with no type would be given one, which the handler did not ask for.
-  const bytes = typeof body === "string" && !record["content-type"] ? new TextEncoder().encode(body) : body;
-  return encodedResponse(bytes, status, record["set-cookie"] ? kept : record);
 }

@@ -1,13 +1,13 @@
 import { type OutgoingHttpHeader, validateHeaderName, validateHeaderValue } from "node:http";
 import { Stream } from "node:stream";
-import { isHopByHop } from "../../message/headers.ts";
+import { encodedResponse, isHopByHop } from "../../message/headers.ts";
 
 type Value = OutgoingHttpHeader | readonly string[];
 type Fields = Record<string, Value | undefined> | readonly Value[];
 
 /**
  * The status and headers of a Node handler's `res`.
- * Every member is a field, so that it outlives the prototype swap that Express makes.
+ * Every member is a field, so that it outlives the prototype swap that Express makes. What only we call is static.
  */
 export class OutgoingHead extends Stream {
   statusCode = 200;
@@ -17,6 +17,7 @@ export class OutgoingHead extends Stream {
   _header: string | null = null;
   readonly #fields = new Map<string, { name: string; value: Value }>();
   readonly #onWritten: () => void;
+  #status = 200;
 
   constructor(onWritten: () => void) {
     super();
@@ -60,7 +61,7 @@ export class OutgoingHead extends Stream {
     if (!(status >= 200 && status <= 599)) {
       throw new RangeError(`fromNode: a handler gave the status ${status}. A Response takes 200 to 599.`);
     }
-    this.statusCode = Math.trunc(status);
+    this.statusCode = this.#status = Math.trunc(status);
     if (typeof message === "string") this.statusMessage = message;
     const given = typeof message === "object" && message ? message : fields;
     if (given) this.#assign(given);
@@ -76,6 +77,23 @@ export class OutgoingHead extends Stream {
   flushHeaders = (): void => {
     if (!this.headersSent) this._implicitHeader();
   };
+
+  /** The status that was written. A later change to `statusCode` comes too late. */
+  static status(head: OutgoingHead): number {
+    return head.#status;
+  }
+
+  static response(head: OutgoingHead, body: BodyInit | null): Response {
+    const status = head.#status;
+    const isEmpty = status === 204 || status === 205;
+    const entries = OutgoingHead.entries(head).filter(([name]) => !isEmpty || name !== "content-length");
+    // A record is the form that `serve` writes without building a `Headers`, but it holds a name only once.
+    const record = Object.fromEntries(entries);
+    // Text with no type would be given one, which the handler did not ask for.
+    const bytes = typeof body === "string" && !record["content-type"] ? new TextEncoder().encode(body) : body;
+    const statusText = head.statusMessage?.replace(/[^ -~]/g, "");
+    return encodedResponse(bytes, { status, statusText, headers: record["set-cookie"] ? entries : record });
+  }
 
   /** The end-to-end headers, named in lower case, with each value on its own. */
   static entries(head: OutgoingHead): [string, string][] {

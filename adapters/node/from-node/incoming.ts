@@ -31,6 +31,7 @@ export class Incoming extends Readable {
   httpVersionMinor = 1;
   socket: StandInSocket;
   connection: StandInSocket;
+  /** Hides Bun's accessor of this name. */
   signal: AbortSignal | undefined;
   upgrade = false;
   aborted = false;

@@ -2,32 +2,12 @@ import { type Awaitable, andThen } from "../../../src/core/awaitable.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
 import { isAcceptance, type WebSocketOffer } from "../../../src/core/websocket-hosts.ts";
 import { badHost, isValidHost, readForwarded } from "../origin.ts";
-import type { Activity, Listening } from "./host.ts";
+import type { Listening } from "./host.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
   addressOf(request: Request, info: Info): string | undefined;
   accept(request: Request, offer: WebSocketOffer, response: Response, info: Info): Response;
-}
-
-/** The third argument of the app's `fetch`. */
-class Context implements HostContext {
-  offer: WebSocketOffer | undefined;
-  readonly waitUntil: Activity["waitUntil"];
-  readonly #findAddress: () => string | undefined;
-
-  constructor(activity: Activity, findAddress: () => string | undefined) {
-    this.waitUntil = activity.waitUntil;
-    this.#findAddress = findAddress;
-  }
-
-  get clientAddress(): string | undefined {
-    return this.#findAddress();
-  }
-
-  offerWebSocket(offer: WebSocketOffer): void {
-    this.offer = offer;
-  }
 }
 
 /** The request handler for `Deno.serve` or `Bun.serve`. */
@@ -40,11 +20,17 @@ export function fetchHandler<Info>(
     const authority = forwarded.host ?? arrived.headers.get("host") ?? "localhost";
     if (!isValidHost(authority)) return badHost();
     const request = relocate(arrived, forwarded.scheme ?? "http", authority);
-    const context = new Context(activity, () => forwarded.clientAddress ?? host.addressOf(arrived, info));
+    let offer: WebSocketOffer | undefined;
+    const context: HostContext = {
+      waitUntil: activity.waitUntil,
+      // Asked now, because neither runtime tells it once the response is sent.
+      clientAddress: forwarded.clientAddress ?? host.addressOf(arrived, info),
+      offerWebSocket: (offered) => (offer = offered),
+    };
 
     return andThen(app.fetch(request, undefined, context), (response) => {
-      if (!context.offer || !isAcceptance(response)) return response;
-      return host.accept(arrived, activity.watch(context.offer), response, info);
+      if (!offer || !isAcceptance(response)) return response;
+      return host.accept(arrived, activity.watch(offer), response, info);
     });
   };
 }

@@ -9,7 +9,7 @@ import { plainText, respond } from "../../../src/core/response.ts";
 import { attach, Visit } from "../../../src/core/state.ts";
 import { REPLAY_LIMIT } from "../../message/upload.ts";
 import { type Arrival, readArrival } from "../arrival.ts";
-import { IncomingBody } from "../incoming-body.ts";
+import { IncomingBody, isBodyTaken } from "../incoming-body.ts";
 import { badHost, countProxies } from "../origin.ts";
 import { carriesBody, headersOf, nativeRequest } from "../request.ts";
 import { type NodeResponse, send, setHeaders } from "../send.ts";
@@ -73,7 +73,7 @@ async function handle(
   if (!arrival) return send(badHost(), outgoing);
 
   const headers = headersOf(incoming);
-  const parsed = incoming.readableEnded || (incoming.readableDidRead && incoming.readableFlowing !== null);
+  const parsed = isBodyTaken(incoming);
   const unread = carriesBody(incoming) && !parsed ? new IncomingBody(incoming, next ? REPLAY_LIMIT : 0) : undefined;
   const body = unread?.stream ?? (carriesBody(incoming) ? rebuildBody(incoming, headers) : null);
   const request = nativeRequest(arrival.origin + arrival.target, incoming, outgoing, { headers, body });

@@ -120,9 +120,9 @@ export const behaviours = {
   async "resolves as soon as the headers are known"() {
     let outgoing;
     const response = await call((_request, given) => {
-      outgoing = given.writeHead(202, ["X-Flat", "1", "X-Flat", "2"]);
+      outgoing = given.writeHead(202, "Taken", ["X-Flat", "1", "X-Flat", "2"]);
     });
-    assert.deepEqual([response.status, response.headers.get("x-flat")], [202, "1, 2"]);
+    assert.deepEqual([response.status, response.statusText, response.headers.get("x-flat")], [202, "Taken", "1, 2"]);
     assert.throws(() => outgoing.setHeader("late", "1"), { code: "ERR_HTTP_HEADERS_SENT" });
     outgoing.end("6869", "hex");
     assert.equal(await response.text(), "hi");

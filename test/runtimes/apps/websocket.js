@@ -14,9 +14,8 @@ async function stamp(request, next) {
 }
 
 function chat(request, key, options) {
-  const { clientAddress } = getPlatform(request);
   const handlers = {
-    open: (socket) => socket.send(`hello ${clientAddress} ${socket.protocol}`.trim()),
+    open: (socket) => socket.send(`hello ${getPlatform(request).clientAddress} ${socket.protocol}`.trim()),
     async message(socket, message) {
       if (message === "fail") throw new Error("handler failed");
       if (message === "leave") socket.close(4001, "as asked");
