@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { ask, launchApp, openWebSocket } from "./client.js";
+import { ask, launchApp, open, openWebSocket } from "./client.js";
 import { launch, runtimes } from "./launch.js";
 
 /** The rows of docs/runtimes.md that no other suite asserts. */
@@ -22,6 +23,28 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
   test("text is compressed unasked on Workers alone", async () => {
     const { headers } = await ask(`${server.url}/text`, { headers: { "accept-encoding": "gzip" } });
     expect(headers["content-encoding"]).toBe(runtime === "workerd" ? "gzip" : undefined);
+  });
+
+  test("a body sent with an offer of h2c is refused on Deno alone", async () => {
+    const headers = { connection: "upgrade", upgrade: "h2c" };
+    const answer = await ask(`${server.url}/echo`, { method: "POST", headers, body: "sent" });
+    expect(answer).toMatchObject(runtime === "deno" ? { status: 400 } : { text: "sent" });
+  });
+
+  test("a body that fails midway looks whole under wrangler alone", async () => {
+    const outcome = await ask(`${server.url}/broken`).then(
+      ({ text }) => text,
+      () => "broken",
+    );
+    expect(outcome).toBe(runtime === "workerd" ? "half" : "broken");
+  });
+
+  test("a client that leaves goes unnoticed under wrangler alone", async () => {
+    (await open(`${server.url}/endless/left`)).destroy();
+    await sleep(100);
+    await expect
+      .poll(async () => (await ask(`${server.url}/seen/left`)).text)
+      .toBe(runtime === "workerd" ? "waiting" : "aborted");
   });
 
   test.each(["/a/%2e%2e/who", "/a\\..\\who"])("the path %s is refused on Node and resolved elsewhere", async (path) => {

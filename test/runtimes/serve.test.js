@@ -19,7 +19,7 @@ const forwarded = {
 };
 const seen = (server, key) => expect.poll(async () => (await ask(`${server.url}/seen/${key}`)).text, { timeout: 5000 });
 
-describe.each(hosts)("%s", (name, start) => {
+describe.each(hosts)("%s", (_name, start) => {
   let server;
   beforeAll(async () => {
     server = await start({ SECRET: "hush" });
@@ -66,13 +66,6 @@ describe.each(hosts)("%s", (name, start) => {
   test("reads a large upload whole", async () => {
     const body = "0123456789".repeat(200_000);
     expect((await ask(`${server.url}/echo`, { method: "POST", body })).text === body).toBe(true);
-  });
-
-  test("reads the body of a request that offers an upgrade to h2c, unless Deno drops it", async () => {
-    const headers = { connection: "upgrade", upgrade: "h2c" };
-    expect((await ask(`${server.url}/echo`, { method: "POST", headers, body: "sent" })).text).toBe(
-      name === "serve on deno" ? "" : "sent",
-    );
   });
 
   test.each(["a b", "a/b", "user@a", "a:99999", "a?b", "999.999.999.999", "", "a\r\nHost: b"])(
