@@ -74,7 +74,7 @@ export function diskFiles(root: string | URL): FileSource {
     };
   }
 
-  return { find };
+  return { find, hasAtRoot: (name) => folders.get("", Date.now())?.names.has(name) ?? false };
 }
 
 export function hashOf(content: Uint8Array | string): string {

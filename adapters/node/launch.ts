@@ -1,4 +1,5 @@
 import process from "node:process";
+import v8 from "node:v8";
 import type { App } from "../../src/core/contract.ts";
 import { explain, Mistake } from "../../src/core/mistake.ts";
 import { serve } from "./serve/index.ts";
@@ -9,6 +10,9 @@ export type LaunchReport = { readonly url: string } | { readonly failure: string
 /** The whole of `dist/server.js`: serves an app as the environment says, until it is told to stop. */
 export async function launch(makeApp: () => Promise<App>): Promise<void> {
   const { PORT, HOST, TRUST_PROXY, UTOPIA_WORKER } = process.env;
+  // When a collection meets the first requests, V8 takes their objects for long-lived ones, for good, and a third
+  // of the throughput goes to collecting them. This process is ours alone, so we may tell it not to guess.
+  if (!("Deno" in globalThis || "Bun" in globalThis)) v8.setFlagsFromString("--no-allocation-site-pretenuring");
   const tell = UTOPIA_WORKER ? process.send?.bind(process) : undefined;
   try {
     const options = {

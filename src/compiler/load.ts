@@ -104,6 +104,7 @@ function publicFiles(root: string): FileSource {
     };
   });
   const all = [own, ...components];
+  if (components.length === 0) return own;
   return {
     find: (path, request) =>
       path.startsWith("/_components/") ? firstOf(all, (source) => source.find(path, request)) : own.find(path, request),

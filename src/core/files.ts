@@ -32,6 +32,8 @@ export interface StaticFile {
 export interface FileSource {
   /** `path` is decoded, starts with `/` and has no empty, `.` or `..` segment. */
   find(path: string, request: Request): Awaitable<StaticFile | undefined>;
+  /** Whether the root has a file or a folder of this name. A source that can tell saves most misses their look-ups. */
+  hasAtRoot?(name: string): boolean;
 }
 
 /** Whether a path holds a dot name other than `.well-known`. */
@@ -46,5 +48,5 @@ export function isPageSource(path: string): boolean {
 
 /** A file source without the paths that `hides` names. */
 export function hiding(source: FileSource, hides: (path: string) => boolean): FileSource {
-  return { find: (path, request) => (hides(path) ? undefined : source.find(path, request)) };
+  return { ...source, find: (path, request) => (hides(path) ? undefined : source.find(path, request)) };
 }

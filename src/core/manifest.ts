@@ -47,5 +47,6 @@ export function manifestFiles(manifest: Manifest, store: AssetStore): FileSource
     const forms = { br: form("br"), gzip: form("gzip") };
     files.set(path, { ...describe(path, hash, size, modified), encoded: (encoding) => forms[encoding] });
   }
-  return { find: (path) => files.get(path) };
+  const atRoot = new Set(Object.keys(manifest).map((path) => path.split("/")[1]));
+  return { find: (path) => files.get(path), hasAtRoot: (name) => atRoot.has(name) };
 }

@@ -54,9 +54,14 @@ export function pathAfter({ spelled, directory }: Path, count: number): string {
   return joinSegments(spelled.slice(count), directory);
 }
 
+/** Where the origin of an absolute URL ends. */
+export function pathStart(url: string): number {
+  return url.indexOf("/", url.indexOf("/") + 2);
+}
+
 /** The path of an absolute URL. It saves a `new URL`, as a request's URL is already normalized. */
 export function pathnameOf(url: string): string {
-  const start = url.indexOf("/", url.indexOf("//") + 2);
+  const start = pathStart(url);
   if (start < 0) return "/";
   const fragment = url.indexOf("#", start);
   const bare = fragment < 0 ? url : url.slice(0, fragment);

@@ -1,19 +1,18 @@
 /** Header names in lower case. Whoever is handed one owns it. */
 export type HeaderRecord = Record<string, string>;
 
-let wrapHeaders = (headers: HeaderRecord): HeadersInit => headers;
+let make = (body: BodyInit | null, status: number, headers: HeaderRecord): Response =>
+  // Workers would otherwise compress a body that is compressed already.
+  new Response(body, { status, headers, encodeBody: headers["content-encoding"] && "manual" } as ResponseInit);
 
-/** Lets a server whose responses are lazy keep the headers of ours in a form that is cheaper than `Headers`. */
-export function useHeaderStore(wrap: (headers: HeaderRecord) => HeadersInit): void {
-  wrapHeaders = wrap;
+/** Lets a server that has a cheaper kind of response supply it. */
+export function useResponseMaker(maker: typeof make): void {
+  make = maker;
 }
 
 /** Every response that our layers make comes from here. */
 export function respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
-  const init: ResponseInit & { encodeBody?: "manual" } = { status, headers: wrapHeaders(headers) };
-  // Workers would otherwise compress a body that is compressed already.
-  if (headers["content-encoding"]) init.encodeBody = "manual";
-  return new Response(body, init);
+  return make(body, status, headers);
 }
 
 export function plainText(status: number, text: string): Response {

@@ -1,6 +1,7 @@
 import type { LocaleChoice } from "./locale.ts";
-import { type Path, pathnameOf, readPath, searchOf } from "./path.ts";
+import { type Path, pathnameOf, pathStart, readPath, searchOf } from "./path.ts";
 import type { Session } from "./session.ts";
+import { SideTable } from "./side-table.ts";
 import type { Survey } from "./survey.ts";
 
 /** What a controller or a template says about the page to come. */
@@ -53,22 +54,20 @@ export interface State {
   depth: number;
 }
 
-const states = new WeakMap<Request, State>();
-
 export function attach(request: Request, visit: Visit, base: string): State {
   const state: State = { visit, base, path: undefined, depth: 0 };
-  states.set(request, state);
+  SideTable.set(request, state);
   return state;
 }
 
 /** The request's state. A layer that is used alone starts the visit here. */
 export function stateOf(request: Request): State {
-  return states.get(request) ?? attach(request, new Visit(request), "");
+  return SideTable.get(request) ?? attach(request, new Visit(request), "");
 }
 
 /** The state of a request that some app is working on right now. */
 export function activeState(request: Request): State | undefined {
-  const state = states.get(request);
+  const state = SideTable.get(request);
   return state?.visit.answered ? undefined : state;
 }
 
@@ -87,15 +86,27 @@ export function pathOf(request: Request): Path {
 export function follow(from: Request, to: Request): Request {
   if (to === from) return to;
   const { visit, base, depth } = stateOf(from);
-  if (states.get(to)?.visit !== visit) attach(to, visit, base).depth = depth;
+  if (SideTable.get(to)?.visit !== visit) attach(to, visit, base).depth = depth;
   return to;
+}
+
+let moveCheaply = (_request: Request, _url: string): Request | undefined => undefined;
+
+/** Lets a server supply a cheaper way to give some of its requests another URL. */
+export function useRequestMover(mover: typeof moveCheaply): void {
+  moveCheaply = mover;
+}
+
+function move(request: Request, url: string): Request {
+  if (!request.bodyUsed) return new Request(url, request);
+  const { method, headers, signal } = request;
+  return new Request(url, { method, headers, signal });
 }
 
 /** The same request, in the same visit, for another percent-encoded path. */
 export function rewrite(request: Request, pathname: string, base: string = stateOf(request).base): Request {
-  const url = new URL(request.url).origin + pathname + searchOf(request.url);
-  const { method, headers, signal } = request;
-  const rewritten = new Request(url, request.bodyUsed ? { method, headers, signal } : request);
+  const url = request.url.slice(0, pathStart(request.url)) + pathname + searchOf(request.url);
+  const rewritten = moveCheaply(request, url) ?? move(request, url);
   attach(rewritten, stateOf(request).visit, base);
   return rewritten;
 }

@@ -1,4 +1,4 @@
-import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { Server, ServerResponse } from "node:http";
 import { Server as NetServer, type Socket } from "node:net";
 
 /** How long every connection must have been silent, in milliseconds, before the idle ones are closed. */
@@ -12,30 +12,24 @@ const QUIET = 500;
  */
 export class Connections {
   readonly #server: Server;
-  readonly #latest = new Map<Socket, ServerResponse | undefined>();
+  readonly #sockets = new Set<Socket>();
   #draining = false;
 
   constructor(server: Server) {
     this.#server = server;
     server.on("connection", (socket: Socket) => {
-      this.#latest.set(socket, undefined);
-      socket.once("close", () => this.#latest.delete(socket));
+      this.#sockets.add(socket);
+      socket.once("close", () => this.#sockets.delete(socket));
     });
   }
 
-  begin({ socket }: IncomingMessage, outgoing: ServerResponse): void {
-    if (!socket.destroyed) this.#latest.set(socket, outgoing);
+  begin(outgoing: ServerResponse): void {
     if (this.#draining) outgoing.shouldKeepAlive = false;
-  }
-
-  /** For a connection that no longer speaks HTTP. */
-  upgraded(socket: Socket): void {
-    if (!socket.destroyed) this.#latest.set(socket, undefined);
   }
 
   async drain(): Promise<void> {
     this.#draining = true;
-    for (const outgoing of this.#latest.values()) {
+    for (const outgoing of [...this.#sockets].map(responseOn)) {
       if (outgoing && !outgoing.headersSent) outgoing.shouldKeepAlive = false;
     }
 
@@ -54,14 +48,14 @@ export class Connections {
   }
 
   cut(): void {
-    for (const socket of this.#latest.keys()) socket.destroy();
+    for (const socket of this.#sockets) socket.destroy();
   }
 
   /** The bytes moved so far, or `undefined` while a response is being sent. */
   #traffic(): number | undefined {
     let bytes = 0;
-    for (const [socket, outgoing] of this.#latest) {
-      if (outgoing && !outgoing.writableFinished) return undefined;
+    for (const socket of this.#sockets) {
+      if (responseOn(socket)?.writableFinished === false) return undefined;
       bytes += socket.bytesRead + socket.bytesWritten;
     }
     return bytes;
@@ -70,6 +64,14 @@ export class Connections {
   #closeIdle(): void {
     this.#server.closeIdleConnections();
     // Node does not count as idle a connection that a browser opened ahead of need.
-    for (const socket of this.#latest.keys()) if (socket.bytesRead === 0) socket.destroy();
+    for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
   }
+}
+
+/**
+ * The response that a socket is sending, by Node's own note of it. To keep one of ours for each socket would
+ * hold finished responses until the old generation is collected, which costs a tenth of the throughput.
+ */
+function responseOn(socket: Socket): ServerResponse | undefined {
+  return (socket as Socket & { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 }

@@ -9,7 +9,6 @@ import { badHost } from "../origin.ts";
 import { headersOf, nativeRequest } from "../request.ts";
 import { send } from "../send.ts";
 import { LARGEST_MESSAGE, type Listening } from "./host.ts";
-import type { Connections } from "./node-connections.ts";
 
 const asksToUpgrade = Symbol("asksToUpgrade");
 
@@ -31,13 +30,7 @@ export class UpgradableMessage extends IncomingMessage {
 }
 
 /** Asks the app about a WebSocket handshake, and either completes it or sends the app's refusal. */
-export function handleUpgrade(
-  listening: Listening,
-  connections: Connections,
-  incoming: IncomingMessage,
-  duplex: Duplex,
-  head: Buffer,
-): void {
+export function handleUpgrade(listening: Listening, incoming: IncomingMessage, duplex: Duplex, head: Buffer): void {
   const socket = duplex as Socket;
   const outgoing = new ServerResponse(incoming);
   const leave = (): void => void socket.destroy();
@@ -49,7 +42,6 @@ export function handleUpgrade(
     outgoing.assignSocket(socket);
     outgoing.shouldKeepAlive = false;
     outgoing.once("finish", () => socket.destroySoon());
-    connections.begin(incoming, outgoing);
 
     const { response, offer } = await ask(listening, incoming, outgoing);
     if (!offer || !isAcceptance(response)) return send(response, outgoing);
@@ -60,7 +52,6 @@ export function handleUpgrade(
     server.on("headers", (lines) => lines.push(...handshakeHeaders(response).map((pair) => pair.join(": "))));
     outgoing.detachSocket(socket);
     socket.off("end", leave).off("drain", drained);
-    connections.upgraded(socket);
     server.handleUpgrade(incoming, socket, head, (webSocket) => listen(webSocket, offer));
   }
 

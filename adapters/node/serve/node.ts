@@ -9,18 +9,25 @@ import { IncomingBody } from "../incoming-body.ts";
 import { badHost, isValidHost } from "../origin.ts";
 import { send } from "../send.ts";
 import type { Listener, Listening } from "./host.ts";
+import { useLightRequests } from "./light-request.ts";
+import { useLightResponses } from "./light-response.ts";
 import { Connections } from "./node-connections.ts";
 import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
+
+const forwarded = Symbol("forwarded");
+/** A message that came through a proxy carries what that proxy said. */
+type Proxied = { [forwarded]?: HostContext };
 
 /** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
 export async function listenOnNode(listening: Listening): Promise<Listener> {
   const handle = requestListener(listening);
+  useLightResponses();
   const server = createServer({ IncomingMessage: UpgradableMessage }, (incoming, outgoing) => {
-    connections.begin(incoming, outgoing);
+    connections.begin(outgoing);
     handle(incoming, outgoing);
   });
   const connections = new Connections(server);
-  server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, connections, incoming, socket, head));
+  server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, incoming, socket, head));
   await once(server.listen(listening.port, listening.host), "listening");
   // Running out of descriptors, for one, is an error of the server that it can outlive.
   server.on("error", (error) => console.error(error));
@@ -37,11 +44,18 @@ function requestListener({
   proxies,
   activity,
 }: Listening): (incoming: IncomingMessage, outgoing: ServerResponse) => void {
-  const forwarded = new WeakMap<object, HostContext>();
   const fetch = (request: Request, env: HttpBindings | Http2Bindings): Response | Promise<Response> =>
-    app.fetch(request, env, (proxies > 0 && forwarded.get(env.incoming)) || activity);
+    app.fetch(request, env, (env.incoming as Proxied)[forwarded] ?? activity);
 
-  const plain = getRequestListener(fetch, { hostname: "localhost" });
+  let isFirst = true;
+  const plain = getRequestListener(
+    (request, env) => {
+      if (isFirst) useLightRequests(request);
+      isFirst = false;
+      return fetch(request, env);
+    },
+    { hostname: "localhost" },
+  );
   // node-server gives the rest of an unread upload half a second, too little for a client that reads only afterwards.
   const upload = getRequestListener((request, env) => fetch(withPatientBody(request, env as HttpBindings), env), {
     hostname: "localhost",
@@ -54,7 +68,7 @@ function requestListener({
     const arrival = readArrival(incoming, proxies);
     if (!arrival) return false;
     incoming.url = arrival.origin + arrival.target;
-    forwarded.set(incoming, { waitUntil: activity.waitUntil, clientAddress: arrival.clientAddress });
+    (incoming as Proxied)[forwarded] = { waitUntil: activity.waitUntil, clientAddress: arrival.clientAddress };
     return true;
   }
 

@@ -24,6 +24,7 @@ export class Context implements Members {
   readonly request: Request;
   path: readonly string[];
   ignored = false;
+  matched = false;
   readonly #depth: number;
   readonly #settings: ControllerSettings;
   #url: URL | undefined;
@@ -33,6 +34,13 @@ export class Context implements Members {
     this.path = pathOf(request).segments.slice(depth);
     this.#depth = depth;
     this.#settings = settings;
+  }
+
+  /** Notes that an action matched, which also lets the page answer any method. */
+  match(): true {
+    stateOf(this.request).visit.acted = true;
+    this.matched = true;
+    return true;
   }
 
   /** The request for the layers further in, without the segments that `extractPrefix` took. */

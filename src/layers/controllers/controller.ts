@@ -5,7 +5,7 @@ import { malformedPath } from "../../core/response.ts";
 import { pathOf, stateOf } from "../../core/state.ts";
 import type { Action } from "./action.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
-import { dispatch, type Plan } from "./dispatch.ts";
+import { dispatch, PHASES, type Plan, type Step } from "./dispatch.ts";
 import { type BodyLimits, settleLimits } from "./limits.ts";
 import { type Extracted, pathMatcher, prefixReader, type SegmentPattern } from "./patterns.ts";
 import type { Encoder } from "./success.ts";
@@ -53,7 +53,7 @@ export interface Controller<Vars> {
 export function controller<Vars extends object = AnyVars>(options: ControllerOptions = {}): Controller<Vars> {
   checkNames(options, "controller", ["limits"]);
   const settings = { limits: settleLimits(options.limits), encoders: new Map<string, Encoder>() };
-  const plan: Plan = { prefixes: [], before: [], routes: [], otherwise: [], after: [] };
+  const plan: Plan = { main: [], after: [] };
   let wrapper: Layer | undefined;
 
   const layer: Layer = (request, next) => {
@@ -63,13 +63,18 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
     return wrapper(request, (handed = request) => dispatch(plan, new Context(handed, depth, settings), next));
   };
 
-  const hook = (phase: Action<AnyVars>[]) => (action: Action<AnyVars>) => {
-    phase.push(checkAction(action));
+  const hook = (phase: Step["phase"], applies?: Step["applies"]) => (action: Action<AnyVars>) => {
+    const steps = phase === "after" ? plan.after : plan.main;
+    steps.push({ phase, applies, action: checkAction(action) });
+    steps.sort((first, second) => PHASES.indexOf(first.phase) - PHASES.indexOf(second.phase));
     return built;
   };
   const route = (methods?: string[]) => (pattern: string, action: Action<AnyVars>) => {
-    plan.routes.push({ methods, matches: pathMatcher(pattern), action: checkAction(action) });
-    return built;
+    const matches = pathMatcher(pattern);
+    return hook(
+      "action",
+      (context) => (!methods || methods.includes(context.request.method)) && matches(context.path) && context.match(),
+    )(action);
   };
 
   // The type of `vars` is the author's word: at run time every controller shares one plain object.
@@ -79,16 +84,16 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
       return built;
     },
     extractPrefix: (patterns: Record<string, SegmentPattern>, action: Action<AnyVars> = () => {}) =>
-      hook(plan.prefixes)(prefixRule(patterns, checkAction(action))),
-    before: hook(plan.before),
+      hook("prefix")(prefixRule(patterns, checkAction(action))),
+    before: hook("before"),
     on: route(),
     get: route(["GET", "HEAD"]),
     post: route(["POST"]),
     put: route(["PUT"]),
     patch: route(["PATCH"]),
     delete: route(["DELETE"]),
-    otherwise: hook(plan.otherwise),
-    after: hook(plan.after),
+    otherwise: hook("otherwise", ({ matched }) => !matched),
+    after: hook("after"),
     mediaType(type: string, encode: Encoder) {
       const valid = /^[\w.+-]+\/[\w.+-]+$/.test(type) && typeof encode === "function";
       checkOption(valid, "mediaType", 'give a type such as "text/csv", and a function that writes a value in it.');

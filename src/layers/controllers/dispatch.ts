@@ -1,76 +1,66 @@
-import { type Awaitable, andThen, attempt, firstOf } from "../../core/awaitable.ts";
+import { type Awaitable, andThen, attempt, isPromise } from "../../core/awaitable.ts";
 import type { Next } from "../../core/contract.ts";
 import { copyResponse, mergeHeaders } from "../../core/response.ts";
 import { stateOf } from "../../core/state.ts";
 import type { Action } from "./action.ts";
 import type { Context, Vars } from "./context.ts";
 
-export interface Route {
-  /** Any, when there are none. */
-  readonly methods: readonly string[] | undefined;
-  readonly matches: (path: readonly string[]) => boolean;
+export const PHASES = ["prefix", "before", "action", "otherwise", "after"] as const;
+
+/** An action, and when it runs. */
+export interface Step {
+  readonly phase: (typeof PHASES)[number];
+  readonly applies?: (context: Context) => boolean;
   readonly action: Action<Vars>;
 }
 
-/** What a controller was told to do, phase by phase. */
+/** A controller's steps, each list in the order that it runs. */
 export interface Plan {
-  /** The `extractPrefix` rules, then the `before` hooks. */
-  readonly prefixes: Action<Vars>[];
-  readonly before: Action<Vars>[];
-  readonly routes: Route[];
-  readonly otherwise: Action<Vars>[];
-  readonly after: Action<Vars>[];
+  readonly main: Step[];
+  readonly after: Step[];
 }
 
 type Answer = Awaitable<Response | undefined>;
 
-/** Runs a controller's phases, then sends its answer or hands the request on. */
+/** Runs a controller's steps, then sends its answer or hands the request on. */
 export function dispatch(plan: Plan, context: Context, next: Next): Awaitable<Response> {
-  const answer = plan.after.length === 0 ? act(plan, context) : actThenAfter(plan, context);
-  return andThen(answer, (own) => {
-    if (own) return withPageHeaders(context.request, own, true);
-    return andThen(next(context.onward()), (response) => withPageHeaders(context.request, response, false));
-  });
+  const answer = plan.after.length === 0 ? run(plan.main, context) : runWithAfter(plan, context);
+  return isPromise(answer) ? answer.then((own) => conclude(own, context, next)) : conclude(answer, context, next);
 }
 
-function act(plan: Plan, context: Context): Answer {
-  const early = andThen(runAll(plan.prefixes, context), (answer) => answer ?? runAll(plan.before, context));
-  return andThen(early, (answer) => {
-    if (answer || context.ignored) return answer;
-    const { request, path } = context;
-    const actions: Action<Vars>[] = [];
-    for (const { methods, matches, action } of plan.routes) {
-      if ((!methods || methods.includes(request.method)) && matches(path)) actions.push(action);
+function conclude(own: Response | undefined, context: Context, next: Next): Awaitable<Response> {
+  if (own) return withPageHeaders(context.request, own, true);
+  return andThen(next(context.onward()), (response) => withPageHeaders(context.request, response, false));
+}
+
+function run(steps: readonly Step[], context: Context, start = 0): Answer {
+  for (let index = start; index < steps.length && !context.ignored; index++) {
+    const { applies, action } = steps[index] as Step;
+    if (applies && !applies(context)) continue;
+    try {
+      // Like a callback's, an action's value counts only if it is an answer: `({ vars }) => vars.list.push(1)` is none.
+      const outcome = action(context);
+      if (outcome instanceof Response) return outcome;
+      if (!isPromise(outcome)) continue;
+      return outcome.then((value) => (value instanceof Response ? value : run(steps, context, index + 1)), asAnswer);
+    } catch (error) {
+      return asAnswer(error);
     }
-    if (actions.length === 0) return runAll(plan.otherwise, context);
-    stateOf(request).visit.acted = true;
-    return runAll(actions, context);
-  });
+  }
+  return undefined;
 }
 
-function actThenAfter(plan: Plan, context: Context): Answer {
+function runWithAfter({ main, after }: Plan, context: Context): Answer {
   const acted = attempt(
-    () => act(plan, context),
-    (error) => andThen(runAll(plan.after, context), () => rethrow(error)),
+    () => run(main, context),
+    (error) => andThen(run(after, context), () => asAnswer(error)),
   );
-  return andThen(acted, (answer) => andThen(runAll(plan.after, context), (late) => late ?? answer));
+  return andThen(acted, (answer) => andThen(run(after, context), (late) => late ?? answer));
 }
 
-function runAll(actions: readonly Action<Vars>[], context: Context): Answer {
-  return actions.length === 0 ? undefined : firstOf(actions, (action) => run(action, context));
-}
-
-function run(action: Action<Vars>, context: Context): Answer {
-  if (context.ignored) return undefined;
-  return attempt(
-    // Like a callback's, an action's value counts only if it is an answer: `({ vars }) => vars.list.push(1)` is none.
-    () => andThen(action(context), (outcome) => (outcome instanceof Response ? outcome : undefined)),
-    (error) => (error instanceof Response ? error : rethrow(error)),
-  );
-}
-
-function rethrow(error: unknown): never {
-  throw error;
+function asAnswer(thrown: unknown): Response {
+  if (thrown instanceof Response) return thrown;
+  throw thrown;
 }
 
 /** Headers that were meant for a page go on whatever answers in its place. An action's own answer keeps its own. */

@@ -1,5 +1,5 @@
 import { andThen } from "../../core/awaitable.ts";
-import { BoundedCache } from "../../core/cache.ts";
+import { BoundedCache, LONGEST_CACHED_HEADER } from "../../core/cache.ts";
 import type { Layer } from "../../core/contract.ts";
 import type { Localization } from "../../core/locale.ts";
 import { hostnameOf, pathAfter } from "../../core/path.ts";
@@ -12,7 +12,6 @@ import { type LocalizationOptions, settle } from "./options.ts";
 export type { LocalizationOptions };
 
 const CACHED_HEADERS = 1000;
-const LONGEST_CACHED_HEADER = 256;
 
 /**
  * Chooses the visitor's locale: by the first path segment, which it takes off the path, else by the
@@ -41,6 +40,13 @@ export function localization(options: LocalizationOptions): Layer {
     return header.length > LONGEST_CACHED_HEADER ? chosen : negotiated.set(header, chosen);
   }
 
+  /** Looks for a name before it cuts the URL up, which saves that on every other host. */
+  function localeOfHost(url: string): string | undefined {
+    const start = url.indexOf("//") + 2;
+    for (const [host, locale] of hosts) if (url.startsWith(host, start) && hostnameOf(url) === host) return locale;
+    return undefined;
+  }
+
   return (request, next) => {
     const { visit, base } = stateOf(request);
     const path = pathOf(request);
@@ -49,14 +55,15 @@ export function localization(options: LocalizationOptions): Layer {
       return next(request);
     }
 
-    const prefix = named.get(path.segments[0] ?? "")?.locale;
+    const first = path.segments[0] ?? "";
+    const hasPrefix = named.has(first);
     // A layer further out that asks again, for an error page, stays in the locale of the visitor's URL.
-    const inPath = prefix ?? (visit.locale?.ignores === ignores ? visit.locale.inPath : undefined);
-    const decided = named.get(inPath ?? (hosts.size > 0 ? hosts.get(hostnameOf(request.url)) : undefined) ?? "");
-    const chosen = decided ?? negotiate(request.headers.get("accept-language"));
+    const inPath = hasPrefix ? first : visit.locale?.ignores === ignores ? visit.locale.inPath : undefined;
+    const decided = inPath ?? localeOfHost(request.url);
+    const chosen = (decided && named.get(decided)) || negotiate(request.headers.get("accept-language"));
     visit.locale = { localization: chosen, inPath, base, ignores };
 
-    return andThen(next(prefix ? rewrite(request, pathAfter(path, 1)) : request), (response) =>
+    return andThen(next(hasPrefix ? rewrite(request, pathAfter(path, 1)) : request), (response) =>
       amend(response, (headers) => {
         if (!decided) addVary(headers, "Accept-Language");
         if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);

@@ -15,7 +15,7 @@ export interface LocalizationOptions {
 interface Settings {
   readonly locales: readonly string[];
   readonly defaultLocale: string;
-  readonly hosts: ReadonlyMap<string, string>;
+  readonly hosts: readonly (readonly [host: string, locale: string])[];
   readonly ignores: (path: Path) => boolean;
 }
 
@@ -38,7 +38,7 @@ export function settle(options: LocalizationOptions): Settings {
   return {
     locales: Object.freeze([...locales]),
     defaultLocale: checkOffered(options.defaultLocale ?? locales[0], "defaultLocale"),
-    hosts: new Map(Object.entries(hosts).map(([host, locale]) => [readHost(host), checkOffered(locale, host)])),
+    hosts: Object.entries(hosts).map(([host, locale]) => [readHost(host), checkOffered(locale, host)]),
     ignores: (path) => tests.some((test) => test(path)),
   };
 }

@@ -9,11 +9,12 @@ const COOKIE_SIZE = 4096;
 export function readSeal(header: string, { name }: Settings): string | undefined {
   let seal = findCookie(header, name);
   if (!seal?.startsWith("Fe26.2*")) return undefined;
-  for (let index = 1; ; index++) {
+  for (let index = 1; header.length > seal.length + name.length + 1; index++) {
     const part = findCookie(header, partName(name, index));
-    if (!part || isWholeSeal(seal)) return seal;
+    if (!part || isWholeSeal(seal)) break;
     seal += part;
   }
+  return seal;
 }
 
 /** The `Set-Cookie` lines that store a seal, and expire the parts that it no longer needs. No seal expires them all. */
@@ -44,18 +45,18 @@ function partName(name: string, index: number): string {
 }
 
 function findCookie(header: string, name: string): string | undefined {
-  const key = `${name}=`;
-  for (let start = header.indexOf(key); start >= 0; start = header.indexOf(key, start + 1)) {
-    const before = header[start - 1] === " " ? header[start - 2] : header[start - 1];
+  for (let start = header.indexOf(name); start >= 0; start = header.indexOf(name, start + 1)) {
+    const before = start === 0 ? ";" : header[start - (header[start - 1] === " " ? 2 : 1)];
     // Some hosts join several Cookie headers with a comma.
-    if (before !== undefined && before !== ";" && before !== ",") continue;
-    const end = header.indexOf(";", start);
-    return header
-      .slice(start + key.length, end < 0 ? undefined : end)
-      .split(",", 1)[0]
-      ?.trim();
+    if (header[start + name.length] !== "=" || (before !== ";" && before !== ",")) continue;
+    return upTo(",", upTo(";", header.slice(start + name.length + 1))).trim();
   }
   return undefined;
+}
+
+function upTo(mark: string, text: string): string {
+  const end = text.indexOf(mark);
+  return end < 0 ? text : text.slice(0, end);
 }
 
 function attributesFor({ url }: Request, { domain, path, sameSite, partitioned, secure }: Settings): string {

@@ -1,4 +1,4 @@
-import { type Awaitable, andThen, attempt } from "../../core/awaitable.ts";
+import { type Awaitable, andThen } from "../../core/awaitable.ts";
 import type { Layer } from "../../core/contract.ts";
 import { addVary, amend, copyResponse } from "../../core/response.ts";
 import { stateOf, type Visit } from "../../core/state.ts";
@@ -24,11 +24,18 @@ export function session(options: SessionOptions): Layer {
   /** A visit that passes here again, for its error page, goes on with the session as it left it. */
   const failedVisits = new WeakMap<Visit, SessionStore>();
 
-  function open(request: Request): Awaitable<SessionStore> {
+  function open(request: Request, secrets: readonly string[]): Awaitable<SessionStore> {
     const seal = readSeal(request.headers.get("cookie") ?? "", settings);
-    return andThen(typeof secret === "function" ? andThen(secret(request), listSecrets) : fixedSecrets, (secrets) =>
-      andThen(seal ? sealer.open(seal, secrets) : undefined, (opened) => new SessionStore(opened, secrets)),
-    );
+    return andThen(seal ? sealer.open(seal, secrets) : undefined, (opened) => new SessionStore(opened, secrets));
+  }
+
+  function storeFor(request: Request, visit: Visit): Awaitable<SessionStore> {
+    const earlier = visit.failed && failedVisits.get(visit);
+    if (earlier) return earlier;
+    if (typeof secret !== "function") return open(request, fixedSecrets);
+    return Promise.resolve(request)
+      .then(secret)
+      .then((given) => open(request, listSecrets(given)));
   }
 
   async function save(request: Request, store: SessionStore, response: Response): Promise<Response> {
@@ -40,16 +47,19 @@ export function session(options: SessionOptions): Layer {
     // Always a copy: a handler may give every visitor the same Response, and a cookie must not stick to it.
     const copy = copyResponse(response);
     for (const line of lines) copy.headers.append("set-cookie", line);
-    return amend(copy, keepPrivate);
+    return leave(request, store, copy);
   }
 
   function finish(request: Request, store: SessionStore, response: Response): Awaitable<Response> {
     store.writable = false;
     const isDue = store.sealedAt !== undefined && Date.now() - store.sealedAt >= settings.updateAfter * 1000;
-    return andThen(store.changed || isDue ? save(request, store, response) : amend(response, keepPrivate), (saved) => {
-      if (saved.status >= 400) failedVisits.set(stateOf(request).visit, store);
-      return saved;
-    });
+    if (store.changed || isDue) return save(request, store, response);
+    return leave(request, store, response);
+  }
+
+  function leave(request: Request, store: SessionStore, response: Response): Response {
+    if (response.status >= 400) failedVisits.set(stateOf(request).visit, store);
+    return amend(response, keepPrivate);
   }
 
   return (request, next) => {
@@ -58,16 +68,10 @@ export function session(options: SessionOptions): Layer {
     let answered = false;
 
     visit.openSession = () => {
-      store ??= andThen(
-        attempt(
-          () => failedVisits.get(visit) ?? open(request),
-          (error) => Promise.reject(error),
-        ),
-        (opened) => {
-          opened.writable = !answered;
-          return opened;
-        },
-      );
+      store ??= andThen(storeFor(request, visit), (opened) => {
+        opened.writable = !answered;
+        return opened;
+      });
       return Promise.resolve(store);
     };
 

@@ -12,6 +12,7 @@ export interface Opened extends Contents {
   readonly sealedAt: number;
   readonly expiresAt: number;
   readonly secret: string;
+  readonly seal: string;
 }
 
 /** Version 1 of what is sealed. Cookies in this form must open in every later release. */
@@ -49,8 +50,8 @@ export class Sealer {
 
   /** Nothing, for a seal that is damaged, foreign or expired. */
   open(seal: string, secrets: readonly string[]): Opened | undefined | Promise<Opened | undefined> {
-    const known = this.#verified.get(seal);
-    return known && secrets.includes(known.secret) ? ifAlive(known) : this.#verify(seal, secrets);
+    const known = this.#verified.get(keyOf(seal));
+    return known?.seal === seal && secrets.includes(known.secret) ? ifAlive(known) : this.#verify(seal, secrets);
   }
 
   async #verify(seal: string, secrets: readonly string[]): Promise<Opened | undefined> {
@@ -60,11 +61,16 @@ export class Sealer {
       const values = new Map(Object.entries(payload.data).map(([key, value]) => [key, JSON.stringify(value)]));
       // A shorter lifetime than the seal was made with takes effect at once.
       const expiresAt = Math.min(Number(seal.split("*")[5]) || Infinity, payload.at + this.#lifetime);
-      const opened: Opened = { values, flashed: new Set(payload.flash), sealedAt: payload.at, expiresAt, secret };
-      return ifAlive(this.#verified.set(seal, opened));
+      const opened: Opened = { values, flashed: new Set(payload.flash), sealedAt: payload.at, expiresAt, secret, seal };
+      return ifAlive(this.#verified.set(keyOf(seal), opened));
     }
     return undefined;
   }
+}
+
+/** The end of a seal's signature, which is quicker to hash than all of it. */
+function keyOf(seal: string): string {
+  return seal.slice(-20);
 }
 
 function ifAlive(opened: Opened): Opened | undefined {

@@ -81,9 +81,12 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
 
   return (request, next) => {
     if (!isRead(request)) return next(request);
-    const { name, directory, malformed } = pathOf(request);
+    const { name, segments, directory, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || isHidden(name)) return next(request);
+    // A name with a dot may be there as a translation alone.
+    const first = segments[0];
+    if (first && source.hasAtRoot?.(first) === false && !first.includes(".")) return passOn(request, next, name);
 
     const found = !directory ? serve(request, name) : index ? serve(request, name + index) : undefined;
     return andThen(

@@ -1,5 +1,6 @@
-import { bestOffer, weightOf } from "../../core/accept.ts";
+import { weightOf } from "../../core/accept.ts";
 import { type Awaitable, andThen } from "../../core/awaitable.ts";
+import { BoundedCache, LONGEST_CACHED_HEADER } from "../../core/cache.ts";
 import type { Encoding, StaticFile } from "../../core/files.ts";
 import { type HeaderRecord, respond } from "../../core/response.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
@@ -7,22 +8,35 @@ import { readRange } from "./range.ts";
 
 const ENCODINGS: readonly Encoding[] = ["br", "gzip"];
 
+const accepted = new BoundedCache<readonly Encoding[]>(64);
+
 /** Saves formatting a date on each request. */
 const dates = new WeakMap<StaticFile, string>();
 
 /** The precompressed form of a file that suits the request, or the file itself. Notes the choice in `headers`. */
 export function chooseEncoding(request: Request, file: StaticFile, headers: HeaderRecord): StaticFile {
-  const offers = ENCODINGS.filter((encoding) => file.encoded?.(encoding));
-  if (offers.length === 0) return file;
+  if (!file.encoded?.("br") && !file.encoded?.("gzip")) return file;
   headers.vary = "Accept-Encoding";
 
   // Cloudflare replaces the header, and keeps the client's own beside the request.
   const { cf } = request as { cf?: { clientAcceptEncoding?: string } };
-  const accepted = cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding");
-  const encoding = accepted && !request.headers.has("range") && bestOffer(accepted, offers);
-  if (!encoding || weightOf(accepted, "identity") > weightOf(accepted, encoding)) return file;
-  headers["content-encoding"] = encoding;
-  return file.encoded?.(encoding) ?? file;
+  for (const encoding of acceptedEncodings(cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding") ?? "")) {
+    const encoded = file.encoded(encoding);
+    if (!encoded || request.headers.has("range")) continue;
+    headers["content-encoding"] = encoding;
+    return encoded;
+  }
+  return file;
+}
+
+/** The encodings that a client likes no less than none, its favourite first. */
+function acceptedEncodings(header: string): readonly Encoding[] {
+  const known = accepted.get(header);
+  if (known) return known;
+  const least = Math.max(Number.MIN_VALUE, weightOf(header, "identity"));
+  const liked = ENCODINGS.filter((encoding) => weightOf(header, encoding) >= least);
+  liked.sort((first, second) => weightOf(header, second) - weightOf(header, first));
+  return header.length > LONGEST_CACHED_HEADER ? liked : accepted.set(header, liked);
 }
 
 /** Answers a GET or HEAD with a file, a part of it, or what its preconditions call for. */

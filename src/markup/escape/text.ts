@@ -10,7 +10,10 @@ const SPECIAL = /["&'<>\r]/;
 /** A carriage return is escaped too, as a browser would read it as a line feed. */
 export function escapeHtml(text: string): string {
   // Most text has nothing to escape, and a regular expression finds that out faster than a loop.
-  if (!SPECIAL.test(text)) return text;
+  return SPECIAL.test(text) ? replaceSpecial(text) : text;
+}
+
+function replaceSpecial(text: string): string {
   let escaped = "";
   let copied = 0;
   for (let index = 0; index < text.length; index++) {
@@ -34,7 +37,11 @@ function entityFor(code: number): string | undefined {
 
 /** Between tags. */
 export function text(value: unknown, deferrer?: Deferrer): string {
-  if (typeof value === "string") return escapeHtml(value);
+  // This much is small enough for the engine to copy into each template.
+  return typeof value === "string" ? escapeHtml(value) : otherText(value, deferrer);
+}
+
+function otherText(value: unknown, deferrer: Deferrer | undefined): string {
   if (typeof value === "number") return `${value}`;
   if (value instanceof Markup) return value.toString();
   if (Array.isArray(value)) return value.map((item) => text(item, deferrer)).join("");

@@ -22,7 +22,7 @@ export function runsCode(url: string): boolean {
 
 /** In a query or a fragment. */
 export function urlQuery(value: unknown): string {
-  if (typeof value === "number" && Number.isSafeInteger(value)) return `${value}`;
+  if (Number.isSafeInteger(value)) return `${value}`;
   if (value instanceof Raw) return value.toString();
   const text = stringOf(value);
   return /^[\w.~-]*$/.test(text) ? text : escapeSegment(text).replaceAll("'", "%27");
@@ -30,8 +30,9 @@ export function urlQuery(value: unknown): string {
 
 /** In a path, where `/` stays. So do `@` and `+`, for `mailto:` and `tel:`. */
 export function urlPath(value: unknown): string {
+  if (Number.isSafeInteger(value)) return `${value}`;
   const escaped = urlQuery(value);
-  if (typeof value === "number" || !escaped.includes("%") || value instanceof Raw) return escaped;
+  if (!escaped.includes("%") || value instanceof Raw) return escaped;
   return escaped.replace(/%(?:2F|40|2B)/g, decodeURIComponent);
 }
 

@@ -1,0 +1,88 @@
+import { execFile, execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { launch } from "../runtimes/launch.js";
+
+export const HERE = fileURLToPath(new URL(".", import.meta.url));
+export const ROUNDS = Number(process.env.ROUNDS ?? 15);
+export const SECONDS = Number(process.env.ROUND_SECONDS ?? 1);
+export const BROWSER = {
+  accept: "text/html,*/*;q=0.8",
+  "accept-language": "en-US,en;q=0.9",
+  "accept-encoding": "identity",
+};
+
+const WARMING_ROUNDS = 5;
+const UNITS = { us: 0.001, ms: 1, s: 1000, m: 60_000 };
+
+/** Starts a server with all of its threads on the first core, unless it is to have both. */
+export async function start(entry, { runtime = "node", env = {}, cores = "0" } = {}) {
+  // A child inherits the cores of its parent, and sizes its thread pools by them.
+  const pin = (list) => execFileSync("taskset", ["-pc", list, String(process.pid)]);
+  pin(cores);
+  try {
+    return await launch(runtime, entry, { cwd: HERE, env: { NODE_ENV: "production", ...env } });
+  } finally {
+    pin("1");
+  }
+}
+
+/** One run of wrk on the second core. Throws if any request failed. */
+export async function load(url, { headers = {}, seconds = SECONDS, connections = 32, script = [] } = {}) {
+  const lines = Object.entries({ ...BROWSER, ...headers }).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
+  const [file, ...parameters] = script;
+  const options = [
+    "-t1",
+    `-c${connections}`,
+    `-d${seconds}s`,
+    "--latency",
+    "--timeout",
+    "20s",
+    ...lines,
+    ...(file ? ["-s", file] : []),
+  ];
+  const { stdout } = await promisify(execFile)("taskset", ["-c", "1", "wrk", ...options, url, "--", ...parameters], {
+    cwd: HERE,
+  });
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`);
+  const [, amount, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout);
+  return {
+    rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
+    p99: amount * UNITS[unit],
+    requests: Number(/(\d+) requests in/.exec(stdout)[1]),
+  };
+}
+
+/** Warms each run up, then takes them in turn, round after round. Gives each one's medians. */
+export async function alternate(runs) {
+  for (let round = 0; round < WARMING_ROUNDS; round++) for (const run of runs) await run();
+  const results = runs.map(() => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const offset of runs.keys()) {
+      const index = (round + offset) % runs.length;
+      results[index].push(await runs[index]());
+    }
+  }
+  return results.map((rounds) => ({
+    rate: median(rounds.map(({ rate }) => rate)),
+    p99: median(rounds.map(({ p99 }) => p99)),
+  }));
+}
+
+export const median = (values) => values.toSorted((first, second) => first - second)[values.length >> 1];
+
+/** Resident memory, in MB. */
+export const memoryOf = (pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
+
+export const whole = (number) => Math.round(number).toLocaleString("en");
+
+export function printTable(head, rows) {
+  console.log(`\n${[head, head.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n")}\n`);
+}
+
+/** Prints a figure beside its target. A miss makes the whole run fail. */
+export function verdict(text, isMet) {
+  console.log(`${isMet ? "met   " : "MISSED"} ${text}`);
+  if (!isMet) process.exitCode = 1;
+}

@@ -1,0 +1,34 @@
+// npm run bench [-- part ...]. It needs Linux, two cores and wrk. The method is in docs/performance.md.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { buildSite } from "../../dist/src/compiler/index.js";
+import { HERE, ROUNDS, SECONDS } from "./measure.js";
+import * as concurrency from "./parts/concurrency.js";
+import * as growth from "./parts/growth.js";
+import * as memory from "./parts/memory.js";
+import * as throughput from "./parts/throughput.js";
+
+const parts = { ...throughput.parts, ...growth.parts, ...memory.parts, ...concurrency.parts };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
+if (unknown || spawnSync("wrk", ["--version"]).error) {
+  console.error(
+    unknown
+      ? `There is no part "${unknown}". The parts are ${Object.keys(parts).join(", ")}.`
+      : "Install wrk: apt-get install wrk",
+  );
+  process.exit(1);
+}
+
+console.log(
+  `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; medians of ${ROUNDS} rounds of ${SECONDS} s`,
+);
+await buildSite(join(HERE, "site"));
+const scratch = mkdtempSync(join(tmpdir(), "utopia-bench-"));
+try {
+  for (const name of chosen) await parts[name](scratch);
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

@@ -1,0 +1,34 @@
+import { resolve } from "node:path";
+import secureSession from "@fastify/secure-session";
+import fastifyStatic from "@fastify/static";
+import Fastify from "fastify";
+import pug from "pug";
+import { ITEMS, MESSAGE, SECRET, TITLE } from "../data.js";
+import { host, port } from "./setup.js";
+
+const render = pug.compileFile("servers/page.pug", { compileDebug: false, self: true });
+const answers = (properties) => ({ schema: { response: { 200: { type: "object", properties } } } });
+const message = answers({
+  message: { type: "string" },
+  id: { type: "integer" },
+  tags: { type: "array", items: { type: "string" } },
+});
+const named = answers({ name: { type: "string" } });
+
+// Each plugin is in a scope of its own, so that no route pays for another's.
+await Fastify()
+  .get(
+    "/page",
+    (_request, reply) => void reply.type("text/html; charset=utf-8").send(render({ title: TITLE, items: ITEMS })),
+  )
+  .get("/api/json", message, (_request, reply) => void reply.send(MESSAGE))
+  .register(async (scope) => scope.register(fastifyStatic, { root: resolve("site/public"), maxAge: 7_200_000 }))
+  .register(async (scope) => {
+    await scope.register(secureSession, { key: Buffer.from(SECRET.slice(0, 32)), cookie: { path: "/" } });
+    scope.get("/account/read", named, (request, reply) => void reply.send({ name: request.session.get("name") }));
+    scope.get("/account/write", named, (request, reply) => {
+      request.session.set("name", "Ada");
+      reply.send({ name: "Ada" });
+    });
+  })
+  .listen({ port, host });
