@@ -1,4 +1,4 @@
-import { type Options, parseExpressionAt, tokenizer } from "acorn";
+import { type Options, Parser, parseExpressionAt } from "acorn";
 import { MarkupError } from "../markup/error.ts";
 import type { Dialect } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
@@ -13,6 +13,17 @@ export interface Bracket {
 
 const INSTRUCTION = /<\?(js|import|r)(?![\w:.-])/iy;
 const HOLE_END = /(?:\s|\/\*.*?\*\/|\/\/[^\n]*\n)*\}/sy;
+
+/** In a block, a line comment ends at `?>` too. */
+class BlockParser extends Parser {
+  declare pos: number;
+
+  skipLineComment(): void {
+    const end = /[\n\u2028\u2029]|\?>|$/g;
+    end.lastIndex = this.pos;
+    this.pos = end.exec(this.input)?.index ?? this.input.length;
+  }
+}
 
 /** Finds where code ends with a real JavaScript parser, so a brace or `?>` in a string does not end it. */
 export class CodeScanner implements Dialect {
@@ -65,29 +76,18 @@ export class CodeScanner implements Dialect {
     const rest = this.#file.text.slice(code);
     const brackets: Bracket[] = [];
     this.brackets.set(start, brackets);
-    let end: number | undefined;
-    function onComment(isBlock: boolean, comment: string, commentStart: number): void {
-      if (!isBlock && comment.includes("?>")) end ??= code + rest.indexOf("?>", commentStart) + 2;
-    }
 
     try {
-      for (const token of tokenizer(rest, { ...JAVASCRIPT, onComment })) {
-        if (end !== undefined) break;
+      for (const token of BlockParser.tokenizer(rest, JAVASCRIPT)) {
         if (rest.startsWith("?>", token.start) && token.type.label === "?") return code + token.start + 2;
         const character = /^\$?([()[\]{}])$/.exec(token.type.label)?.[1];
         if (character) brackets.push({ character, offset: code + token.end - 1 });
       }
     } catch (error) {
-      // Past the comment that ended the block there is markup, which need not be JavaScript.
-      if (end !== undefined) return end;
       const reason = `${reasonOf(error)}, in the block that starts at ${this.#file.place(start)}.`;
-      throw new MarkupError(
-        `${reason} Mend its JavaScript, or end it with "?>".`,
-        this.#file.text,
-        code + offsetOf(error),
-      );
+      throw new MarkupError(`${reason} Mend its JavaScript, or end it with "?>".`, this.#file.text, code + offsetOf(error));
     }
-    return end;
+    return undefined;
   }
 
   #reportHole(offset: number, reason: string): void {

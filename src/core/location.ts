@@ -1,6 +1,6 @@
 import { escapeIllegal } from "../url/escape.ts";
 import { Reference } from "../url/reference.ts";
-import { type Path, pathAfter, pathnameOf, readPath, searchOf } from "./path.ts";
+import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "./path.ts";
 import { type HeaderRecord, isRead, respond } from "./response.ts";
 import { stateOf } from "./state.ts";
 
@@ -38,17 +38,22 @@ export function visitorSitePath(request: Request): string {
   return pathAfter(visitorPath(request), prefixes);
 }
 
-/** The `Location` for a URL, a site path, or a path relative to the visitor's URL. Only a scheme leaves the site. */
+/** The `Location` for a URL or a site path. Only a scheme leaves the site. */
+export function locateAbsolute(request: Request, target: string): string {
+  if (!hasScheme(target)) return expandSitePath(request, target);
+  return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
+}
+
+/** The same, also for a path that is relative to the visitor's URL. */
 export function locate(request: Request, target: string): string {
-  if (hasScheme(target)) return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
-  if (target.startsWith("/")) return expandSitePath(request, target);
+  if (hasScheme(target) || target.startsWith("/")) return locateAbsolute(request, target);
   const query = searchOf(stateOf(request).visit.url).slice(1) || undefined;
   return new Reference({ path: pathAfter(visitorPath(request), 0), query }).resolve(target).toString();
 }
 
 /** A redirect that keeps the request's query, and its method unless the status is 303. */
-export function forward(request: Request, target: string, status: RedirectStatus, cacheControl?: string): Response {
-  const headers: HeaderRecord = { location: addQuery(locate(request, target), searchOf(request.url)) };
+export function forward(request: Request, location: string, status: RedirectStatus, cacheControl?: string): Response {
+  const headers: HeaderRecord = { location: addQuery(location, searchOf(request.url)) };
   if (cacheControl) headers["cache-control"] = cacheControl;
   const keepingMethod = status === 301 ? 308 : status === 302 ? 307 : status;
   return respond(null, isRead(request) ? status : keepingMethod, headers);
@@ -56,8 +61,7 @@ export function forward(request: Request, target: string, status: RedirectStatus
 
 /** Sends a visitor who named a folder without its slash to the URL with it, where relative links work. */
 export function addSlash(request: Request): Response {
-  const last = visitorPath(request).spelled.at(-1);
-  return forward(request, `./${last}/?`, 301, "max-age=86400");
+  return forward(request, joinSegments(visitorPath(request).spelled, true), 301, "max-age=86400");
 }
 
 /** Whether the visitor's own URL lacks a final slash. A rewritten path can differ. */

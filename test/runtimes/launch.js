@@ -82,7 +82,7 @@ function wrangler(entry, port, env, scratch) {
   ];
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, HOST);
   await once(server, "listening");
   const { port } = server.address();

@@ -17,6 +17,11 @@ export class LightHeaders {
     this.#owner = owner;
   }
 
+  /** The record, as long as it holds all of the headers. */
+  static recordOf(headers: LightHeaders): HeaderRecord | undefined {
+    return headers.#record;
+  }
+
   /** Sends every later use to the real headers. */
   static retire(headers: LightHeaders): void {
     headers.#record = undefined;

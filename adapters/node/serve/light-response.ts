@@ -1,5 +1,9 @@
+import type { ServerResponse } from "node:http";
 import { type HeaderRecord, useResponseMaker } from "../../../src/core/response.ts";
 import { LightHeaders } from "./light-headers.ts";
+
+/** Sends a response whose body and headers are still as plain as they were made. Gives false for any other. */
+export type LightWriter = (response: Response, outgoing: ServerResponse) => boolean;
 
 type Member = (this: Response, ...parameters: unknown[]) => unknown;
 
@@ -8,18 +12,22 @@ type Member = (this: Response, ...parameters: unknown[]) => unknown;
  * the socket. Call it once node-server has put its lazy `Response` in place. If that class does not keep
  * the record it is given, nothing changes.
  */
-export function useLightResponses(): void {
+export function useLightResponses(): LightWriter | undefined {
   const record: HeaderRecord = {};
   const probe = new Response(null, { headers: record });
   record.probe = "kept";
-  if (!probe.headers.has("probe")) return;
+  if (!probe.headers.has("probe")) return undefined;
 
   class LightResponse extends Response {
     readonly #view: LightHeaders;
+    readonly #body: BodyInit | null;
+    readonly #status: number;
 
     constructor(body: BodyInit | null, status: number, headers: HeaderRecord) {
       super(body, { status, headers });
       this.#view = new LightHeaders(headers, this);
+      this.#body = body;
+      this.#status = status;
     }
 
     override get headers(): Headers {
@@ -28,6 +36,21 @@ export function useLightResponses(): void {
 
     realHeaders(): Headers {
       return super.headers;
+    }
+
+    static write(response: Response, outgoing: ServerResponse): boolean {
+      if (!(#view in response)) return false;
+      const [body, headers] = [response.#body, LightHeaders.recordOf(response.#view)];
+      if (!headers || !(typeof body === "string" || body instanceof Uint8Array)) return false;
+      headers["content-length"] ??= `${Buffer.byteLength(body)}`;
+      try {
+        outgoing.writeHead(response.#status, headers);
+      } catch {
+        // node-server will meet the same bad status or header, and has the answer to it.
+        return false;
+      }
+      outgoing.end(body);
+      return true;
     }
 
     static retiring(member: Member): Member {
@@ -45,4 +68,5 @@ export function useLightResponses(): void {
     Object.defineProperty(LightResponse.prototype, name, get ? { get: member } : { value: member });
   }
   useResponseMaker((body, status, headers) => new LightResponse(body, status, headers));
+  return LightResponse.write;
 }

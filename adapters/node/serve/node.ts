@@ -9,6 +9,8 @@ import { IncomingBody } from "../incoming-body.ts";
 import { badHost, isValidHost } from "../origin.ts";
 import { send } from "../send.ts";
 import type { Listener, Listening } from "./host.ts";
+import { learnLazyRequests } from "./lazy-request.ts";
+import { type Shortcut, shortcut } from "./shortcut.ts";
 import { useLightRequests } from "./light-request.ts";
 import { useLightResponses } from "./light-response.ts";
 import { Connections } from "./node-connections.ts";
@@ -21,7 +23,6 @@ type Proxied = { [forwarded]?: HostContext };
 /** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
 export async function listenOnNode(listening: Listening): Promise<Listener> {
   const handle = requestListener(listening);
-  useLightResponses();
   const server = createServer({ IncomingMessage: UpgradableMessage }, (incoming, outgoing) => {
     connections.begin(outgoing);
     handle(incoming, outgoing);
@@ -39,18 +40,15 @@ export async function listenOnNode(listening: Listening): Promise<Listener> {
   };
 }
 
-function requestListener({
-  app,
-  proxies,
-  activity,
-}: Listening): (incoming: IncomingMessage, outgoing: ServerResponse) => void {
+function requestListener(listening: Listening): (incoming: IncomingMessage, outgoing: ServerResponse) => void {
+  const { app, proxies, activity } = listening;
   const fetch = (request: Request, env: HttpBindings | Http2Bindings): Response | Promise<Response> =>
     app.fetch(request, env, (env.incoming as Proxied)[forwarded] ?? activity);
 
   let isFirst = true;
   const plain = getRequestListener(
     (request, env) => {
-      if (isFirst) useLightRequests(request);
+      if (isFirst) learnFrom(request);
       isFirst = false;
       return fetch(request, env);
     },
@@ -61,6 +59,15 @@ function requestListener({
     hostname: "localhost",
     autoCleanupIncoming: false,
   });
+
+  const write = useLightResponses();
+  let takeShortcut: Shortcut | undefined;
+
+  function learnFrom(sample: Request): void {
+    const lazy = learnLazyRequests(sample);
+    if (lazy) useLightRequests(lazy);
+    if (lazy && write && proxies === 0) takeShortcut = shortcut(listening, lazy, write);
+  }
 
   /** Whether the request names a valid host. Its URL is made absolute when that is not the one in `Host`. */
   function locate(incoming: IncomingMessage): boolean {
@@ -73,6 +80,7 @@ function requestListener({
   }
 
   return (incoming, outgoing) => {
+    if (takeShortcut?.(incoming, outgoing)) return;
     if (!locate(incoming)) void send(badHost(), outgoing);
     else if (isUpload(incoming)) void upload(incoming, outgoing);
     else void plain(incoming, outgoing);

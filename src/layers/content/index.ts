@@ -1,6 +1,6 @@
 import { type Awaitable, andThen } from "../../core/awaitable.ts";
 import type { Layer } from "../../core/contract.ts";
-import { addSlash, forward, lacksSlash } from "../../core/location.ts";
+import { addSlash, forward, lacksSlash, locateAbsolute } from "../../core/location.ts";
 import { checkNames, checkOption } from "../../core/options.ts";
 import { type HeaderRecord, isRead, malformedPath, mergeHeaders, respondWithText } from "../../core/response.ts";
 import { isSite, type Site } from "../../core/site.ts";
@@ -52,7 +52,7 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     if (index && isRead(request) && lacksSlash(request)) return addSlash(request);
     if (index) return render(request, `${name}/index`, index);
     const uri = catalog.links.uri(path, localization);
-    return uri ? forward(request, uri, 307) : next(request);
+    return uri ? forward(request, locateAbsolute(request, uri), 307) : next(request);
   };
 }
 

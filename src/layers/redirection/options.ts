@@ -1,4 +1,4 @@
-import { forward, REDIRECT_STATUSES, type RedirectStatus } from "../../core/location.ts";
+import { forward, locateAbsolute, REDIRECT_STATUSES, type RedirectStatus } from "../../core/location.ts";
 import { checkHeaderValue, checkNames, checkOption } from "../../core/options.ts";
 
 export interface RedirectOptions {
@@ -18,5 +18,5 @@ export function redirector(
   const { status = 301, cacheControl = status === 301 || status === 308 ? "max-age=86400" : "" } = options;
   checkOption(REDIRECT_STATUSES.includes(status), owner, `status must be one of ${REDIRECT_STATUSES.join(", ")}.`);
   checkHeaderValue(cacheControl, owner, "cacheControl");
-  return (request, target) => forward(request, target, status, cacheControl);
+  return (request, target) => forward(request, locateAbsolute(request, target), status, cacheControl);
 }

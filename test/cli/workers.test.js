@@ -1,0 +1,54 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { cookiesOf, folderWith, writeFiles } from "../sites.js";
+import { copyOfExample, utopiaServing } from "./command.js";
+import { underLoad } from "./traffic.js";
+
+const PATIENT = { timeout: 20_000 };
+const page = (release) => ({ "pages/index.xnode": `${release} #{process.pid}` });
+
+test("SIGHUP reloads under load with no failed request, and a broken build changes nothing", async () => {
+  const site = folderWith(page("first"));
+  const server = await utopiaServing("start", site, "--workers", "2");
+  const { seen, failures } = await underLoad(server.port, async (bodies) => {
+    await expect.poll(() => bodies.size, PATIENT).toBe(2);
+    writeFiles(site, page("<content:none/>"));
+    server.child.kill("SIGHUP");
+    await server.printed(/reload failed.*no partial/s);
+    writeFiles(site, page("second"));
+    server.child.kill("SIGHUP");
+    await server.printed(/Reloaded/);
+    await expect.poll(() => bodies.size, PATIENT).toBe(4);
+  });
+  expect([seen.map((body) => body.split(" ")[0]), failures]).toEqual([["first", "first", "second", "second"], []]);
+}, 90_000);
+
+test("a worker that dies under load is replaced", async () => {
+  const server = await utopiaServing("start", folderWith(page("pid")), "--workers", "2");
+  const { seen, failures } = await underLoad(server.port, async (bodies) => {
+    await expect.poll(() => bodies.size, PATIENT).toBe(2);
+    process.kill(Number([...bodies][0].split(" ")[1]), "SIGKILL");
+    await expect.poll(() => bodies.size, PATIENT).toBe(3);
+  });
+  // Only what that worker had in hand is lost: a request for each client at most, or two if it had just been handed one.
+  expect([seen.length, failures.length <= 12]).toEqual([3, true]);
+  expect(server.output()).toMatch(/died \(SIGKILL\)/);
+}, 90_000);
+
+test.each([[[]], [["--workers", "2"]]])("SIGTERM lets requests in flight finish: %j", async (options) => {
+  const slow = "<?js console.log('began'); await new Promise((done) => setTimeout(done, 1500)) ?>done";
+  const server = await utopiaServing("start", folderWith({ "pages/index.xnode": slow }), ...options);
+  const requests = Array.from({ length: 20 }, () => server.get("/"));
+  await server.printed(/(began\n){20}/);
+  server.child.kill("SIGTERM");
+  expect((await Promise.all(requests)).map(({ text }) => text)).toEqual(Array(20).fill("done"));
+  expect(await server.exited).toBe(0);
+  await sleep(50);
+  await expect(server.get("/")).rejects.toThrow(/ECONNREFUSED/);
+});
+
+test("a cookie from one instance works on another", async () => {
+  const [one, other] = [await utopiaServing("start", copyOfExample()), await utopiaServing("start", copyOfExample(), "--workers", "2")];
+  const signedIn = await one.get("/account/sign-in", { "content-type": "application/x-www-form-urlencoded" }, { method: "POST", body: "name=Ada" });
+  for (const _ of [1, 2, 3]) expect((await other.get("/members/", { cookie: cookiesOf(signedIn) })).text).toContain("Hello, Ada");
+});
