@@ -5,7 +5,12 @@ const shared = { server: { deps: { external: [/\/dist\//] } }, testTimeout: 30_0
 
 export default defineConfig({
   test: {
-    env: { WRANGLER_SEND_METRICS: "false", CLOUDFLARE_CF_FETCH_ENABLED: "false", WRANGLER_HIDE_BANNER: "true", DENO_NO_UPDATE_CHECK: "1" },
+    env: {
+      WRANGLER_SEND_METRICS: "false",
+      CLOUDFLARE_CF_FETCH_ENABLED: "false",
+      WRANGLER_HIDE_BANNER: "true",
+      DENO_NO_UPDATE_CHECK: "1",
+    },
     maxWorkers: 2,
     projects: [
       {

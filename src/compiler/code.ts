@@ -85,7 +85,11 @@ export class CodeScanner implements Dialect {
       }
     } catch (error) {
       const reason = `${reasonOf(error)}, in the block that starts at ${this.#file.place(start)}.`;
-      throw new MarkupError(`${reason} Mend its JavaScript, or end it with "?>".`, this.#file.text, code + offsetOf(error));
+      throw new MarkupError(
+        `${reason} Mend its JavaScript, or end it with "?>".`,
+        this.#file.text,
+        code + offsetOf(error),
+      );
     }
     return undefined;
   }

@@ -9,7 +9,12 @@ test("an open page follows its template through a change, an error and the mend"
   const tab = await openTab();
   await tab.goto(`${url}/welcome`);
 
-  for (const [source, heading] of [["Changed", /^Changed$/], ["#{1 +}", /^pages\/welcome.xnode:1:\d+: Unexpected token/], ["#{nothing}", /^ReferenceError/], ["Mended", /^Mended$/]]) {
+  for (const [source, heading] of [
+    ["Changed", /^Changed$/],
+    ["#{1 +}", /^pages\/welcome.xnode:1:\d+: Unexpected token/],
+    ["#{nothing}", /^ReferenceError/],
+    ["Mended", /^Mended$/],
+  ]) {
     writeFiles(site, { "pages/welcome.xnode": `<content:page title="a"><h1>${source}</h1></content:page>` });
     await expect.poll(() => tab.textContent("h1"), { timeout: 15_000 }).toMatch(heading);
   }

@@ -12,7 +12,9 @@ export const UTOPIA = join(ROOT, "bin/utopia.js");
 /** Runs a program to its end. */
 export function run(command, parameters, options = {}) {
   return new Promise((resolve) => {
-    execFile(command, parameters, { ...options, env: { ...process.env, ...options.env } }, (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }));
+    execFile(command, parameters, { ...options, env: { ...process.env, ...options.env } }, (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    );
   });
 }
 
@@ -31,10 +33,19 @@ export async function serving(command, parameters, options = {}) {
   const printed = (pattern) => expect.poll(() => output, { timeout: 25_000 }).toMatch(pattern);
   await printed(/ at http:\S+:\d+/);
   const port = Number(/ at http:\S+:(\d+)/.exec(output)[1]);
-  return { child, exited, port, url: `http://127.0.0.1:${port}`, printed, output: () => output, get: (...request) => exchange(port, ...request) };
+  return {
+    child,
+    exited,
+    port,
+    url: `http://127.0.0.1:${port}`,
+    printed,
+    output: () => output,
+    get: (...request) => exchange(port, ...request),
+  };
 }
 
-export const utopiaServing = (...parameters) => serving(process.execPath, [UTOPIA, ...parameters, "--port", "0", "--host", "127.0.0.1"]);
+export const utopiaServing = (...parameters) =>
+  serving(process.execPath, [UTOPIA, ...parameters, "--port", "0", "--host", "127.0.0.1"]);
 
 /** Makes this package resolve in a folder, as if it were installed there. */
 export function linkPackage(folder) {
@@ -45,6 +56,9 @@ export function linkPackage(folder) {
 
 export function copyOfExample() {
   const folder = folderWith();
-  cpSync(join(ROOT, "examples/site"), folder, { recursive: true, filter: (path) => !/\/site\/(?:dist|\.env)$/.test(path) });
+  cpSync(join(ROOT, "examples/site"), folder, {
+    recursive: true,
+    filter: (path) => !/\/site\/(?:dist|\.env)$/.test(path),
+  });
   return writeFiles(folder, { ".env": `UTOPIA_SESSION_SECRET="${SECRET}"\n` });
 }

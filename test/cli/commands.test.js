@@ -4,33 +4,60 @@ import { describe, expect, test } from "vitest";
 import { folderWith, SECRET, writeFiles } from "../sites.js";
 import { copyOfExample, utopia, utopiaServing } from "./command.js";
 
-const stack = (layers) => `import * as utopia from "utopia-fetch"; export default (site) => utopia.createApp(${layers}, utopia.controllers(site), utopia.staticFiles(site.public), utopia.staticFiles(site.pages), utopia.content(site));`;
+const stack = (layers) =>
+  `import * as utopia from "utopia-fetch"; export default (site) => utopia.createApp(${layers}, utopia.controllers(site), utopia.staticFiles(site.public), utopia.staticFiles(site.pages), utopia.content(site));`;
 const LOCALES = 'utopia.localization({ locales: ["en", "de"] })';
 
-test.each(["new", "dev", "check", "routes", "request", "build", "start", "export", "server"])("%s has --help", async (command) => {
-  expect(await utopia(command, "--help")).toMatchObject({ code: 0, stdout: expect.stringContaining(`Usage: utopia ${command}`) });
-});
+test.each(["new", "dev", "check", "routes", "request", "build", "start", "export", "server"])(
+  "%s has --help",
+  async (command) => {
+    expect(await utopia(command, "--help")).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`Usage: utopia ${command}`),
+    });
+  },
+);
 
 test.each([
-  [["biuld"], /no command "biuld"/], [["build", "--fast"], /Unknown option '--fast'/], [["build", "a", "b"], /Unexpected argument 'b'/], [["build", "EMPTY"], /no site in/], [["dev", "EMPTY"], /no site in/],
-  [["start", "SITE", "--port", "http"], /port must be a number/], [["start", "SITE", "--workers", "0"], /--workers must be/], [["start", "SITE", "--no-build"], /Run utopia build/], [["request"], /Give a path/],
-  [["request", "/", "-H", "nonsense"], /-H takes/], [["export", "SITE"], /--out/], [["server", "make"], /server create DIR/], [["request", "/", "--dir", "SECRETLESS"], /session: secret is missing/],
-  [["start", "SECRETLESS", "--port", "0"], /session: secret is missing/], [["start", "SECRETLESS", "--port", "0", "--workers", "2"], /session: secret is missing/], [["check", "APPLESS"], /app.ts: must default-export/],
+  [["biuld"], /no command "biuld"/],
+  [["build", "--fast"], /Unknown option '--fast'/],
+  [["build", "a", "b"], /Unexpected argument 'b'/],
+  [["build", "EMPTY"], /no site in/],
+  [["dev", "EMPTY"], /no site in/],
+  [["start", "SITE", "--port", "http"], /port must be a number/],
+  [["start", "SITE", "--workers", "0"], /--workers must be/],
+  [["start", "SITE", "--no-build"], /Run utopia build/],
+  [["request"], /Give a path/],
+  [["request", "/", "-H", "nonsense"], /-H takes/],
+  [["export", "SITE"], /--out/],
+  [["server", "make"], /server create DIR/],
+  [["request", "/", "--dir", "SECRETLESS"], /session: secret is missing/],
+  [["start", "SECRETLESS", "--port", "0"], /session: secret is missing/],
+  [["start", "SECRETLESS", "--port", "0", "--workers", "2"], /session: secret is missing/],
+  [["check", "APPLESS"], /app.ts: must default-export/],
 ])("%j gets one line, with no stack and no colour", async (parameters, message) => {
   const folders = {
-    EMPTY: {}, SITE: { "pages/index.xnode": "" }, SECRETLESS: { "app.js": stack("utopia.session({ secret: undefined })") }, APPLESS: { "app.js": "export default 1;" },
+    EMPTY: {},
+    SITE: { "pages/index.xnode": "" },
+    SECRETLESS: { "app.js": stack("utopia.session({ secret: undefined })") },
+    APPLESS: { "app.js": "export default 1;" },
   };
-  const { code, stderr } = await utopia(...parameters.map((word) => (folders[word] ? folderWith(folders[word]) : word)));
+  const { code, stderr } = await utopia(
+    ...parameters.map((word) => (folders[word] ? folderWith(folders[word]) : word)),
+  );
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).toMatch(/^\P{Cc}+\n$/u);
 });
 
-test.each([["start"], ["start", "--workers", "1"], ["dev"]])("%s %s on a port in use gets one line", async (command, ...options) => {
-  const site = folderWith({ "pages/index.xnode": "" });
-  const { port } = await utopiaServing("start", site);
-  const { code, stderr } = await utopia(command, site, "--port", String(port), "--host", "127.0.0.1", ...options);
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/^The port is in use[^\n]*\n$/)]);
-});
+test.each([["start"], ["start", "--workers", "1"], ["dev"]])(
+  "%s %s on a port in use gets one line",
+  async (command, ...options) => {
+    const site = folderWith({ "pages/index.xnode": "" });
+    const { port } = await utopiaServing("start", site);
+    const { code, stderr } = await utopia(command, site, "--port", String(port), "--host", "127.0.0.1", ...options);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^The port is in use[^\n]*\n$/)]);
+  },
+);
 
 test("start serves in production mode, reads .env however it was saved, and outlives an exception", async () => {
   const site = folderWith({
@@ -45,39 +72,90 @@ test("start serves in production mode, reads .env however it was saved, and outl
 });
 
 test("request prints one response", async () => {
-  const { code, stdout } = await utopia("request", "/guestbook/", "--dir", copyOfExample(), "-X", "post", "-H", "Accept-Language: de", "-d", "name=Ada");
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/^HTTP\/1.1 422 .*\ncontent-language: de\n.*\n\n.*Schreiben Sie 3/s)]);
+  const { code, stdout } = await utopia(
+    "request",
+    "/guestbook/",
+    "--dir",
+    copyOfExample(),
+    "-X",
+    "post",
+    "-H",
+    "Accept-Language: de",
+    "-d",
+    "name=Ada",
+  );
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^HTTP\/1.1 422 .*\ncontent-language: de\n.*\n\n.*Schreiben Sie 3/s),
+  ]);
 });
 
 test("routes lists each URL with its template, locales and controllers", async () => {
   const pass = "export default (_, next) => next();";
-  const site = folderWith({ "app.js": stack(`${LOCALES}, utopia.redirects({ "/old": "/" })`), "pages/index.xnode": "", "pages/_x.xnode": "", "pages/a/b.xnode": "", "pages/a/b.de.xnode": "", "pages/controller.js": pass, "pages/a/controller.js": pass });
-  expect((await utopia("routes", site)).stdout.trim().split("\n").map((line) => line.split(/ {2,}/).join("|"))).toEqual([
-    "URL|Template|Locales|Controllers", "/|pages/index.xnode|en|pages/", "/**|pages/", "/a/**|pages/, pages/a/", "/a/b|pages/a/b.xnode|en, de|pages/, pages/a/", "/old|→ /",
+  const site = folderWith({
+    "app.js": stack(`${LOCALES}, utopia.redirects({ "/old": "/" })`),
+    "pages/index.xnode": "",
+    "pages/_x.xnode": "",
+    "pages/a/b.xnode": "",
+    "pages/a/b.de.xnode": "",
+    "pages/controller.js": pass,
+    "pages/a/controller.js": pass,
+  });
+  expect(
+    (await utopia("routes", site)).stdout
+      .trim()
+      .split("\n")
+      .map((line) => line.split(/ {2,}/).join("|")),
+  ).toEqual([
+    "URL|Template|Locales|Controllers",
+    "/|pages/index.xnode|en|pages/",
+    "/**|pages/",
+    "/a/**|pages/, pages/a/",
+    "/a/b|pages/a/b.xnode|en, de|pages/, pages/a/",
+    "/old|→ /",
   ]);
 });
 
 describe("check", () => {
-  test("passes the example", async () => expect(await utopia("check", copyOfExample())).toMatchObject({ code: 0, stdout: expect.stringContaining("0 problems") }));
+  test("passes the example", async () =>
+    expect(await utopia("check", copyOfExample())).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining("0 problems"),
+    }));
 
   test("reports each kind of fault with the page that holds it, and nothing else", async () => {
     const site = folderWith({
-      "app.js": stack(`${LOCALES}, utopia.redirects({ "/old": "/fine", "/stale": "/none" }), utopia.redirects([[/^\\/loop$/, "/loop"]])`),
+      "app.js": stack(
+        `${LOCALES}, utopia.redirects({ "/old": "/fine", "/stale": "/none" }), utopia.redirects([[/^\\/loop$/, "/loop"]])`,
+      ),
       "public/site.css": 'a { background: url("gone.png") } /* url(no.png) */',
-      "pages/index.xnode": '<a href="/gone"></a><a href="/fine#nope"></a><a href="#here"></a><a href="/loop"></a><img src="/gone.svg" srcset="/site.css 1x, /2x.png 2x"><link rel="stylesheet" href="/site.css"><section class="a"><div></section>',
-      "pages/fine.xnode": '<ul><li id="é"><p><a href="/old#%C3%A9">a</a><a href="#top"></a><a href="https://elsewhere.test/x"></a><a href="mailto:a@b.test"></a><a href="/closed/"></a><a href="?page=#{Number(url.searchParams.get("page")) + 1}"></a></ul><br>',
+      "pages/index.xnode":
+        '<a href="/gone"></a><a href="/fine#nope"></a><a href="#here"></a><a href="/loop"></a><img src="/gone.svg" srcset="/site.css 1x, /2x.png 2x"><link rel="stylesheet" href="/site.css"><section class="a"><div></section>',
+      "pages/fine.xnode":
+        '<ul><li id="é"><p><a href="/old#%C3%A9">a</a><a href="#top"></a><a href="https://elsewhere.test/x"></a><a href="mailto:a@b.test"></a><a href="/closed/"></a><a href="?page=#{Number(url.searchParams.get("page")) + 1}"></a></ul><br>',
       "pages/fine.de.xnode": "",
       "pages/throws.xnode": "\n#{vars.a.b}",
       "pages/closed/controller.js": 'export default () => new Response("", { status: 401 });',
-      "pages/users/controller.js": 'import { controller, integer } from "utopia-fetch"; export default controller().extractPrefix({ id: integer });',
+      "pages/users/controller.js":
+        'import { controller, integer } from "utopia-fetch"; export default controller().extractPrefix({ id: integer });',
       "pages/users/show.xnode": "#{vars.id.toFixed()}",
     });
     const { code, stdout } = await utopia("check", site);
-    expect([code, stdout.match(/^error .*/gm).sort()]).toEqual([1, [
-      "error / has a dead anchor: #here", "error / has a dead anchor: /fine#nope", "error / has a dead asset: /2x.png (404)", "error / has a dead asset: /gone.svg (404)",
-      "error / has a dead link: /gone (404)", "error / has a dead link: /loop (a redirect loop)", "error / never closes <div>", "error /site.css has a dead asset: gone.png (404)",
-      "error /stale redirects to a dead link: /none (404)", "error /throws throws TypeError: Cannot read properties of undefined (reading 'b') (at pages/throws.xnode:2:1)",
-    ]]);
+    expect([code, stdout.match(/^error .*/gm).sort()]).toEqual([
+      1,
+      [
+        "error / has a dead anchor: #here",
+        "error / has a dead anchor: /fine#nope",
+        "error / has a dead asset: /2x.png (404)",
+        "error / has a dead asset: /gone.svg (404)",
+        "error / has a dead link: /gone (404)",
+        "error / has a dead link: /loop (a redirect loop)",
+        "error / never closes <div>",
+        "error /site.css has a dead asset: gone.png (404)",
+        "error /stale redirects to a dead link: /none (404)",
+        "error /throws throws TypeError: Cannot read properties of undefined (reading 'b') (at pages/throws.xnode:2:1)",
+      ],
+    ]);
     expect(stdout).toMatch(/note +\/users\/show was not checked.*note +\/ has no translation: de/s);
   });
 });
@@ -89,23 +167,50 @@ describe("export", () => {
     const out = join(folderWith(), "out");
     expect((await utopia("export", copyOfExample(), "--out", out)).code).toBe(0);
     expect(read(out, "ja/blog/water/index.html")).toMatch(/hreflang="de" href="\/de\/blog\/water".*まずは水から/s);
-    expect([read(out, "index.html"), read(out, "de/archive/water/index.html"), read(out, "members/chart.csv/index.html")].map((page) => /url=([^"]*)/.exec(page)[1])).toEqual(["/welcome", "/de/blog/water", "/account/sign-in"]);
-    expect([read(out, "404.html"), read(out, "blog/index.html"), read(out, "_static/site.css")]).toEqual([expect.stringContaining("no such page"), expect.stringContaining("Heat and time"), expect.stringContaining("--accent")]);
-    for (const file of readdirSync(out, { recursive: true }).filter((path) => path.endsWith(".html"))) expect(read(out, file)).not.toContain(SECRET);
+    expect(
+      [
+        read(out, "index.html"),
+        read(out, "de/archive/water/index.html"),
+        read(out, "members/chart.csv/index.html"),
+      ].map((page) => /url=([^"]*)/.exec(page)[1]),
+    ).toEqual(["/welcome", "/de/blog/water", "/account/sign-in"]);
+    expect([read(out, "404.html"), read(out, "blog/index.html"), read(out, "_static/site.css")]).toEqual([
+      expect.stringContaining("no such page"),
+      expect.stringContaining("Heat and time"),
+      expect.stringContaining("--accent"),
+    ]);
+    for (const file of readdirSync(out, { recursive: true }).filter((path) => path.endsWith(".html")))
+      expect(read(out, file)).not.toContain(SECRET);
   });
 
   test("keeps relative URLs working, and deletes only what it wrote", async () => {
-    const site = folderWith({ "pages/a/b.xnode": '<img src=c.txt srcset="c.txt 1x"><a href="../?a&amp;b#c"></a><a href="#d"></a>', "pages/a/c.txt": "c", "pages/index.xnode": "" });
+    const site = folderWith({
+      "pages/a/b.xnode": '<img src=c.txt srcset="c.txt 1x"><a href="../?a&amp;b#c"></a><a href="#d"></a>',
+      "pages/a/c.txt": "c",
+      "pages/index.xnode": "",
+    });
     const out = join(folderWith(), "out");
     await utopia("export", site, "--out", out);
-    expect(read(out, "a/b/index.html")).toBe('<img src="/a/c.txt" srcset="/a/c.txt 1x"><a href="/?a&amp;b#c"></a><a href="#d"></a>');
+    expect(read(out, "a/b/index.html")).toBe(
+      '<img src="/a/c.txt" srcset="/a/c.txt 1x"><a href="/?a&amp;b#c"></a><a href="#d"></a>',
+    );
 
     writeFiles(out, { "a/mine.txt": "mine" });
     await utopia("export", folderWith({ "pages/index.xnode": "second" }), "--out", out);
-    expect(readdirSync(out, { recursive: true }).sort()).toEqual([".utopia-export", "404.html", "a", "a/mine.txt", "index.html"]);
+    expect(readdirSync(out, { recursive: true }).sort()).toEqual([
+      ".utopia-export",
+      "404.html",
+      "a",
+      "a/mine.txt",
+      "index.html",
+    ]);
 
     const failed = await utopia("export", folderWith({ "pages/index.xnode": "#{nothing}" }), "--out", out);
-    expect([failed.code, failed.stderr, read(out, "index.html")]).toEqual([1, expect.stringMatching(/^\/ throws ReferenceError/), "second"]);
+    expect([failed.code, failed.stderr, read(out, "index.html")]).toEqual([
+      1,
+      expect.stringMatching(/^\/ throws ReferenceError/),
+      "second",
+    ]);
   });
 
   test("refuses a folder that it did not make", async () => {
@@ -129,6 +234,11 @@ describe("new", () => {
   test("never overwrites", async () => {
     const folder = folderWith({ "app.ts": "mine" });
     const { code, stderr } = await utopia("new", folder);
-    expect([code, stderr, readFileSync(join(folder, "app.ts"), "utf8"), existsSync(join(folder, "pages"))]).toEqual([1, expect.stringContaining("already has app.ts"), "mine", false]);
+    expect([code, stderr, readFileSync(join(folder, "app.ts"), "utf8"), existsSync(join(folder, "pages"))]).toEqual([
+      1,
+      expect.stringContaining("already has app.ts"),
+      "mine",
+      false,
+    ]);
   });
 });

@@ -9,27 +9,36 @@ import { utopiaServing } from "./command.js";
 async function developing(files) {
   const folder = folderWith(files);
   const server = await utopiaServing("dev", join(folder, "site"));
-  const shows = (path, pattern) => expect.poll(async () => (await server.get(path)).text, { timeout: 15_000 }).toMatch(pattern);
+  const shows = (path, pattern) =>
+    expect.poll(async () => (await server.get(path)).text, { timeout: 15_000 }).toMatch(pattern);
   return { ...server, folder, shows, write: (changes) => writeFiles(folder, changes) };
 }
 
 test("each kind of file is followed: changed, new and deleted", async () => {
   const { folder, write, shows } = await developing({
-    "site/pages/index.xnode": '<?import { word } from "../lib/a.ts" ?>#{word} #{vars.from} #{links().map((link) => link.title)}<utopia:environment only="development">!</utopia:environment>',
+    "site/pages/index.xnode":
+      '<?import { word } from "../lib/a.ts" ?>#{word} #{vars.from} #{links().map((link) => link.title)}<utopia:environment only="development">!</utopia:environment>',
     "site/lib/a.ts": 'export { word } from "../../shared.ts";',
     "shared.ts": 'export const word: string = "one";',
   });
   await shows("/", /^one {2}!/);
   write({ "shared.ts": 'export const word = "two";' });
   await shows("/", /^two/);
-  write({ "site/pages/controller.ts": 'import { controller } from "utopia-fetch"; export default controller().before(({ vars }) => { vars.from = "controller"; });' });
+  write({
+    "site/pages/controller.ts":
+      'import { controller } from "utopia-fetch"; export default controller().before(({ vars }) => { vars.from = "controller"; });',
+  });
   await shows("/", /^two controller/);
-  write({ "site/pages/new/index.xnode": "", "site/pages/links.yaml": "new: { title: Fresh }", "site/public/a.txt": "file" });
+  write({
+    "site/pages/new/index.xnode": "",
+    "site/pages/links.yaml": "new: { title: Fresh }",
+    "site/public/a.txt": "file",
+  });
   await shows("/", /Fresh/);
   await shows("/a.txt", /^file$/);
   rmSync(join(folder, "site/pages/new"), { recursive: true });
   await shows("/new/", /^Not Found/);
-  write({ "site/app.ts": 'export default () => () => new Response(process.env.WORD);', "site/.env": "WORD=stack" });
+  write({ "site/app.ts": "export default () => () => new Response(process.env.WORD);", "site/.env": "WORD=stack" });
   await shows("/", /^stack$/);
 }, 90_000);
 
@@ -38,7 +47,9 @@ test("errors are shown with their code, go when mended, and never end the server
   await shows("/", /index.xnode:1:1: There is no partial.*&gt; 1 \| &lt;content:none\/&gt;.*_utopia\/reload/s);
   write({ "site/pages/index.xnode": "\n#{vars.a.b}" });
   await shows("/", /TypeError.*pages\/index.xnode:2:1.*&gt; 2 \| #\{vars.a.b\}/s);
-  write({ "site/pages/controller.ts": 'import "../later.ts";\nexport default (): never => {\n  throw new Error("<b>");\n};' });
+  write({
+    "site/pages/controller.ts": 'import "../later.ts";\nexport default (): never => {\n  throw new Error("<b>");\n};',
+  });
   await shows("/", /later.ts/);
   write({ "site/later.ts": "" });
   await shows("/", /Error: &lt;b&gt;.*pages\/controller.ts:3:9.*&gt; 3 \| {3}throw/s);
@@ -56,7 +67,10 @@ test("the race detector is on, and WebSockets reach the site", async () => {
         .get("count", async ({ succeed }) => { const { count } = shared; if (++waiting === 2) release(); await gate; shared.count = count + 1; return succeed("ok"); })
         .get("socket", ({ request }) => upgradeWebSocket(request, { open: (socket) => socket.send("open") }));`,
   });
-  expect((await Promise.all([get("/count"), get("/count")])).map(({ text }) => text).sort()).toEqual([expect.stringContaining("ViolationError"), "ok"]);
+  expect((await Promise.all([get("/count"), get("/count")])).map(({ text }) => text).sort()).toEqual([
+    expect.stringContaining("ViolationError"),
+    "ok",
+  ]);
   const socket = new WebSocket(`ws://127.0.0.1:${port}/socket`);
   expect(String((await once(socket, "message"))[0])).toBe("open");
   socket.terminate();

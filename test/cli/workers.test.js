@@ -48,7 +48,15 @@ test.each([[[]], [["--workers", "2"]]])("SIGTERM lets requests in flight finish:
 });
 
 test("a cookie from one instance works on another", async () => {
-  const [one, other] = [await utopiaServing("start", copyOfExample()), await utopiaServing("start", copyOfExample(), "--workers", "2")];
-  const signedIn = await one.get("/account/sign-in", { "content-type": "application/x-www-form-urlencoded" }, { method: "POST", body: "name=Ada" });
-  for (const _ of [1, 2, 3]) expect((await other.get("/members/", { cookie: cookiesOf(signedIn) })).text).toContain("Hello, Ada");
+  const [one, other] = [
+    await utopiaServing("start", copyOfExample()),
+    await utopiaServing("start", copyOfExample(), "--workers", "2"),
+  ];
+  const signedIn = await one.get(
+    "/account/sign-in",
+    { "content-type": "application/x-www-form-urlencoded" },
+    { method: "POST", body: "name=Ada" },
+  );
+  for (const _ of [1, 2, 3])
+    expect((await other.get("/members/", { cookie: cookiesOf(signedIn) })).text).toContain("Hello, Ada");
 });

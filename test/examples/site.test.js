@@ -5,7 +5,8 @@ import { SECRET } from "../sites.js";
 
 process.env.UTOPIA_SESSION_SECRET = SECRET;
 const app = await loadApp(new URL("../../examples/site", import.meta.url));
-const textsOf = ({ document }, selector) => [...document.querySelectorAll(selector)].map(({ textContent }) => textContent);
+const textsOf = ({ document }, selector) =>
+  [...document.querySelectorAll(selector)].map(({ textContent }) => textContent);
 
 test("the blog's navigation follows links.yaml, and the switcher stays on the page", async () => {
   const post = await (await createClient(app).get("/")).click(".cards a");
@@ -26,7 +27,10 @@ test("the guestbook checks a form, keeps it as text, and thanks once", async () 
 test("the members' folder opens between signing in and signing out", async () => {
   const client = createClient(app);
   const member = await (await client.get("/ja/members/")).submit("#account", { name: "Ada" });
-  expect([member.url.pathname, (await member.click("main a")).text]).toEqual(["/ja/members/", expect.stringContaining("oolong")]);
+  expect([member.url.pathname, (await member.click("main a")).text]).toEqual([
+    "/ja/members/",
+    expect.stringContaining("oolong"),
+  ]);
   await member.submit("#sign-out");
   expect((await client.get("/members/chart.csv")).url.pathname).toBe("/account/sign-in");
 });

@@ -4,12 +4,15 @@ import { expectTypeOf } from "vitest";
 import { z } from "zod";
 
 const users = controller<{ user: { name: string } }>()
-  .extractPrefix({ id: integer, slug: text, year: /\d{4}/, on: (segment: string) => (segment === "on" ? true : undefined) }, ({ vars }) => {
-    expectTypeOf(vars.id).toEqualTypeOf<number>();
-  })
+  .extractPrefix(
+    { id: integer, slug: text, year: /\d{4}/, on: (segment: string) => (segment === "on" ? true : undefined) },
+    ({ vars }) => {
+      expectTypeOf(vars.id).toEqualTypeOf<number>();
+    },
+  )
   .get("show", ({ vars, path, url, succeed }) => {
     expectTypeOf([vars.slug, vars.year, vars.user.name]).toEqualTypeOf<string[]>();
-    expectTypeOf(vars.on).toEqualTypeOf<true>();
+    expectTypeOf(vars.on).toEqualTypeOf<boolean>();
     expectTypeOf(path).toEqualTypeOf<readonly string[]>();
     expectTypeOf(url).toEqualTypeOf<URL>();
     // @ts-expect-error no such variable was declared

@@ -4,7 +4,8 @@ import { expect, test } from "vitest";
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
   ".": "compose content controller controllers createApp crossOriginGuard directoryIndex errorPages exceptions getLocalization getPlatform getSession getUrl getVars html integer localization mount moved raw redirects session staticFiles text upgradeWebSocket",
-  "./url": "Reference escapePath escapeSegment expandPath joinPath relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
+  "./url":
+    "Reference escapePath escapeSegment expandPath joinPath relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
   "./markup": "MarkupError parseMarkup",
   "./rack": "fromRack toRack",
   "./hono": "fromHono toHono",
@@ -12,12 +13,17 @@ const NAMES = {
   "./workers": "assetFiles",
   "./site": "SiteError buildSite loadApp loadSite",
   "./testing": "createClient",
-  "./concurrency": "ClosedError DeadlockError ExplorationError Monitor Mutex Queue TaskLocal ViolationError enableRaceDetection explore sleep task tasks watch withScheduler",
+  "./concurrency":
+    "ClosedError DeadlockError ExplorationError Monitor Mutex Queue TaskLocal ViolationError enableRaceDetection explore sleep task tasks watch withScheduler",
   "./actor": "Actor ClosedError RemoteError isShareable isolate makeShareable",
 };
 
 test.each(Object.entries(NAMES))("%s exports its names", async (entry, names) =>
-  expect(Object.keys(await import(`utopia-fetch${entry.slice(1)}`)).sort().join(" ")).toBe(names),
+  expect(
+    Object.keys(await import(`utopia-fetch${entry.slice(1)}`))
+      .sort()
+      .join(" "),
+  ).toBe(names),
 );
 
 test("every public entry point is listed", () => {

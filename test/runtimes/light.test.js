@@ -10,23 +10,63 @@ const change = (edit) => async (_request, next) => {
 
 // Under serve on Node our responses and rewritten requests are lazy. Each layer here must not be able to tell.
 const LAYERS = {
-  "reads headers": change(({ headers }) => Response.json([[...headers], [...headers.keys()], headers.get("VARY"), headers.has("etag"), headers instanceof Headers, headers.getSetCookie()])),
-  "sets and deletes": change(({ headers }) => void [headers.set("vary", " a "), headers.append("vary", "b"), headers.delete("content-language"), headers.set("cache-control", 1)]),
+  "reads headers": change(({ headers }) =>
+    Response.json([
+      [...headers],
+      [...headers.keys()],
+      headers.get("VARY"),
+      headers.has("etag"),
+      headers instanceof Headers,
+      headers.getSetCookie(),
+    ]),
+  ),
+  "sets and deletes": change(
+    ({ headers }) =>
+      void [
+        headers.set("vary", " a "),
+        headers.append("vary", "b"),
+        headers.delete("content-language"),
+        headers.set("cache-control", 1),
+      ],
+  ),
   "sets after a clone": change((response) => void [response.clone(), response.headers.set("cache-control", "private")]),
   "sets after it looked at the body": change(({ headers, body }) => void headers.set("vary", String(body.locked))),
-  "copies": change((response) => new Response(response.body, response)),
-  "replaces the body": change(async (response) => new Response(`${await response.text()}!`, { headers: response.headers })),
-  "sets a bad value": change(({ headers }) => Promise.resolve().then(() => headers.set("vary", "a\nb")).catch(({ name }) => new Response(name))),
+  copies: change((response) => new Response(response.body, response)),
+  "replaces the body": change(
+    async (response) => new Response(`${await response.text()}!`, { headers: response.headers }),
+  ),
+  "sets a bad value": change(({ headers }) =>
+    Promise.resolve()
+      .then(() => headers.set("vary", "a\nb"))
+      .catch(({ name }) => new Response(name)),
+  ),
   "uses a rewritten request": mount("/de", async (request) => {
     const copies = [request, new Request(request), request.clone(), new Request("http://site.test/x", request)];
-    return Response.json([await request.text(), ...copies.map((each) => [new URL(each.url).pathname, each.method, each.headers.get("x-a"), each.body, each.signal.aborted, each instanceof Request])]);
+    return Response.json([
+      await request.text(),
+      ...copies.map((each) => [
+        new URL(each.url).pathname,
+        each.method,
+        each.headers.get("x-a"),
+        each.body,
+        each.signal.aborted,
+        each instanceof Request,
+      ]),
+    ]);
   }),
 };
 
 test("the lazy requests and responses of serve behave as the platform's do", async () => {
   const site = await siteWith({ "index.xnode": "é" });
-  const apps = Object.entries(LAYERS).map(([name, layer]) => [name, createApp(layer, localization({ locales: ["en", "de"] }), content(site))]);
-  const summary = (name, text, header) => [name, text, ...["vary", "content-language", "cache-control"].map((key) => header(key) ?? null)];
+  const apps = Object.entries(LAYERS).map(([name, layer]) => [
+    name,
+    createApp(layer, localization({ locales: ["en", "de"] }), content(site)),
+  ]);
+  const summary = (name, text, header) => [
+    name,
+    text,
+    ...["vary", "content-language", "cache-control"].map((key) => header(key) ?? null),
+  ];
 
   const native = [];
   for (const [name, app] of apps) {

@@ -16,9 +16,18 @@ const respond = (status, headers) => () => new Response(null, { status, headers 
 const app = createApp(
   controller()
     .get("index", () => new Response(FORMS, { headers: { "content-type": "text/html" } }))
-    .post("echo", async ({ body, succeed }) => succeed(JSON.stringify(await body(), (_, value) => (value instanceof File ? `file ${value.name}` : value))))
+    .post("echo", async ({ body, succeed }) =>
+      succeed(JSON.stringify(await body(), (_, value) => (value instanceof File ? `file ${value.name}` : value))),
+    )
     .on("**/query", ({ url, request, succeed }) => succeed([request.method, url.search, request.headers.get("cookie")]))
-    .on("set", respond(303, [["set-cookie", "a=1"], ["set-cookie", "b=2; Path=/deep"], ["location", "/query"]]))
+    .on(
+      "set",
+      respond(303, [
+        ["set-cookie", "a=1"],
+        ["set-cookie", "b=2; Path=/deep"],
+        ["location", "/query"],
+      ]),
+    )
     .get("unset", respond(302, { "set-cookie": "a=; Max-Age=0", location: "/deep/query" }))
     .post("keep", respond(308, { location: "/query" }))
     .get("away", respond(302, { location: "https://elsewhere.test/" }))
@@ -31,7 +40,9 @@ test("cookies are kept, by path and until they expire, and redirects are followe
   const page = await client.get("/unset");
   expect([page.url.pathname, page.json()]).toEqual(["/deep/query", ["GET", "", "b=2"]]);
   expect((await client.fetch("/keep", { method: "POST" })).json()[0]).toBe("POST");
-  expect([(await client.get("/away")).status, (await client.fetch("/set", { redirect: "manual" })).status]).toEqual([302, 303]);
+  expect([(await client.get("/away")).status, (await client.fetch("/set", { redirect: "manual" })).status]).toEqual([
+    302, 303,
+  ]);
   await expect(client.get("/loop")).rejects.toThrow(/still redirects/);
 });
 
@@ -40,7 +51,15 @@ test("a form is sent as a browser would send it", async () => {
   const usual = { text: "a&b", ticked: "on", pick: "2", one: "first", many: ["a", "c"], area: "<1\r\n2", outside: "o" };
   expect((await page.submit("#all")).json()).toEqual(usual);
   const filled = await page.submit("#all button", { text: 7, ticked: false, unticked: true, pick: "1", many: ["b"] });
-  expect(filled.json()).toEqual({ ...usual, text: "7", ticked: undefined, unticked: "x", pick: "1", many: "b", go: "yes" });
+  expect(filled.json()).toEqual({
+    ...usual,
+    text: "7",
+    ticked: undefined,
+    unticked: "x",
+    pick: "1",
+    many: "b",
+    go: "yes",
+  });
   expect((await page.submit("#search", { q: "a b" })).json()).toEqual(["GET", "?q=a+b", null]);
   expect((await page.submit("#upload", { file: new File(["a"], "a.txt") })).json()).toEqual({ file: "file a.txt" });
   expect((await page.click("a")).json()[1]).toBe("?a=1");

@@ -17,7 +17,8 @@ export function learnLazyRequests(sample: Request): LazyRequests | undefined {
     Object.getOwnPropertySymbols(owner).find(({ description }) => description === name);
   const [build, abort] = ["getRequestCache", "abortRequest"].map((name) => find(prototype, name));
   const [incomingKey, methodKey, urlKey] = ["incomingKey", "methodKey", "urlKey"].map((name) => find(sample, name));
-  if (!build || !abort || !incomingKey || !methodKey || !urlKey || Reflect.ownKeys(sample).length !== 3) return undefined;
+  if (!build || !abort || !incomingKey || !methodKey || !urlKey || Reflect.ownKeys(sample).length !== 3)
+    return undefined;
 
   return {
     prototype,

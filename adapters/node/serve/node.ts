@@ -10,11 +10,11 @@ import { badHost, isValidHost } from "../origin.ts";
 import { send } from "../send.ts";
 import type { Listener, Listening } from "./host.ts";
 import { learnLazyRequests } from "./lazy-request.ts";
-import { type Shortcut, shortcut } from "./shortcut.ts";
 import { useLightRequests } from "./light-request.ts";
 import { useLightResponses } from "./light-response.ts";
 import { Connections } from "./node-connections.ts";
 import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
+import { type Shortcut, shortcut } from "./shortcut.ts";
 
 const forwarded = Symbol("forwarded");
 /** A message that came through a proxy carries what that proxy said. */

@@ -44,7 +44,8 @@ export function shortcut({ app, activity }: Listening, lazy: LazyRequests, write
     if (!isPromise(response) && write(response, outgoing)) return true;
 
     outgoing.on("close", () => {
-      if (!outgoing.writableFinished) Reflect.get(request, lazy.abort).call(request, "Client connection prematurely closed.");
+      if (!outgoing.writableFinished)
+        Reflect.get(request, lazy.abort).call(request, "Client connection prematurely closed.");
     });
     if (!isPromise(response)) handOver(response, incoming, outgoing);
     else void response.then((settled) => write(settled, outgoing) || handOver(settled, incoming, outgoing));

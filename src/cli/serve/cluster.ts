@@ -83,6 +83,7 @@ class Crew {
     cluster.setupPrimary({ exec: this.#release.entry, args: [], execArgv: ["--enable-source-maps"] });
     const worker = cluster.fork({ ...this.#release.env, UTOPIA_WORKER: "1" });
     this.#workers.add(worker);
+    closeHandoverOnExit(worker);
     // Writing to a worker that has just died fails, and its exit is handled below.
     worker.on("error", () => {}).once("exit", () => this.#workers.delete(worker));
 
@@ -107,6 +108,18 @@ class Crew {
       void this.#rehire(explain(error));
     });
   }
+}
+
+/** Node keeps for ever a connection that it was handing to a worker when that died, and its client would hang. */
+function closeHandoverOnExit({ process: child }: Worker): void {
+  let latest: { close?(): void } | undefined;
+  child.send = new Proxy(child.send, {
+    apply(send, self, parameters) {
+      if (parameters[0]?.act === "newconn") latest = parameters[1];
+      return Reflect.apply(send, self, parameters);
+    },
+  });
+  child.once("exit", () => latest?.close?.());
 }
 
 async function dismiss({ process: child }: Worker): Promise<void> {
