@@ -43,7 +43,10 @@ export function isHidden(path: string): boolean {
 
 /** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
 export function isPageSource(path: string): boolean {
-  return /\/(?:[_.#]|(?:controller|links\.ya?ml)(?:\.[^/]*)?$)|\.(?:xnode|[cm]?tsx?)(?![a-z\d])[^/]*$|~$/i.test(path);
+  const name = path.slice(path.lastIndexOf("/") + 1);
+  return (
+    /\/[_.]/.test(path) || /^#|^(?:controller|links\.ya?ml)(?:\.|$)|\.(?:xnode|[cm]?tsx?)(?![a-z\d])|~$/i.test(name)
+  );
 }
 
 /** A file source without the paths that `hides` names. */

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { copyOfExample, utopiaServing } from "../cli/command.js";
 import { writeFiles } from "../sites.js";
-import { openTab } from "./chromium.js";
+import { openTab } from "./tab.js";
 
 test("an open page follows its template through a change, an error and the mend", async () => {
   const site = copyOfExample();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { copyOfExample, utopiaServing } from "../cli/command.js";
-import { openTab } from "./chromium.js";
+import { openTab } from "./tab.js";
 
 test("a visitor signs in, posts a form, switches language and signs out", async () => {
   const { url } = await utopiaServing("start", copyOfExample());

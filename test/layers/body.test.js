@@ -30,7 +30,7 @@ test.each([
     '{"__proto__":{"a":"1"},"constructor":{"prototype":{"b":"2"}},"toString":"3"}',
   ],
   [`${FORM}; charset=ISO-8859-1`, "a=%E9", '{"a":"é"}'],
-  [FORM, "\uFEFFa=1\r\n", '{"a":"1"}'],
+  [FORM, "\uFEFFa=1 \r\n\r\n", '{"a":"1"}'],
   ['Application/LD+JSON; charset="UTF-8"', '\uFEFF{"__proto__":["[[[\\"",1]}', '{"__proto__":["[[[\\"",1]}'],
   [JSON_TYPE, Buffer.from('\uFEFF{"a":"孛"}', "utf16le"), '{"a":"孛"}'],
   [undefined, undefined, "{}"],

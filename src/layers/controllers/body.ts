@@ -66,8 +66,8 @@ function parseUrlEncoded(bytes: Uint8Array, charset: string): [string, string][]
       return decode(escaped, charset, true);
     });
 
-  // A body that was kept in a file ends in a line break; a value's own would be escaped.
-  const text = decode(bytes, markedEncoding(bytes) ?? charset).replace(/\r?\n$/, "");
+  // A body that was kept in a file ends in white space; a value's own would be escaped.
+  const text = decode(bytes, markedEncoding(bytes) ?? charset).trimEnd();
   return text
     .split("&")
     .filter(Boolean)
