@@ -45,6 +45,9 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     }
   }
 
+  const writesWhileWaiting = (node: AnyNode): boolean =>
+    "async" in node && node.async && out.code.slice(startOf(node), node.end - HEAD.length).includes(`${$}out`);
+
   const noImport = (node: Node): void =>
     report(node, "A template is no module of its own, so it has no import() or import.meta. Write <?import … ?>.");
 
@@ -63,6 +66,12 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     },
     CallExpression(node, place, visit) {
       if (!place.inFunction) analysis.awaitable.add(startOf(node));
+      for (const callback of node.arguments.filter(writesWhileWaiting)) {
+        report(
+          callback,
+          "Async callbacks run at once, so their markup would be mixed up. Use for…of, or return html`…`.",
+        );
+      }
       base.CallExpression?.(node, place, visit);
     },
     BlockStatement(node, place, visit) {

@@ -59,6 +59,11 @@ export function compile(root: string, mode: Mode): Program {
     return [folder, `${prefix}module${index}.default`] as const;
   });
 
+  for (const { path } of found.filter((each) => /\/(?:controllers|controler)\.m?[jt]s$/i.test(each.path))) {
+    if (controllers.some(([folder]) => folder === folderOf(path))) continue;
+    problems.push(fileProblem(`pages${path}`, "Did you mean controller.ts? If it is none, start its name with _."));
+  }
+
   const linkFiles = select(/\/links\.ya?ml$/i, folderOf).map(([folder, each]) => [folder, read(each)] as const);
   const links = Object.fromEntries(linkFiles.map(([folder, file]) => [folder, readLinksFile(file)]));
 

@@ -5,7 +5,8 @@ import type { Element, Statements, TemplateNode } from "./tree.ts";
 import { CodeWriter } from "./writer.ts";
 
 /** No text may stand before these, so white space between two blocks is dropped there. */
-const CONTINUES_STATEMENT = /^\s*(?:else|catch|finally|case|default)\b/;
+const CONTINUES_STATEMENT = /^(?:else|catch|finally|case|default)\b/;
+const LEADING_COMMENTS = /^(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/)*/;
 
 /** Writes the statements of one template. Each name that it makes starts with `$`, a prefix that no template holds. */
 export class Emitter {
@@ -88,14 +89,18 @@ export class Emitter {
     return `${$}runtime.${escaper}(${parameters.join(", ")})`;
   }
 
-  #statements({ start, end }: Statements): void {
+  #statements(node: Statements): void {
     // The block before may lack its semicolon.
-    const needsSemicolon = /^\s*[([`]/.test(this.file.text.slice(start, end));
-    this.out.line(needsSemicolon ? ";" : "").copy(start, end, true);
+    const needsSemicolon = /^[([`]/.test(this.#codeOf(node));
+    this.out.line(needsSemicolon ? ";" : "").copy(node.start, node.end, true);
   }
 
-  #isGapBefore(pieces: readonly Piece[], { start, end }: Statements): boolean {
+  #isGapBefore(pieces: readonly Piece[], next: Statements): boolean {
     const isBlank = pieces.every((piece) => typeof piece === "string" && piece.trim() === "");
-    return isBlank && CONTINUES_STATEMENT.test(this.file.text.slice(start, end));
+    return isBlank && CONTINUES_STATEMENT.test(this.#codeOf(next));
+  }
+
+  #codeOf({ start, end }: Statements): string {
+    return this.file.text.slice(start, end).replace(LEADING_COMMENTS, "");
   }
 }

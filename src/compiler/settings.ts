@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Mistake } from "../core/mistake.ts";
+import { checkNames } from "../core/options.ts";
 import { readSource } from "./decode.ts";
 
 /** A folder that is served under a prefix of `public`. */
@@ -18,7 +19,9 @@ export interface Settings {
 }
 
 export function readSettings(root: string): Settings {
-  const { components = [], external = [] } = readPackage(join(root, "package.json")).utopia ?? {};
+  const { utopia = {} } = readPackage(join(root, "package.json"));
+  checkNames(utopia, "package.json: utopia", ["components", "external"]);
+  const { components = [], external = [] } = utopia;
   if (!isNames(external)) throw new Mistake("package.json: utopia.external must be a list of package names.");
   const named = isNames(components) ? components.map((name) => [name, undefined] as const) : entriesOf(components);
 

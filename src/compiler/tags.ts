@@ -1,7 +1,8 @@
 import { decodeHTMLAttribute } from "entities/decode";
 import { MODES, type Mode } from "../core/site.ts";
-import { partsOf, type Reader } from "../markup/places/piece.ts";
+import type { Reader } from "../markup/places/piece.ts";
 import type { Attribute, Run } from "../markup/tokens.ts";
+import { emitAttributes } from "./attributes.ts";
 import { Emitter } from "./emit.ts";
 import { readerOf } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";
@@ -81,7 +82,7 @@ class TagEmitter {
     const { $, out } = emitter;
     emitter.mark(element.tag.start);
     out.line(`const ${$}given = `);
-    this.#attributes(element);
+    emitAttributes(emitter, element);
     const hasFills = hasFill(element);
     if (hasFills) out.line(`const ${$}filled = ${$}runtime.noSlots();`);
     const children = this.#children(element, true);
@@ -99,7 +100,7 @@ class TagEmitter {
     emitter.mark(element.tag.start);
     out.line(`const ${$}tag = ${$}page.custom(${JSON.stringify(element.namespace)}, ${JSON.stringify(element.name)});`);
     out.line(`const ${$}given = ${$}tag && `);
-    this.#attributes(element);
+    emitAttributes(emitter, element);
     out.line(`if (!${$}tag) `).block(() => emitter.pieces(asTyped.open));
     const children = this.#children(element, false);
     const call = `${$}tag(${$}page, ${$}given, ${children}, void 0, ${$}depth + 1)`;
@@ -156,35 +157,6 @@ class TagEmitter {
     const start = out.code.length;
     this.emitter.nodes(element.children);
     if (!modes.includes(this.#site.mode)) out.dropped.push({ start, end: out.code.length });
-  }
-
-  #attributes({ tag }: Element): void {
-    const { out } = this.emitter;
-    out.add("{");
-    for (const [index, { name, value }] of tag.attributes.entries()) {
-      const key = JSON.stringify(this.#read(name.start, name.end));
-      out.add(`${index > 0 ? "," : ""} ${key === '"__proto__"' ? `[${key}]` : key}: `);
-      if (value) this.#value(value);
-      else out.add("true");
-    }
-    out.add(" };");
-  }
-
-  #value(value: Run): void {
-    const { $, out } = this.emitter;
-    const { texts, holes } = partsOf(value, this.#read);
-    const quoted = texts.map((text) => JSON.stringify(decodeHTMLAttribute(text)));
-    if (holes.length === 0) out.add(`${quoted[0]}`);
-    else if (holes[0] && holes.length === 1 && texts.every((text) => text === "")) this.emitter.hole(holes[0]);
-    else {
-      out.add(`${$}runtime.joined(${quoted[0]}`);
-      for (const [index, hole] of holes.entries()) {
-        out.add(", ");
-        this.emitter.hole(hole);
-        out.add(`, ${quoted[index + 1]}`);
-      }
-      out.add(")");
-    }
   }
 
   #constant(element: Element, key: string): string {

@@ -38,7 +38,7 @@ export function needsEndTag(name: string): boolean {
 export function contentOf(name: string, foreign: boolean): TextKind | undefined {
   const lower = name.toLowerCase();
   if (lower === "script" || lower === "style") return lower;
-  return !foreign && (lower === "title" || lower === "textarea") ? "text" : undefined;
+  return !foreign && /^(?:title|textarea|xmp|iframe|noembed|noframes)$/.test(lower) ? "text" : undefined;
 }
 
 export function isNamespaced(name: string): boolean {

@@ -26,6 +26,7 @@ class Tokenizer {
   readonly #isXml: boolean;
   /** The open elements that switch between HTML and SVG or MathML. */
   readonly #switches: string[] = [];
+  #switchesAtCode = 0;
   /** After `<!--` and then `<script`, a browser takes the next `</script>` for script text. */
   #scriptEscapes = 0;
 
@@ -70,7 +71,7 @@ class Tokenizer {
       return end === undefined ? undefined : { type: "hole", start, end };
     }
     const codeEnd = source.startsWith("<?", start) ? this.#dialect?.codeEnd(start) : undefined;
-    if (codeEnd !== undefined) return { type: "code", start, end: codeEnd };
+    if (codeEnd !== undefined) return this.#code(source, start, codeEnd);
 
     const open = this.textElement;
     if (open?.content === "script" && this.#escapesScript(isAt(SCRIPT_MARK))) return undefined;
@@ -82,9 +83,17 @@ class Tokenizer {
     if (open && open.content !== "text") return undefined;
 
     if (isAt(NAMESPACED_TAG)) return inCdata ? this.#literalTag(source, start) : this.#tag(source, start);
-    if (open) return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start) : undefined;
+    if (open)
+      return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start, Boolean(this.#dialect)) : undefined;
     if (isAt(this.#isXml ? XML_TAG : HTML_TAG)) return this.#tag(source, start);
-    return isAt(/<!|<\?[a-z=]/iy) ? scanDeclaration(source, start) : undefined;
+    return isAt(/<!|<\?[a-z=]/iy) ? scanDeclaration(source, start, Boolean(this.#dialect)) : undefined;
+  }
+
+  /** An `<svg>` that each branch of an `if` opens is one element, not two. */
+  #code(source: string, start: number, end: number): Plain {
+    if (/^<\?js[\s}]*else\b/.test(source.slice(start, end))) this.#switches.splice(this.#switchesAtCode);
+    if (!/^<\?js\s*\}\s*\?>/.test(source.slice(start, end))) this.#switchesAtCode = this.#switches.length;
+    return { type: "code", start, end };
   }
 
   #escapesScript(mark: string | undefined): boolean {

@@ -35,6 +35,8 @@ test.each([
   ['#{import("a")}', "1:3", /<\?import/],
   ["<p <?js if (a) { ?>b<?js } ?>>", "1:4", /inside a tag/],
   ['<script>"<?js a() ?>"</script>', "1:10", /script's string/],
+  ["<?js await Promise.all([1].map(async (n) => { ?>#{await n}<?js })) ?>", "1:32", /for…of/],
+  ['<content:card href="https://#{a}/"/>', "1:29", /host/],
   ["<?r if x ?>", "1:1", /Ruby.*<\?js/],
   ['<?import { a } from "./none.ts" ?>', "1:21", /no module/],
   ['<?import a from "no-such-package" ?>', "1:17", /Install/],
@@ -91,6 +93,7 @@ test.each([
   [{ "a.xnode": Buffer.from("ok\ncaf\xe9", "latin1") }, /^pages\/a.xnode:2:4: These bytes are not UTF-8.*save it/],
   [{ "controller.js": "export const a = 1;" }, /no default export/],
   [{ "controller.js": "export default 1;", "controller.ts": "export default 1;" }, /Keep one/],
+  [{ "controllers.ts": "" }, /Did you mean controller.ts/],
   [{ "controller.cjs": "" }, /Name it controller.ts/],
   [{ "controller.ts": "export default 1 +;" }, /controller.ts:1:19: Unexpected/],
 ])("a file that cannot be used is named: %#", (pages, message) => expect(siteWith(pages)).rejects.toThrow(message));

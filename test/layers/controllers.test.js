@@ -49,6 +49,7 @@ test.each([
   ["index", "/", true],
   ["index", "/index", true],
   ["a/index", "/a", true],
+  ["a", "/a/index", true],
   ["é", "/e%CC%81", true],
 ])("the pattern %s on %s is %s", async (pattern, path, matches) =>
   expect((await ask(createApp(controller().on(pattern, ({ succeed }) => succeed())), path)).ok).toBe(matches),
@@ -174,6 +175,7 @@ test.each([
   [null, 200, "application/json", "null"],
   ["<b>", 200, "text/plain; charset=utf-8", "<b>"],
   [html`<b>${"<"}</b>`, 200, "text/html; charset=utf-8", "<b>&lt;</b>"],
+  [new Uint8Array([66]).buffer, 200, "application/octet-stream", "B"],
   [undefined, 204, null, ""],
   [new Uint8Array([65]), 200, "application/octet-stream", "A"],
 ])("succeed(%j)", async (value, ...expected) => {
@@ -196,6 +198,25 @@ test.each([
   const response = await ask(createApp(layer), "/", { accept });
   expect([response.status, await response.text(), response.headers.get("vary")]).toEqual([...expected, "Accept"]);
 });
+
+test.each([
+  ["fail", 403],
+  ["redirect", "/a"],
+  ["goto", "a"],
+  ["succeed", "a"],
+])("%s without its return opens nothing", async (name, value) => {
+  const errors = loggedErrors();
+  const layer = controller().before(async (context) => void context[name](value));
+  expect([(await ask(createApp(layer, showPath), "/")).status, errors[0].message]).toEqual([
+    500,
+    expect.stringMatching(/Add return/),
+  ]);
+});
+
+test("a controller that was not called is named", () =>
+  expect(appWith({ "a/controller.js": file("controller") })).rejects.toThrow(
+    /pages\/a\/ must default-export controller\(\)/,
+  ));
 
 test("use wraps what comes after the controller too", async () => {
   const shout = async (_request, next) => new Response((await (await next()).text()).toUpperCase());

@@ -25,6 +25,7 @@ test.each([
   ["zh", "zh-Hans,zh-Hant,en"],
   ["pt-PT, en;q=0.5", "pt-BR,en"],
   ["sh", "sr-Latn,en"],
+  ["es-MX", "es-419,es-ES,en"],
   ["es", "es-ES,es-419,en"],
   ["es-MX, es-419;q=0.9", "es-419,es-ES,en"],
   ["en-GB, he", "en,he"],
@@ -35,6 +36,11 @@ test.each([
 ])("Accept-Language: %s prefers %s", async (header, preferred) =>
   expect(await textOf(app, "/", { "accept-language": header })).toBe(`${preferred} /`),
 );
+
+test("Norwegian is found under both of its codes", async () =>
+  expect(
+    await textOf(createApp(localization({ locales: ["en", "no"] }), show), "/", { "accept-language": "nb-NO" }),
+  ).toBe("no,en /"));
 
 test("junk is never an error", () => {
   const header = fc.array(

@@ -249,6 +249,32 @@ test("an error page goes on with the session as the failed request left it", asy
   ]).toEqual(["shown", ["kept", false]]);
 });
 
+test("a cookie of the same name from elsewhere does not hide the session", async () => {
+  const [ours, theirs] = [await signIn(visitor()), await signIn(visitor({ secret: OTHER }))];
+  expect(await nameIn(visitor(), `utopia.session=old; ${theirs}; ${ours}`)).toBe("Ada");
+});
+
+test("a thrown Response carries the session's changes", async () => {
+  const response = await visitor()((store) => {
+    store.set("name", "Ada");
+    throw Response.redirect("http://a.test/");
+  });
+  expect([response.status, await nameIn(visitor(), cookiesOf(response))]).toEqual([302, "Ada"]);
+});
+
+test("a layer has its own session back after one further in", async () => {
+  const between = async (request, next) => {
+    const response = await next();
+    (await getSession(request)).set("name", "outer");
+    return response;
+  };
+  const response = await ask(
+    createApp(session({ secret: SECRET }), between, session({ secret: OTHER, name: "inner" })),
+    "/",
+  );
+  expect(await nameIn(visitor(), cookiesOf(response))).toBe("outer");
+});
+
 const loop = {};
 loop.self = loop;
 test.each([

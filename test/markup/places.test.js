@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { appWith, problemsOf, SEED, textOf } from "../sites.js";
 
 const PARTIALS = {
+  "_link.xnode": '<a href="#{attributes.href}"></a>',
   "_outer.xnode": '<content:inner title="#{attributes.title}"><utopia:content/></content:inner>',
   "_inner.xnode": '<p title="#{attributes.title}"><utopia:content/></p>',
 };
@@ -91,6 +92,7 @@ const PLACES = [
   ["<script>#{x}</script>", run],
   ['<script>"#{x}"</script>', run],
   ["<script>/[/']/.test(1 / 2), '#{x}'</script>", run],
+  ['<script>2. / 3, "/", new (class { #in = 1; a = this.#in / 2 })(), "#{x}"</script>', run],
   ["<script>`$#{x}`.slice(1)</script>", run],
   ['<script>if (1) /"/.test(""); // "\n`$\x7b#{x}}`</script>', run],
   ['<script type="application/ld+json">{"a": #{x}}</script>', (page) => JSON.parse(inner(page)).a],
@@ -151,6 +153,14 @@ describe.each(Object.keys(WRITERS))("in %s", (kind) => {
       "https://a.test/b",
       '<img srcset="/a/b%2C%20c 1x, https://a.test/b 2x">',
     ],
+    [
+      '<img srcset="/a 1x,/#{x} 2x,#{y} 3x">',
+      "/evil.test",
+      "https://a.test/",
+      '<img srcset="/a 1x,/.//evil.test 2x,https://a.test/ 3x">',
+    ],
+    ['<a href="#{x}">', html`/a?b=${"&"}`, "", '<a href="/a?b=&amp;">'],
+    ["<script>#{x}</script>", JSON.parse('{"__proto__":1}'), "", '<script>{["__proto__"]:1}</script>'],
     ['<input checked="#{x}" required=#{y}>', true, false, "<input checked>"],
     ['<p title="#{x}" id="#{y}">', null, undefined, "<p>"],
     ['<p title="#{x}"id="a" hidden="#{y}">', null, "until-found", '<p id="a" hidden="until-found">'],
@@ -211,6 +221,7 @@ test.each([
   ['<svg><set attributeName="href" to="#{x}"/></svg>', /animation/],
   ["<script>// #{x}\n</script>", /comment/],
   ["<script>/* #{x} */</script>", /comment/],
+  ['<script>of / 2, "/#{x}"</script>', /cannot be followed/],
   ["<script>/a#{x}/</script>", /regular expression/],
   ["<script>{} /'/; #{x}</script>", /cannot be followed/],
   ['<script>"</#{x}>"</script>', /after "<"/],
@@ -221,6 +232,15 @@ test.each([
   expect(problems.at(-1).message).toMatch(message);
   expect(() => WRITERS.html(source)("a", "b")).toThrow(message);
 });
+
+test.each([
+  ["/#{x}", "/evil.test", "/.//evil.test"],
+  ["https://a.test#{x}", ".evil.test", "https://a.test/.evil.test"],
+  ["/s?a=1&amp;q=#{x}", "a&b=é", "/s?a=1&q=a%26b%3D%C3%A9"],
+  ["#{x}/b", "/a?c&d", "/a?c&d/b"],
+])("the URL %s is as safe through a tag", async (url, value, target) =>
+  expect(attribute(await (await WRITERS.template(`<content:link href="${url}"/>`))(value))).toBe(target),
+);
 
 test("raw() alone opens a refused place", async () => {
   const write = await WRITERS.template('<p #{raw("a")} onclick="#{raw("f()")}">');

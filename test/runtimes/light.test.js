@@ -8,6 +8,8 @@ const change = (edit) => async (_request, next) => {
   return (await edit(response)) ?? response;
 };
 
+const SHARED = new Headers({ vary: "a" });
+
 // Under serve on Node our responses and rewritten requests are lazy. Each layer here must not be able to tell.
 const LAYERS = {
   "reads headers": change(({ headers }) =>
@@ -40,6 +42,25 @@ const LAYERS = {
       .then(() => headers.set("vary", "a\nb"))
       .catch(({ name }) => new Response(name)),
   ),
+  "adds to a response with shared headers": () => {
+    new Response("", { headers: SHARED }).headers.set("cache-control", "private");
+    return new Response(String([Response.json(1), Response.error()].map((each) => each instanceof Response)), {
+      headers: SHARED,
+    });
+  },
+  "changes a rewritten request": async (request) => {
+    const inner = mount("/de", (moved) => {
+      const { headers } = moved;
+      headers.set("x-a", "2");
+      return Response.json([
+        headers.get("x-a"),
+        new Request(moved).headers.get("x-a"),
+        headers instanceof Headers,
+        [...headers].length > 0,
+      ]);
+    });
+    return new Response(`${await inner(request).text()} ${request.headers.get("x-a")}`);
+  },
   "uses a rewritten request": mount("/de", async (request) => {
     const copies = [request, new Request(request), request.clone(), new Request("http://site.test/x", request)];
     return Response.json([
@@ -75,7 +96,11 @@ test("the lazy requests and responses of serve behave as the platform's do", asy
   }
   for (const [index, [name, app]] of apps.entries()) {
     const server = await serve(app, { port: 0, host: "127.0.0.1" });
-    const { status, text, headers } = await exchange(server.port, "/de/", { "x-a": "1" }).finally(() => server.close());
-    expect([status, summary(name, text, (key) => headers[key])]).toEqual([200, native[index]]);
+    // The first request turns the fast paths on, and the second takes them.
+    for (const _ of [1, 2]) {
+      const { status, text, headers } = await exchange(server.port, "/de/", { "x-a": "1" });
+      expect([status, summary(name, text, (key) => headers[key])]).toEqual([200, native[index]]);
+    }
+    await server.close();
   }
 });

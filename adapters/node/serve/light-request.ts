@@ -11,6 +11,7 @@ export function useLightRequests({ prototype, build }: LazyRequests): void {
     readonly #source: Request;
     readonly #url: string;
     #native: Request | undefined;
+    #headers: Headers | undefined;
 
     constructor(source: Request, url: string) {
       this.#source = source;
@@ -25,8 +26,20 @@ export function useLightRequests({ prototype, build }: LazyRequests): void {
       return this.#source.method;
     }
 
+    /** Reads the source's headers until something changes them, which takes a copy. */
     get headers(): Headers {
-      return this.#source.headers;
+      this.#headers ??= new Proxy(this.#source.headers, {
+        get: (shared, name) => {
+          const member = Reflect.get(Headers.prototype, name);
+          if (typeof member !== "function" || name === "constructor") return member;
+          return (...parameters: unknown[]) => {
+            const isOwn = this.#native || name === "set" || name === "append" || name === "delete";
+            const headers = isOwn ? this.#build().headers : shared;
+            return Reflect.apply(Reflect.get(headers, name), headers, parameters);
+          };
+        },
+      });
+      return this.#headers;
     }
 
     get signal(): AbortSignal {
@@ -34,7 +47,15 @@ export function useLightRequests({ prototype, build }: LazyRequests): void {
     }
 
     [build](): Request {
-      this.#native ??= new Request(this.#url, { method: this.method, headers: this.headers, signal: this.signal });
+      return this.#build();
+    }
+
+    #build(): Request {
+      this.#native ??= new Request(this.#url, {
+        method: this.method,
+        headers: this.#source.headers,
+        signal: this.signal,
+      });
       return this.#native;
     }
   }

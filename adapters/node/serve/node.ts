@@ -11,10 +11,13 @@ import { send } from "../send.ts";
 import type { Listener, Listening } from "./host.ts";
 import { learnLazyRequests } from "./lazy-request.ts";
 import { useLightRequests } from "./light-request.ts";
-import { useLightResponses } from "./light-response.ts";
+import { type LightWriter, useLightResponses } from "./light-response.ts";
 import { Connections } from "./node-connections.ts";
 import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
+import { copyGivenHeaders } from "./own-headers.ts";
 import { type Shortcut, shortcut } from "./shortcut.ts";
+
+let tuned: ReturnType<typeof tuneResponses> | undefined;
 
 const forwarded = Symbol("forwarded");
 /** A message that came through a proxy carries what that proxy said. */
@@ -60,7 +63,8 @@ function requestListener(listening: Listening): (incoming: IncomingMessage, outg
     autoCleanupIncoming: false,
   });
 
-  const write = useLightResponses();
+  tuned ??= tuneResponses();
+  const { write } = tuned;
   let takeShortcut: Shortcut | undefined;
 
   function learnFrom(sample: Request): void {
@@ -85,6 +89,13 @@ function requestListener(listening: Listening): (incoming: IncomingMessage, outg
     else if (isUpload(incoming)) void upload(incoming, outgoing);
     else void plain(incoming, outgoing);
   };
+}
+
+/** The global class is replaced for the whole process, so this is done once, after node-server has put its own there. */
+function tuneResponses(): { write: LightWriter | undefined } {
+  const write = useLightResponses();
+  copyGivenHeaders();
+  return { write };
 }
 
 function isUpload({ method, headers }: IncomingMessage): boolean {

@@ -3,12 +3,14 @@ import { escapeHtml, text } from "../../markup/escape/text.ts";
 import { Markup, stringOf } from "../../markup/markup.ts";
 
 export * from "../../markup/escape/index.ts";
+export { plainUrl } from "../../markup/escape/url.ts";
 export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";
 export { RecursionError, trace } from "./trace.ts";
 
 /** The value of a tag's attribute that mixes text and holes: plain text, unless one of the values is markup. */
-export function joined(...parts: unknown[]): string | Markup {
+export function joined(texts: readonly string[], ...values: unknown[]): string | Markup {
+  const parts = texts.flatMap((each, index) => [each, values[index]]);
   const hasMarkup = (value: unknown): boolean =>
     value instanceof Markup || (Array.isArray(value) && value.some(hasMarkup));
   if (!parts.some(hasMarkup)) return stringOf(parts);

@@ -25,6 +25,8 @@ export class Context implements Members {
   path: readonly string[];
   ignored = false;
   matched = false;
+  /** The function that made an answer which the running action has yet to return. */
+  unreturned: string | undefined;
   readonly #depth: number;
   readonly #settings: ControllerSettings;
   #url: URL | undefined;
@@ -88,12 +90,16 @@ export class Context implements Members {
   get fail(): Members["fail"] {
     return (status = 400, message = "") => {
       checkOption(status >= 400 && status <= 599, "fail", `the status comes first, from 400 to 599, not ${status}.`);
+      this.unreturned = "fail";
       return plainText(status, message);
     };
   }
 
   get succeed(): Members["succeed"] {
-    return (value, init) => success(this.request, this.#settings.encoders, value, init);
+    return (value, init) => {
+      this.unreturned = "succeed";
+      return success(this.request, this.#settings.encoders, value, init);
+    };
   }
 
   get ignore(): Members["ignore"] {
@@ -105,6 +111,7 @@ export class Context implements Members {
 
   #redirect(target: string, status: RedirectStatus = 302): Response {
     checkOption(REDIRECT_STATUSES.includes(status), "redirect", `${status} is no redirect's status.`);
+    this.unreturned = "redirect() or goto";
     return respond(null, status, { location: locate(this.request, target) });
   }
 }

@@ -1,3 +1,4 @@
+import { afterNext, asAnswer } from "../../core/answer.ts";
 import { type Awaitable, andThen, attempt, isPromise } from "../../core/awaitable.ts";
 import type { Next } from "../../core/contract.ts";
 import { copyResponse, mergeHeaders } from "../../core/response.ts";
@@ -30,7 +31,7 @@ export function dispatch(plan: Plan, context: Context, next: Next): Awaitable<Re
 
 function conclude(own: Response | undefined, context: Context, next: Next): Awaitable<Response> {
   if (own) return withPageHeaders(context.request, own, true);
-  return andThen(next(context.onward()), (response) => withPageHeaders(context.request, response, false));
+  return afterNext(next, context.onward(), (response) => withPageHeaders(context.request, response, false));
 }
 
 function run(steps: readonly Step[], context: Context, start = 0): Answer {
@@ -38,15 +39,25 @@ function run(steps: readonly Step[], context: Context, start = 0): Answer {
     const { applies, action } = steps[index] as Step;
     if (applies && !applies(context)) continue;
     try {
-      // Like a callback's, an action's value counts only if it is an answer: `({ vars }) => vars.list.push(1)` is none.
+      context.unreturned = undefined;
       const outcome = action(context);
-      if (outcome instanceof Response) return outcome;
-      if (!isPromise(outcome)) continue;
-      return outcome.then((value) => (value instanceof Response ? value : run(steps, context, index + 1)), asAnswer);
+      if (isPromise(outcome)) {
+        return outcome.then((value) => answerIn(value, context) ?? run(steps, context, index + 1), asAnswer);
+      }
+      const answer = answerIn(outcome, context);
+      if (answer) return answer;
     } catch (error) {
       return asAnswer(error);
     }
   }
+  return undefined;
+}
+
+/** Like a callback's, an action's value counts only if it is an answer: `({ vars }) => vars.list.push(1)` is none. */
+function answerIn(outcome: unknown, { unreturned }: Context): Response | undefined {
+  if (outcome instanceof Response) return outcome;
+  // To go on would open what a guard meant to close.
+  if (unreturned) throw new TypeError(`An action called ${unreturned}() and did not return its answer. Add return.`);
   return undefined;
 }
 
@@ -56,11 +67,6 @@ function runWithAfter({ main, after }: Plan, context: Context): Answer {
     (error) => andThen(run(after, context), () => asAnswer(error)),
   );
   return andThen(acted, (answer) => andThen(run(after, context), (late) => late ?? answer));
-}
-
-function asAnswer(thrown: unknown): Response {
-  if (thrown instanceof Response) return thrown;
-  throw thrown;
 }
 
 /** Headers that were meant for a page go on whatever answers in its place. An action's own answer keeps its own. */

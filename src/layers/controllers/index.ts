@@ -3,6 +3,7 @@ import { checkOption } from "../../core/options.ts";
 import { malformedPath } from "../../core/response.ts";
 import { isSite, type Site } from "../../core/site.ts";
 import { follow, pathOf, stateOf } from "../../core/state.ts";
+import { controller } from "./controller.ts";
 
 export type { Action, ActionContext } from "./action.ts";
 export { type Controller, type ControllerOptions, controller } from "./controller.ts";
@@ -47,7 +48,11 @@ function plantTree({ controllers: layers }: Site): Folder {
   const root: Folder = { folders: new Map() };
   for (const [path, layer] of Object.entries(layers)) {
     const mend = "must default-export controller() or a function (request, next) => Response.";
-    checkOption(typeof layer === "function", "controllers", `the controller of pages${path} ${mend}`);
+    checkOption(
+      typeof layer === "function" && !Object.is(layer, controller),
+      "controllers",
+      `the controller of pages${path} ${mend}`,
+    );
     let folder = root;
     for (const name of path.split("/").filter(Boolean)) {
       const inner = folder.folders.get(name) ?? { folders: new Map() };

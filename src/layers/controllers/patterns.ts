@@ -60,7 +60,11 @@ export function pathMatcher(pattern: string): (path: readonly string[]) => boole
   }
   if (parts.length === 0) parts.push("index");
   const folder = parts.at(-1) === "index" ? parts.slice(0, -1) : undefined;
-  return (path) => matches(parts, path) || (folder !== undefined && matches(folder, path));
+  // "sub/" and "sub/index" are one page, so a pattern for either is for both.
+  return (path) =>
+    matches(parts, path) ||
+    (folder !== undefined && matches(folder, path)) ||
+    (path.at(-1) === "index" && matches(parts, path.slice(0, -1)));
 }
 
 function segmentReader(name: string, pattern: SegmentPattern): (segment: string) => unknown {

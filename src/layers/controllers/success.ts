@@ -17,7 +17,7 @@ export function success(
   const response =
     value === undefined
       ? respond(null, init?.status ?? (status === 200 ? 204 : status), {})
-      : negotiate(request, encoders, value, status);
+      : negotiate(request, encoders, value instanceof ArrayBuffer ? new Uint8Array(value) : value, status);
   const given = init?.headers;
   if (!given || response.status === 406) return response;
   return amend(response, (headers) => mergeHeaders(headers, new Headers(given)));

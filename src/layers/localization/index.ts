@@ -1,4 +1,4 @@
-import { andThen } from "../../core/awaitable.ts";
+import { afterNext } from "../../core/answer.ts";
 import { BoundedCache, LONGEST_CACHED_HEADER } from "../../core/cache.ts";
 import type { Layer } from "../../core/contract.ts";
 import type { Localization } from "../../core/locale.ts";
@@ -63,7 +63,7 @@ export function localization(options: LocalizationOptions): Layer {
     const chosen = (decided && named.get(decided)) || negotiate(request.headers.get("accept-language"));
     visit.locale = { localization: chosen, inPath, base, ignores };
 
-    return andThen(next(hasPrefix ? rewrite(request, pathAfter(path, 1)) : request), (response) =>
+    return afterNext(next, hasPrefix ? rewrite(request, pathAfter(path, 1)) : request, (response) =>
       amend(response, (headers) => {
         if (!decided) addVary(headers, "Accept-Language");
         if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);

@@ -41,6 +41,8 @@ function distance(wanted: Tag, offer: Tag, ranges: readonly LanguageRange[]): nu
   if (offer.region === wanted.region) return 1;
   if (covers(offer.name, wanted.name)) return 2;
   if (ranges.some(({ tag }) => tag === offer.name)) return 3;
+  // 419 is Latin America, where most of the regions that speak Spanish are.
+  if (offer.region === "419" && wanted.region !== "ES") return 3;
   return offer.region === readTag(offer.language).region ? 4 : 5;
 }
 
@@ -57,5 +59,6 @@ function covers(range: string, name: string): boolean {
 function readTag(text: string): Tag {
   const locale = new Intl.Locale(text);
   const { script, region } = locale.maximize();
-  return { name: locale.baseName, language: locale.language, script, region };
+  // Sites and browsers both say "no" for Bokmål.
+  return { name: locale.baseName, language: locale.language === "no" ? "nb" : locale.language, script, region };
 }

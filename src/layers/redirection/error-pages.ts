@@ -1,5 +1,5 @@
 import { acceptsHtml } from "../../core/accept.ts";
-import { andThen } from "../../core/awaitable.ts";
+import { afterNext } from "../../core/answer.ts";
 import type { Layer } from "../../core/contract.ts";
 import { isBare, withErrorPage } from "../../core/error-page.ts";
 import { checkOption, checkSitePath } from "../../core/options.ts";
@@ -22,7 +22,7 @@ export function errorPages(pages: Readonly<Record<number, string>>): Layer {
   }
 
   return (request, next) =>
-    andThen(next(request), (response) => {
+    afterNext(next, request, (response) => {
       const page = byStatus.get(response?.status);
       if (!page || !isBare(response)) return response;
       if (acceptsHtml(request)) return withErrorPage(request, next, page, response);

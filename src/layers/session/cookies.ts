@@ -5,16 +5,22 @@ import { isWholeSeal } from "./seal.ts";
 /** The most that browsers keep of one `Set-Cookie` line, with its name and attributes. */
 const COOKIE_SIZE = 4096;
 
-/** The seal in a `Cookie` header, joined from its parts. A stale part after a whole seal is left out. */
-export function readSeal(header: string, { name }: Settings): string | undefined {
-  let seal = findCookie(header, name);
-  if (!seal?.startsWith("Fe26.2*")) return undefined;
-  for (let index = 1; header.length > seal.length + name.length + 1; index++) {
-    const part = findCookie(header, partName(name, index));
-    if (!part || isWholeSeal(seal)) break;
-    seal += part;
+/** A parent domain or another path can set a cookie of the same name. Each costs cryptography, so few are tried. */
+const MOST_NAMESAKES = 3;
+
+/** The seals in a `Cookie` header, each joined from its parts. A stale part after a whole seal is left out. */
+export function readSeals(header: string, { name }: Settings): string[] {
+  const seals: string[] = [];
+  for (let seal of findCookies(header, name)) {
+    if (!seal.startsWith("Fe26.2*")) continue;
+    for (let index = 1; header.length > seal.length + name.length + 1; index++) {
+      const [part] = findCookies(header, partName(name, index));
+      if (!part || isWholeSeal(seal)) break;
+      seal += part;
+    }
+    if (seals.push(seal) === MOST_NAMESAKES) break;
   }
-  return seal;
+  return seals;
 }
 
 /** The `Set-Cookie` lines that store a seal, and expire the parts that it no longer needs. No seal expires them all. */
@@ -35,7 +41,7 @@ export function writeSeal(request: Request, seal: string, settings: Settings): s
     const part = seal.slice(index * room, (index + 1) * room);
     const cookie = partName(name, index);
     if (part) lines.push(`${cookie}=${part}${lasting}`);
-    else if (index === 0 || findCookie(header, cookie) !== undefined) lines.push(`${cookie}=; Max-Age=0${attributes}`);
+    else if (index === 0 || findCookies(header, cookie).length > 0) lines.push(`${cookie}=; Max-Age=0${attributes}`);
     else return lines;
   }
 }
@@ -44,14 +50,17 @@ function partName(name: string, index: number): string {
   return index === 0 ? name : `${name}.${index}`;
 }
 
-function findCookie(header: string, name: string): string | undefined {
+function findCookies(header: string, name: string): string[] {
+  const values: string[] = [];
   for (let start = header.indexOf(name); start >= 0; start = header.indexOf(name, start + 1)) {
     const before = start === 0 ? ";" : header[start - (header[start - 1] === " " ? 2 : 1)];
     // Some hosts join several Cookie headers with a comma.
     if (header[start + name.length] !== "=" || (before !== ";" && before !== ",")) continue;
-    return upTo(",", upTo(";", header.slice(start + name.length + 1))).trim();
+    const value = upTo(",", upTo(";", header.slice(start + name.length + 1)));
+    values.push(value.trim());
+    start += name.length + value.length;
   }
-  return undefined;
+  return values;
 }
 
 function upTo(mark: string, text: string): string {

@@ -1,8 +1,9 @@
-import { type Awaitable, andThen } from "../../core/awaitable.ts";
+import { afterNext } from "../../core/answer.ts";
+import { type Awaitable, andThen, firstOf } from "../../core/awaitable.ts";
 import type { Layer } from "../../core/contract.ts";
 import { addVary, amend, copyResponse } from "../../core/response.ts";
 import { stateOf, type Visit } from "../../core/state.ts";
-import { readSeal, writeSeal } from "./cookies.ts";
+import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, type SessionOptions, settle } from "./options.ts";
 import { Sealer } from "./seal.ts";
 import { SessionStore } from "./store.ts";
@@ -25,8 +26,11 @@ export function session(options: SessionOptions): Layer {
   const failedVisits = new WeakMap<Visit, SessionStore>();
 
   function open(request: Request, secrets: readonly string[]): Awaitable<SessionStore> {
-    const seal = readSeal(request.headers.get("cookie") ?? "", settings);
-    return andThen(seal ? sealer.open(seal, secrets) : undefined, (opened) => new SessionStore(opened, secrets));
+    const seals = readSeals(request.headers.get("cookie") ?? "", settings);
+    return andThen(
+      firstOf(seals, (seal) => sealer.open(seal, secrets)),
+      (opened) => new SessionStore(opened, secrets),
+    );
   }
 
   function storeFor(request: Request, visit: Visit): Awaitable<SessionStore> {
@@ -66,6 +70,7 @@ export function session(options: SessionOptions): Layer {
     const { visit } = stateOf(request);
     let store: Awaitable<SessionStore> | undefined;
     let answered = false;
+    const outer = visit.openSession;
 
     visit.openSession = () => {
       store ??= andThen(storeFor(request, visit), (opened) => {
@@ -75,8 +80,9 @@ export function session(options: SessionOptions): Layer {
       return Promise.resolve(store);
     };
 
-    return andThen(next(request), (response) => {
+    return afterNext(next, request, (response) => {
       answered = true;
+      if (outer) visit.openSession = outer;
       return store ? andThen(store, (opened) => finish(request, opened, response)) : response;
     });
   };

@@ -70,7 +70,8 @@ export function settle(options: SessionOptions): Settings {
 
 export function listSecrets(given: Secrets): readonly string[] {
   const secrets = typeof given === "string" ? [given] : (given ?? []);
-  const mend = "Make one with `openssl rand -base64 32` and keep it in an environment variable.";
+  const mend =
+    "Make one with `openssl rand -base64 32` and set it where app.ts reads it: in a new site, UTOPIA_SESSION_SECRET, in the environment or .env.";
   check(Array.isArray(secrets) && secrets.length > 0, `secret is missing. ${mend}`);
   const allLong = secrets.every((secret) => typeof secret === "string" && secret.length >= SHORTEST_SECRET);
   check(allLong, `a secret must have at least ${SHORTEST_SECRET} characters. ${mend}`);

@@ -25,6 +25,11 @@ function replaceSpecial(text: string): string {
   return escaped + text.slice(copied);
 }
 
+/** The inverse of `escapeHtml`. */
+export function unescapeHtml(html: string): string {
+  return html.replace(/&#?\w+;/g, (entity) => [..."\"&'<>\r"].find((each) => escapeHtml(each) === entity) ?? entity);
+}
+
 function entityFor(code: number): string | undefined {
   if (code > 62) return undefined;
   if (code === 38) return "&amp;";

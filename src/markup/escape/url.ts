@@ -1,6 +1,6 @@
 import { escapeSegment } from "../../url/escape.ts";
-import { Raw, stringOf } from "../markup.ts";
-import { escapeHtml } from "./text.ts";
+import { Markup, Raw, stringOf } from "../markup.ts";
+import { escapeHtml, unescapeHtml } from "./text.ts";
 
 const INVALID = "about:invalid";
 const RUNS_CODE = /^(?:javascript|vbscript|livescript|blob|filesystem|data):/i;
@@ -24,7 +24,7 @@ export function runsCode(url: string): boolean {
 export function urlQuery(value: unknown): string {
   if (Number.isSafeInteger(value)) return `${value}`;
   if (value instanceof Raw) return value.toString();
-  const text = stringOf(value);
+  const text = plainOf(value);
   return /^[\w.~-]*$/.test(text) ? text : escapeSegment(text).replaceAll("'", "%27");
 }
 
@@ -40,7 +40,7 @@ export function urlPath(value: unknown): string {
 export function wholeUrl(before: string, quote: string, value: unknown): string {
   if (value === null || value === undefined) return "";
   if (value instanceof Raw) return before + value + quote;
-  const target = stringOf(value);
+  const target = plainOf(value);
   return before + (runsCode(target) ? INVALID : escapeHtml(target)) + quote;
 }
 
@@ -49,6 +49,21 @@ export function wholeUrl(before: string, quote: string, value: unknown): string 
  * one more than the values. A value at the very start is a URL; any later one is a part of a path or a query.
  */
 export function url(texts: readonly string[], ...values: unknown[]): string {
+  return buildUrl(texts, values, escapeHtml);
+}
+
+/** The same as plain text, for a namespaced tag to pass on. */
+export function plainUrl(texts: readonly string[], ...values: unknown[]): string {
+  return buildUrl(texts, values, String);
+}
+
+/** Markup is escaped already, and a URL is judged by what that stands for. */
+function plainOf(value: unknown): string {
+  const isEscaped = value instanceof Markup && !(value instanceof Raw);
+  return isEscaped ? unescapeHtml(String(value)) : stringOf(value);
+}
+
+function buildUrl(texts: readonly string[], values: readonly unknown[], escapeStart: (text: string) => string): string {
   let written = texts[0] ?? "";
   /** The same URL before it is escaped for HTML. */
   let plain = asBrowserReads(written);
@@ -58,14 +73,13 @@ export function url(texts: readonly string[], ...values: unknown[]): string {
 
   for (const [index, value] of values.entries()) {
     const isStart = index === 0 && plain === "";
-    let part =
-      isStart || value instanceof Raw ? stringOf(value) : /[?#]/.test(plain) ? urlQuery(value) : urlPath(value);
+    let part = isStart || value instanceof Raw ? plainOf(value) : /[?#]/.test(plain) ? urlQuery(value) : urlPath(value);
     const host = isStart || value instanceof Raw ? undefined : IN_HOST.exec(plain)?.[1];
     if (host === "") return INVALID;
     if (host && part && !part.startsWith("/")) part = `/${part}`;
 
     const after = texts[index + 1] ?? "";
-    written += (isStart && !(value instanceof Raw) ? escapeHtml(part) : part) + after;
+    written += (isStart && !(value instanceof Raw) ? escapeStart(part) : part) + after;
     if (isStart || value instanceof Raw) namesHost ||= /^[/\\]{2}/.test(asBrowserReads(plain + part));
     plain = asBrowserReads(plain + part + after);
   }

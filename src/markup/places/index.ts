@@ -6,8 +6,8 @@ import { closeEntity, type Piece, partsOf, type Reader, refuse, weave, write } f
 import { ScriptPlace } from "./script.ts";
 import { StylePlace } from "./style.ts";
 
-const JAVASCRIPT_OR_JSON =
-  /^(?:|module|importmap|speculationrules|(?:text|application)\/(?:javascript|ecmascript|(?:.*\+)?json))(?:;.*)?$/;
+const JAVASCRIPT = /^(?:|module|(?:text|application)\/(?:javascript|ecmascript))(?:;|$)/;
+const JSON_TYPE = /^(?:importmap|speculationrules|(?:text|application)\/(?:.*\+)?json)(?:;|$)/;
 const TAG_NAME_MEND = 'Choose between whole tags with a condition, or use partial(tag). For a "<" in text, write &lt;.';
 
 /** Chooses how each hole is escaped. Give it every token that is written out, in the order of the source. */
@@ -95,6 +95,8 @@ export class Placer {
     if (this.#element?.content === "style") this.#code = new StylePlace();
     if (this.#element?.content !== "script") return;
     const type = constantAttribute(tag, "type", this.#read);
-    this.#code = new ScriptPlace(type !== null && JAVASCRIPT_OR_JSON.test(type ?? ""));
+    this.#code = new ScriptPlace(
+      type !== null && JAVASCRIPT.test(type ?? "") ? "javascript" : JSON_TYPE.test(type ?? "") ? "json" : undefined,
+    );
   }
 }

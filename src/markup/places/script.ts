@@ -5,7 +5,7 @@ type State = "code" | '"' | "'" | "`" | "line comment" | "block comment" | "rege
 
 /** After one of these words a slash starts a regular expression. */
 const OPERATOR_WORD = /^(?:await|case|delete|do|else|in|instanceof|new|of|return|throw|typeof|void|yield)$/;
-const CODE_TOKEN = /\s+|[\w$\x80-\uffff]+|\+\+|--|\/[/*]|<!--|./sy;
+const CODE_TOKEN = /\s+|\d[\w.]*|#?[\w$\x80-\uffff]+|\.\.\.|\+\+|--|\/[/*]|<!--|./sy;
 
 /** Follows a script's text far enough to know whether a hole stands in code, in a string, or somewhere unsafe. */
 export class ScriptPlace {
@@ -19,8 +19,11 @@ export class ScriptPlace {
   readonly #parentheses: boolean[] = [];
   readonly #braces: boolean[] = [];
 
-  constructor(isJavaScript: boolean) {
-    this.#state = isJavaScript ? "code" : "unknown";
+  readonly #isJson: boolean;
+
+  constructor(language: "javascript" | "json" | undefined) {
+    this.#isJson = language === "json";
+    this.#state = language ? "code" : "unknown";
   }
 
   /** Whether the text so far leaves nothing open that later text could be caught in. */
@@ -45,7 +48,7 @@ export class ScriptPlace {
     if (state === "code") {
       this.#slashDivides = true;
       // "1-" and "-1" would make "1--1".
-      return [tail.endsWith("-") ? " " : "", write("scriptValue", hole)];
+      return [tail.endsWith("-") ? " " : "", write(this.#isJson ? "jsonValue" : "scriptValue", hole)];
     }
     const isInString = state === '"' || state === "'" || state === "`";
     if (isInString && !this.#escaped && !couldComplete(tail, "</script", "<script", "<!--")) {
@@ -69,15 +72,15 @@ export class ScriptPlace {
     const divides = this.#slashDivides;
     const word = last === "." ? `.${token}` : token;
     this.#last = word;
-    this.#slashDivides = /^[\w$\x80-\uffff\]"'`]|^\+\+|^--/.test(token) && !OPERATOR_WORD.test(word);
+    this.#slashDivides = /^[#\w$\x80-\uffff\]"'`]|^\+\+|^--/.test(token) && !OPERATOR_WORD.test(word);
 
     if (token === '"' || token === "'" || token === "`") this.#state = token;
     else if (token === "(") this.#parentheses.push(/^(?:if|for|while|with)$/.test(last));
     else if (token === ")") this.#slashDivides = !this.#parentheses.pop();
     else if (token === "{") this.#braces.push(false);
     else if (token === "}" && this.#braces.pop()) this.#state = "`";
-    // Only a full parse can tell whether a slash after a brace divides.
-    else if (token === "/" && !divides) this.#state = last === "}" ? "unknown" : "regexp";
+    // Only a full parse can tell whether a slash divides after a brace, or after a word that can be a variable.
+    else if (token === "/" && !divides) this.#state = /^(?:\}|of|await|yield)$/.test(last) ? "unknown" : "regexp";
   }
 
   #readQuoted(text: string, offset: number): number {

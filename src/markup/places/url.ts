@@ -3,6 +3,9 @@ import { closeEntity, type Parts, type Piece, refuse, weave, write } from "./pie
 
 const WHOLE_URL = 'Build the whole URL in code, and make it the attribute\'s one hole: href="#{target}".';
 
+/** White space, or the comma after a width or a density. */
+const LIST_GAP = /,?\s+|(?<=(?:^|\d)[wx]),/g;
+
 /** The pieces of a URL that mixes text and holes. */
 export function placeUrl(parts: Parts): Piece[] {
   const { texts, holes } = parts;
@@ -27,12 +30,17 @@ export function placeUrlList({ texts, holes }: Parts): Piece[] {
   const pieces: Piece[] = [];
   let word = { texts: [] as string[], from: 0 };
   for (const [index, text] of texts.entries()) {
-    const [, head = "", middle = "", tail = ""] = /^(\S*?)(,?\s(?:.*\s)?)(\S*)$/s.exec(text) ?? [];
-    word.texts.push(middle ? head : text);
-    if (!middle && index < holes.length) continue;
+    const gaps = [...text.matchAll(LIST_GAP)];
+    const [start, last] = [gaps[0]?.index ?? text.length, gaps.at(-1)];
+    const end = last ? last.index + last[0].length : start;
+    word.texts.push(text.slice(0, start));
+    if (!last && index < holes.length) continue;
     const inWord = holes.slice(word.from, index);
-    pieces.push(...(inWord.length > 0 ? placeUrl({ texts: word.texts, holes: inWord }) : word.texts), middle);
-    word = { texts: [tail], from: index };
+    pieces.push(
+      ...(inWord.length > 0 ? placeUrl({ texts: word.texts, holes: inWord }) : word.texts),
+      text.slice(start, end),
+    );
+    word = { texts: [text.slice(end)], from: index };
   }
   return [...pieces, ...word.texts];
 }
