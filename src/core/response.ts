@@ -5,9 +5,12 @@ let make = (body: BodyInit | null, status: number, headers: HeaderRecord): Respo
   // Workers would otherwise compress a body that is compressed already.
   new Response(body, { status, headers, encodeBody: headers["content-encoding"] && "manual" } as ResponseInit);
 
-/** Lets a server that has a cheaper kind of response supply it. */
-export function useResponseMaker(maker: typeof make): void {
+let copyCheaply = (_response: Response): Response | undefined => undefined;
+
+/** Lets a server that has a cheaper kind of response supply it, and a way to copy one. */
+export function useResponseMaker(maker: typeof make, copier: typeof copyCheaply): void {
   make = maker;
+  copyCheaply = copier;
 }
 
 /** Every response that our layers make comes from here. */
@@ -46,7 +49,7 @@ export function discard(response: Response): void {
 
 /** A response with the same status, headers and body, whose headers are its own and can be changed. */
 export function copyResponse(response: Response): Response {
-  return new Response(response.body, response);
+  return copyCheaply(response) ?? new Response(response.body, response);
 }
 
 /** Changes a response's headers, or a copy's when they are immutable, as those of `fetch` and `Response.redirect` are. */

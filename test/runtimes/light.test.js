@@ -1,7 +1,8 @@
-import { content, createApp, localization, mount } from "utopia-fetch";
+import * as iron from "iron-webcrypto";
+import { content, createApp, getSession, localization, mount, session } from "utopia-fetch";
 import { serve } from "utopia-fetch/node";
 import { expect, test } from "vitest";
-import { exchange, requestFor, siteWith } from "../sites.js";
+import { cookiesOf, exchange, requestFor, SECRET, siteWith } from "../sites.js";
 
 const change = (edit) => async (_request, next) => {
   const response = await next();
@@ -61,6 +62,17 @@ const LAYERS = {
     });
     return new Response(`${await inner(request).text()} ${request.headers.get("x-a")}`);
   },
+  "changes the request": (request) => {
+    const { headers } = request;
+    headers.set("accept", "a/b");
+    return Response.json([
+      headers.get("accept"),
+      new Request(request).headers.get("accept"),
+      headers.has("range"),
+      headers.get("X-A"),
+      request instanceof Request,
+    ]);
+  },
   "uses a rewritten request": mount("/de", async (request) => {
     const copies = [request, new Request(request), request.clone(), new Request("http://site.test/x", request)];
     return Response.json([
@@ -103,4 +115,18 @@ test("the lazy requests and responses of serve behave as the platform's do", asy
     }
     await server.close();
   }
+});
+
+test("a cookie that is sealed under serve opens through Web Crypto, and the reverse", async () => {
+  const app = createApp(session({ secret: SECRET }), async (request) => {
+    const store = await getSession(request);
+    store.set("name", "é");
+    return Response.json([store.get("user")?.id, store.get("__proto__")]);
+  });
+  const server = await serve(app, { port: 0, host: "127.0.0.1" });
+  const payload = `{"v":1,"at":${Date.now()},"data":{"user":{"id":7},"__proto__":8},"flash":[]}`;
+  const cookie = `utopia.session=${await iron.seal(JSON.parse(payload), SECRET, iron.defaults)}`;
+  const response = await exchange(server.port, "/", { cookie }).finally(() => server.close());
+  const { data } = await iron.unseal(cookiesOf(response).split("=")[1], SECRET, iron.defaults);
+  expect([response.text, JSON.stringify(data)]).toEqual(["[7,8]", '{"user":{"id":7},"__proto__":8,"name":"é"}']);
 });

@@ -1,18 +1,23 @@
 import type { HeaderRecord } from "../../../src/core/response.ts";
 
-/** The names that our layers read or add on the way out. Any other goes to a real `Headers`, which checks it. */
-const QUICK_NAMES = new Set(["vary", "content-language", "content-length", "content-type", "cache-control"]);
+/** The names that can be read from the record, and those that can be set in it. Any other goes to a real `Headers`. */
+export interface QuickNames {
+  readonly read: ReadonlySet<string>;
+  readonly written: ReadonlySet<string>;
+}
 
 /**
- * A view of the plain record that a response was made with. On Node a real `Headers` takes
+ * A view of the plain record that a message's headers came in. On Node a real `Headers` takes
  * microseconds to fill and to read back, so one is built only when something needs it.
  */
 export class LightHeaders {
   /** Gone once the real one has taken over. */
   #record: HeaderRecord | undefined;
+  readonly #names: QuickNames;
   readonly #owner: { realHeaders(): Headers };
 
-  constructor(record: HeaderRecord, owner: { realHeaders(): Headers }) {
+  constructor(record: HeaderRecord, names: QuickNames, owner: { realHeaders(): Headers }) {
+    this.#names = names;
     this.#record = record;
     this.#owner = owner;
   }
@@ -28,7 +33,7 @@ export class LightHeaders {
   }
 
   get(name: string): string | null {
-    return this.#record && QUICK_NAMES.has(name) ? (this.#record[name] ?? null) : this.#real().get(name);
+    return this.#record && this.#names.read.has(name) ? (this.#record[name] ?? null) : this.#real().get(name);
   }
 
   has(name: string): boolean {
@@ -36,7 +41,7 @@ export class LightHeaders {
   }
 
   set(name: string, value: string): void {
-    if (this.#record && QUICK_NAMES.has(name) && isPlain(value)) this.#record[name] = value;
+    if (this.#record && this.#names.written.has(name) && isPlain(value)) this.#record[name] = value;
     else this.#real().set(name, value);
   }
 

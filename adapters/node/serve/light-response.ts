@@ -5,6 +5,10 @@ import { LightHeaders } from "./light-headers.ts";
 /** Sends a response whose body and headers are still as plain as they were made. Gives false for any other. */
 export type LightWriter = (response: Response, outgoing: ServerResponse) => boolean;
 
+/** What our layers read or add on the way out. */
+const NAMES = new Set(["vary", "content-language", "content-length", "content-type", "cache-control"]);
+const QUICK = { read: NAMES, written: NAMES };
+
 type Member = (this: Response, ...parameters: unknown[]) => unknown;
 
 /**
@@ -25,7 +29,7 @@ export function useLightResponses(): LightWriter | undefined {
 
     constructor(body: BodyInit | null, status: number, headers: HeaderRecord) {
       super(body, { status, headers });
-      this.#view = new LightHeaders(headers, this);
+      this.#view = new LightHeaders(headers, QUICK, this);
       this.#body = body;
       this.#status = status;
     }
@@ -38,18 +42,25 @@ export function useLightResponses(): LightWriter | undefined {
       return super.headers;
     }
 
+    static copy(response: Response): Response | undefined {
+      const headers = #view in response && LightHeaders.recordOf(response.#view);
+      return headers ? new LightResponse(response.#body, response.#status, { ...headers }) : undefined;
+    }
+
     static write(response: Response, outgoing: ServerResponse): boolean {
       if (!(#view in response)) return false;
       const [body, headers] = [response.#body, LightHeaders.recordOf(response.#view)];
       if (!headers || !(typeof body === "string" || body instanceof Uint8Array)) return false;
-      headers["content-length"] ??= `${Buffer.byteLength(body)}`;
+      const length = Buffer.byteLength(body);
+      headers["content-length"] ??= `${length}`;
       try {
         outgoing.writeHead(response.#status, headers);
       } catch {
         // node-server will meet the same bad status or header, and has the answer to it.
         return false;
       }
-      outgoing.end(body);
+      // Text with a byte for each character is ASCII, which can be copied and need not be encoded.
+      outgoing.end(body, length === body.length ? "latin1" : "utf8");
       return true;
     }
 
@@ -67,6 +78,6 @@ export function useLightResponses(): LightWriter | undefined {
     const member = LightResponse.retiring(get ?? value);
     Object.defineProperty(LightResponse.prototype, name, get ? { get: member } : { value: member });
   }
-  useResponseMaker((body, status, headers) => new LightResponse(body, status, headers));
+  useResponseMaker((body, status, headers) => new LightResponse(body, status, headers), LightResponse.copy);
   return LightResponse.write;
 }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener, type Http2Bindings, type HttpBindings } from "@hono/node-server";
+import { host } from "../../../src/core/iron.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
 import { SMALL_BODY } from "../../message/upload.ts";
 import { hostOf, readArrival } from "../arrival.ts";
@@ -13,6 +14,7 @@ import { learnLazyRequests } from "./lazy-request.ts";
 import { useLightRequests } from "./light-request.ts";
 import { type LightWriter, useLightResponses } from "./light-response.ts";
 import { Connections } from "./node-connections.ts";
+import { nodeIron } from "./node-iron.ts";
 import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
 import { copyGivenHeaders } from "./own-headers.ts";
 import { type Shortcut, shortcut } from "./shortcut.ts";
@@ -25,6 +27,7 @@ type Proxied = { [forwarded]?: HostContext };
 
 /** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
 export async function listenOnNode(listening: Listening): Promise<Listener> {
+  host.iron = nodeIron;
   const handle = requestListener(listening);
   const server = createServer({ IncomingMessage: UpgradableMessage }, (incoming, outgoing) => {
     connections.begin(outgoing);

@@ -36,7 +36,8 @@ export function shortcut({ app, activity }: Listening, lazy: LazyRequests, write
 
   return (incoming, outgoing) => {
     const { method, url = "" } = incoming;
-    const origin = method === "GET" && PLAIN_TARGET.test(url) ? originOf(hostOf(incoming)) : undefined;
+    const origin =
+      method === "GET" && PLAIN_TARGET.test(url) && !repeatsDate(incoming) ? originOf(hostOf(incoming)) : undefined;
     if (!origin) return false;
 
     const request = lazy.create(incoming, "GET", origin + url);
@@ -51,4 +52,10 @@ export function shortcut({ app, activity }: Listening, lazy: LazyRequests, write
     else void response.then((settled) => write(settled, outgoing) || handOver(settled, incoming, outgoing));
     return true;
   };
+}
+
+/** Node keeps only the first of two such headers, where `Headers` joins them. */
+function repeatsDate({ headers, rawHeaders }: IncomingMessage): boolean {
+  const hasDate = headers["if-modified-since"] !== undefined || headers["if-unmodified-since"] !== undefined;
+  return hasDate && rawHeaders.filter((part) => /^if-(?:un)?modified-since$/i.test(part)).length > 1;
 }

@@ -1,5 +1,6 @@
 import * as iron from "iron-webcrypto";
 import { BoundedCache } from "../../core/cache.ts";
+import { host, type Iron } from "../../core/iron.ts";
 
 /** A session's values, each as JSON text, so that no request can change what another reads. */
 export interface Contents {
@@ -25,6 +26,19 @@ interface Payload {
 
 const CACHED_SEALS = 2000;
 
+const OPTIONS = { ...iron.defaults, timestampSkewSec: 0 };
+
+const webIron: Iron = {
+  seal: (value, secret, ttl) => iron.seal(value, secret, { ...OPTIONS, ttl }),
+  unseal: (seal, secret) => iron.unseal(seal, secret, OPTIONS),
+};
+
+/** Web Crypto has the last word: a host's implementation may refuse what we allow, such as the key `__proto__`. */
+function unseal(seal: string, secret: string): Promise<unknown> {
+  const onWeb = (): Promise<unknown> => webIron.unseal(seal, secret);
+  return host.iron?.unseal(seal, secret).catch(onWeb) ?? onWeb();
+}
+
 /** Whether a text has all eight fields of an iron seal, the last at its full length. */
 export function isWholeSeal(text: string): boolean {
   return text.lastIndexOf("*") === text.length - 44 && text.split("*").length === 8;
@@ -33,19 +47,17 @@ export function isWholeSeal(text: string): boolean {
 /** Seals and opens sessions that last `lifetime` milliseconds. */
 export class Sealer {
   readonly #lifetime: number;
-  readonly #options: typeof iron.defaults;
   /** Saves the cryptography for a returning visitor. Secret and expiry are still checked on each use. */
   readonly #verified = new BoundedCache<Opened>(CACHED_SEALS);
 
   constructor(lifetime: number) {
     this.#lifetime = lifetime;
-    this.#options = { ...iron.defaults, ttl: lifetime, timestampSkewSec: 0 };
   }
 
   seal({ values, flashed }: Contents, secret: string): Promise<string> {
     const data = Object.fromEntries([...values].map(([key, json]) => [key, JSON.parse(json)]));
     const payload: Payload = { v: 1, at: Date.now(), data, flash: [...flashed] };
-    return iron.seal(payload, secret, this.#options);
+    return (host.iron ?? webIron).seal(payload, secret, this.#lifetime);
   }
 
   /** Nothing, for a seal that is damaged, foreign or expired. */
@@ -56,7 +68,7 @@ export class Sealer {
 
   async #verify(seal: string, secrets: readonly string[]): Promise<Opened | undefined> {
     for (const secret of secrets) {
-      const payload = await iron.unseal(seal, secret, this.#options).catch(() => undefined);
+      const payload = await unseal(seal, secret).catch(() => undefined);
       if (!isPayload(payload)) continue;
       const values = new Map(Object.entries(payload.data).map(([key, value]) => [key, JSON.stringify(value)]));
       // A shorter lifetime than the seal was made with takes effect at once.
