@@ -54,7 +54,7 @@ export class Runner {
     // Started late, so that it does not take the processor from the page that someone is waiting for.
     setTimeout(() => {
       this.#standby ??= spawn();
-    }, 150);
+    }, 300);
     return { ...outcome, generation };
   }
 }

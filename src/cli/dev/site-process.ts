@@ -1,5 +1,6 @@
 // Runs one loading of a site. Modules cannot be unloaded, so each change gets a new process, started ahead of need.
 import { once } from "node:events";
+import { get } from "node:http";
 import { serve } from "../../../adapters/node/serve/index.ts";
 import { loadApp } from "../../compiler/load.ts";
 import { enableTypeScript } from "../../compiler/typescript.ts";
@@ -48,12 +49,21 @@ process.on("disconnect", () => process.exit());
 enableRaceDetection();
 enableTypeScript((loaded) => report({ loaded }));
 
-const [order] = (await once(process, "message")) as [Order];
+const ordered = once(process, "message") as Promise<[Order]>;
+
+// The server starts, and answers once, while there is nothing to do: both load code that a change would wait for.
+let site: Layer = (_request, next) => next();
+const { port, url } = await serve(
+  createApp(tasks(), (request, next) => site(request, next)),
+  { port: 0, host: "127.0.0.1" },
+);
+await new Promise((done) => get(url, { agent: false }, (response) => done(response.resume())).on("error", done));
+
+const [order] = await ordered;
 Object.assign(process.env, order.env);
 process.on("uncaughtException", (error) => console.error(describeError(error, order.root)));
 try {
-  const app = await loadApp(order.root, { mode: "development" });
-  const { port } = await serve(createApp(tasks(), developing(app, order)), { port: 0, host: "127.0.0.1" });
+  site = developing(await loadApp(order.root, { mode: "development" }), order);
   report({ port });
 } catch (error) {
   report({ failure: describeError(error, order.root) });

@@ -118,7 +118,7 @@ async function connections(server, statistics) {
     }
   }
   const [{ requests }] = await Promise.all([
-    load(`${server.url}/page`, { connections: 1000, seconds: 60 }),
+    load(`${server.url}/page`, { connections: 1000, seconds: 63, script: ["connect-first.lua", "1000"] }),
     ...Array.from({ length: 20 }, drop),
   ]);
   await sleep(2000);
