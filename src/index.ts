@@ -1,19 +1,9 @@
 export { createApp } from "./core/app.ts";
 export { compose } from "./core/compose.ts";
 export type { App, Layer, Next } from "./core/contract.ts";
-export type { FileSource } from "./core/files.ts";
-export { getLocalization, type Localization } from "./core/locale.ts";
 export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
-export { getSession, type Session } from "./core/session.ts";
-export type { Site } from "./core/site.ts";
-export { getUrl, getVars } from "./core/state.ts";
-export {
-  upgradeWebSocket,
-  type WebSocketConnection,
-  type WebSocketHandlers,
-  type WebSocketOptions,
-} from "./core/websocket.ts";
+export { getUrl, getVars } from "./core/visit.ts";
 export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
 export {
   type Action,
@@ -42,3 +32,13 @@ export { type SessionOptions, session } from "./layers/session/index.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
+export type { FileSource } from "./site/files.ts";
+export { getLocalization, type Localization } from "./site/locale.ts";
+export { getSession, type Session } from "./site/session.ts";
+export type { Site } from "./site/site.ts";
+export {
+  upgradeWebSocket,
+  type WebSocketConnection,
+  type WebSocketHandlers,
+  type WebSocketOptions,
+} from "./websocket/index.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import type { Awaitable } from "../../src/core/awaitable.ts";
+import type { Awaitable } from "../../src/base/awaitable.ts";
 import { withEarlierHeaders } from "../message/headers.ts";
 import { withBody } from "../message/upload.ts";
 

@@ -1,8 +1,8 @@
 import type { Context, Env, ExecutionContext, Hono, Schema } from "hono";
+import { checkOption } from "../../src/base/options.ts";
 import type { Layer } from "../../src/core/contract.ts";
-import { checkOption } from "../../src/core/options.ts";
 import { getPlatform } from "../../src/core/platform.ts";
-import { follow, stateOf } from "../../src/core/state.ts";
+import { follow, stateOf } from "../../src/core/visit.ts";
 import { keepHeaders, requestOf, setResponse } from "./context.ts";
 
 type Router = Hono["router"];

@@ -2,8 +2,8 @@ import type { Context, MiddlewareHandler } from "hono";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { mount } from "../../src/core/mount.ts";
-import { joinSegments } from "../../src/core/path.ts";
-import { beginVisit, follow, pathOf, stateOf } from "../../src/core/state.ts";
+import { beginVisit, follow, pathOf, stateOf } from "../../src/core/visit.ts";
+import { joinSegments } from "../../src/http/path.ts";
 import { keepHeaders, requestOf, setResponse } from "./context.ts";
 
 /**

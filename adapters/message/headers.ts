@@ -1,4 +1,4 @@
-import { addVary, amend } from "../../src/core/response.ts";
+import { addVary, amend } from "../../src/http/response.ts";
 
 const HOP_BY_HOP = new Set([
   "connection",

@@ -1,4 +1,4 @@
-import { follow, stateOf } from "../../src/core/state.ts";
+import { follow, stateOf } from "../../src/core/visit.ts";
 
 /** How much of a body is kept for a second reader, unless the user says otherwise. */
 export const REPLAY_LIMIT = 1024 * 1024;

@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { type BigIntStats, readFileSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { BoundedCache } from "../../src/core/cache.ts";
-import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../../src/core/files.ts";
-import { checkOption } from "../../src/core/options.ts";
+import { BoundedCache } from "../../src/base/cache.ts";
+import { checkOption } from "../../src/base/options.ts";
+import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../../src/site/files.ts";
 import { DiskFolders, type Folder, inspect, isTrusted, settledStamp, stampOf } from "./disk-folders.ts";
 import { keep, recall, SMALL_FILE, slice, streamFile } from "./file-body.ts";
 

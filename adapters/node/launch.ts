@@ -1,7 +1,7 @@
 import process from "node:process";
 import v8 from "node:v8";
+import { explain, Mistake } from "../../src/base/mistake.ts";
 import type { App } from "../../src/core/contract.ts";
-import { explain, Mistake } from "../../src/core/mistake.ts";
 import { serve } from "./serve/index.ts";
 
 /** What a worker of `utopia start --workers` tells the process that started it. */

@@ -1,6 +1,6 @@
-import { BoundedCache } from "../../src/core/cache.ts";
-import { checkOption } from "../../src/core/options.ts";
-import { plainText } from "../../src/core/response.ts";
+import { BoundedCache } from "../../src/base/cache.ts";
+import { checkOption } from "../../src/base/options.ts";
+import { plainText } from "../../src/http/response.ts";
 
 /** What the proxies in front say about the visitor. */
 export interface Forwarded {

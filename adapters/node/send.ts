@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { addVary, discard } from "../../src/core/response.ts";
+import { addVary, discard } from "../../src/http/response.ts";
 import { describesBytes, isHopByHop } from "../message/headers.ts";
 
 /** HTTP/2's response has the same members, as far as we use them. */

@@ -1,4 +1,4 @@
-import { attempt, isPromise } from "../../src/core/awaitable.ts";
+import { attempt, isPromise } from "../../src/base/awaitable.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { logError } from "../../src/core/report.ts";
 import { pulledStream } from "../message/upload.ts";

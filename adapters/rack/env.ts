@@ -1,5 +1,5 @@
 import { getPlatform } from "../../src/core/platform.ts";
-import { stateOf, type Visit } from "../../src/core/state.ts";
+import { stateOf, type Visit } from "../../src/core/visit.ts";
 import type { RackEnv, RackInput } from "./protocol.ts";
 
 const UNPREFIXED = /^CONTENT_(?:TYPE|LENGTH)$/;

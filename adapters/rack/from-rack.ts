@@ -1,7 +1,7 @@
-import { andThen, attempt } from "../../src/core/awaitable.ts";
+import { andThen, attempt } from "../../src/base/awaitable.ts";
+import { checkNames, checkOption } from "../../src/base/options.ts";
 import type { Layer } from "../../src/core/contract.ts";
-import { checkNames, checkOption } from "../../src/core/options.ts";
-import { hasNoBody } from "../../src/core/response.ts";
+import { hasNoBody } from "../../src/http/response.ts";
 import { encodedResponse } from "../message/headers.ts";
 import { REPLAY_LIMIT, Upload } from "../message/upload.ts";
 import { type Chunks, chunksOf } from "./body.ts";

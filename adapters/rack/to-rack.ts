@@ -1,9 +1,9 @@
+import { type Awaitable, andThen } from "../../src/base/awaitable.ts";
+import { checkOption } from "../../src/base/options.ts";
 import { answer, asLayer } from "../../src/core/app.ts";
-import { type Awaitable, andThen } from "../../src/core/awaitable.ts";
 import type { App, Layer } from "../../src/core/contract.ts";
-import { checkOption } from "../../src/core/options.ts";
-import { isRead, respond } from "../../src/core/response.ts";
-import { attach, Visit } from "../../src/core/state.ts";
+import { attach, Visit } from "../../src/core/visit.ts";
+import { isRead, respond } from "../../src/http/response.ts";
 import { isHopByHop } from "../message/headers.ts";
 import { pulledStream } from "../message/upload.ts";
 import { chunksOf } from "./body.ts";

@@ -1,4 +1,4 @@
-import { checkOption } from "../../src/core/options.ts";
+import { checkOption } from "../../src/base/options.ts";
 import { isHopByHop } from "../message/headers.ts";
 
 const OWNER = "fromRack";

@@ -1,4 +1,4 @@
-import { isPromise } from "../../src/core/awaitable.ts";
+import { isPromise } from "../../src/base/awaitable.ts";
 import type { Chunks } from "./body.ts";
 import type { RackInput, RackStream } from "./protocol.ts";
 

@@ -1,5 +1,5 @@
-import type { ByteRange, FileBody } from "../../src/core/files.ts";
 import { getPlatform } from "../../src/core/platform.ts";
+import type { ByteRange, FileBody } from "../../src/site/files.ts";
 
 interface AssetsBinding {
   fetch(url: string, init: RequestInit): Promise<Response>;

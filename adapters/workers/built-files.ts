@@ -1,5 +1,5 @@
-import type { FileSource } from "../../src/core/files.ts";
-import { type Manifest, manifestFiles } from "../../src/core/manifest.ts";
+import type { FileSource } from "../../src/site/files.ts";
+import { type Manifest, manifestFiles } from "../../src/site/manifest.ts";
 import { readAsset } from "./binding.ts";
 
 /** A built site's files, from the binding `ASSETS`. */

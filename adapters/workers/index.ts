@@ -1,6 +1,6 @@
-import type { FileSource } from "../../src/core/files.ts";
-import { checkNames } from "../../src/core/options.ts";
-import { discard } from "../../src/core/response.ts";
+import { checkNames } from "../../src/base/options.ts";
+import { discard } from "../../src/http/response.ts";
+import type { FileSource } from "../../src/site/files.ts";
 import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 

@@ -1,6 +1,6 @@
+import { checkNames, checkOption } from "../base/options.ts";
 import { ClosedError } from "../concurrency/errors.ts";
 import { signalOf, type WaitOptions } from "../concurrency/waiting.ts";
-import { checkNames, checkOption } from "../core/options.ts";
 import { reviveFailure } from "./failure.ts";
 import { Outbox } from "./outbox.ts";
 import { checkSendOptions, type SendOptions, ship, unwrap } from "./parcel.ts";

@@ -1,6 +1,6 @@
+import { checkOption } from "../base/options.ts";
 import { untilClosed } from "../concurrency/queue.ts";
 import { signalOf, type WaitOptions } from "../concurrency/waiting.ts";
-import { checkOption } from "../core/options.ts";
 import { Mailbox } from "./mailbox.ts";
 import { Offers } from "./offers.ts";
 import { type SendOptions, ship, unwrap } from "./parcel.ts";

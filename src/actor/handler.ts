@@ -1,5 +1,5 @@
+import { checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
-import { checkOption } from "../core/options.ts";
 import { describeFailure } from "./failure.ts";
 import type { Answer, FromHandler, Port, ToHandler } from "./protocol.ts";
 

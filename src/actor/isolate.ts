@@ -1,9 +1,9 @@
 import os from "node:os";
+import { checkNames, checkOption } from "../base/options.ts";
 import { LONGEST_DELAY } from "../concurrency/sleep.ts";
 import type { Layer } from "../core/contract.ts";
-import { checkNames, checkOption } from "../core/options.ts";
 import { logError } from "../core/report.ts";
-import { hasNoBody, isRead, plainText, respond } from "../core/response.ts";
+import { hasNoBody, isRead, plainText, respond } from "../http/response.ts";
 import { Pool } from "./pool.ts";
 import { Runner } from "./runner.ts";
 import { locateModule } from "./thread.ts";

@@ -1,4 +1,4 @@
-import { checkNames } from "../core/options.ts";
+import { checkNames } from "../base/options.ts";
 import { isWhole, movableKind, unsendableKind, withArticle } from "./kinds.ts";
 import { isShareable, makeShareable } from "./shareable.ts";
 import { kindOf, type Part, pathTo, walk } from "./walk.ts";

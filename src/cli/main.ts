@@ -1,4 +1,4 @@
-import { explain, Mistake } from "../core/mistake.ts";
+import { explain, Mistake } from "../base/mistake.ts";
 import type { Command } from "./command.ts";
 import { readManifest } from "./package.ts";
 import { paint, table } from "./terminal.ts";

@@ -1,7 +1,7 @@
 import { lstatSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { Mistake } from "../base/mistake.ts";
 import { PACKAGE_ROOT, walk } from "../compiler/folder.ts";
-import { Mistake } from "../core/mistake.ts";
 
 export interface NewFile {
   readonly content: string | Uint8Array;

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
 import { lookup } from "mrmime";
-import { ENCODING_SUFFIXES, type Encoding, isHidden, isPageSource } from "../core/files.ts";
-import type { Manifest, ManifestEntry } from "../core/manifest.ts";
+import { ENCODING_SUFFIXES, type Encoding, isHidden, isPageSource } from "../site/files.ts";
+import type { Manifest, ManifestEntry } from "../site/manifest.ts";
 import { type FoundFile, walk } from "./folder.ts";
 import type { Component } from "./settings.ts";
 

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Mode } from "../core/site.ts";
+import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
 import { compile } from "./compile.ts";

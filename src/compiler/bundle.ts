@@ -4,7 +4,7 @@ import { isBuiltin } from "node:module";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
 import { hashOf } from "../../adapters/node/disk-files.ts";
-import type { Mode } from "../core/site.ts";
+import type { Mode } from "../site/site.ts";
 import { bundlerError } from "./bundler-error.ts";
 import { SITE_MODULE, type SiteModule, serverEntry, workerEntry } from "./entries.ts";
 import { appFile, PACKAGE_ROOT } from "./folder.ts";

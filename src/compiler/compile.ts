@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import type { Mode } from "../core/site.ts";
 import { folderOf } from "../layers/content/template.ts";
+import type { Mode } from "../site/site.ts";
 import { readSource } from "./decode.ts";
 import { type FoundFile, walk } from "./folder.ts";
 import { type Module, ModuleTable } from "./imports.ts";

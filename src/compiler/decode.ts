@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { markedEncoding } from "../core/text.ts";
+import { markedEncoding } from "../http/text.ts";
 import { fileProblem, SourceFile } from "./problem.ts";
 
 export const LARGEST_SOURCE = 4 * 1024 * 1024;

@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import type { Manifest } from "../core/manifest.ts";
+import type { Manifest } from "../site/manifest.ts";
 import { jsonOf, type Program } from "./compile.ts";
 import type { Problem } from "./problem.ts";
 

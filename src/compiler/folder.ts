@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Mistake } from "../core/mistake.ts";
+import { Mistake } from "../base/mistake.ts";
 
 export interface FoundFile {
   /** From the folder that was walked, composed (NFC), with a leading `/`. */

@@ -1,5 +1,5 @@
 import { isMap, isScalar, type Node, type Pair, parseDocument, visit } from "yaml";
-import type { LinkInfo } from "../core/site.ts";
+import type { LinkInfo } from "../site/site.ts";
 import type { SourceFile } from "./problem.ts";
 
 type Infos = Record<string, LinkInfo>;

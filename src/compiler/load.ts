@@ -1,13 +1,13 @@
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { diskFiles } from "../../adapters/node/disk-files.ts";
-import { firstOf } from "../core/awaitable.ts";
+import { firstOf } from "../base/awaitable.ts";
+import { checkNames, checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
-import { type FileSource, hiding, isPageSource } from "../core/files.ts";
-import { checkNames, checkOption } from "../core/options.ts";
-import { MODES, type Mode, type Site } from "../core/site.ts";
 import * as runtime from "../layers/content/runtime.ts";
 import { assemble, defaultStack } from "../layers/stack.ts";
+import { type FileSource, hiding, isPageSource } from "../site/files.ts";
+import { MODES, type Mode, type Site } from "../site/site.ts";
 import { compile } from "./compile.ts";
 import { appFile, siteRoot } from "./folder.ts";
 import { packageUrl } from "./imports.ts";

@@ -1,4 +1,4 @@
-import { Mistake } from "../core/mistake.ts";
+import { Mistake } from "../base/mistake.ts";
 import { type Position, positionFinder } from "../markup/error.ts";
 
 /** Something wrong in a site's file. */

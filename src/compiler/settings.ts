@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { Mistake } from "../core/mistake.ts";
-import { checkNames } from "../core/options.ts";
+import { Mistake } from "../base/mistake.ts";
+import { checkNames } from "../base/options.ts";
 import { readSource } from "./decode.ts";
 
 /** A folder that is served under a prefix of `public`. */

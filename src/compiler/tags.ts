@@ -1,7 +1,7 @@
 import { decodeHTMLAttribute } from "entities/decode";
-import { MODES, type Mode } from "../core/site.ts";
 import type { Reader } from "../markup/places/piece.ts";
 import type { Attribute, Run } from "../markup/tokens.ts";
+import { MODES, type Mode } from "../site/site.ts";
 import { emitAttributes } from "./attributes.ts";
 import { Emitter } from "./emit.ts";
 import { readerOf } from "./parse.ts";

@@ -1,4 +1,4 @@
-import { checkNames, checkOption } from "../core/options.ts";
+import { checkNames, checkOption } from "../base/options.ts";
 import { runInScope } from "./scope.ts";
 import { Simulation } from "./simulation.ts";
 import { task } from "./task.ts";

@@ -1,4 +1,4 @@
-import { type Awaitable, isPromise } from "../core/awaitable.ts";
+import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import { DeadlockError } from "./errors.ts";
 import { currentScope, runInScope, type Scope } from "./scope.ts";
 import { requireTask, type Task } from "./task.ts";

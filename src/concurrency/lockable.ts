@@ -1,4 +1,4 @@
-import type { Awaitable } from "../core/awaitable.ts";
+import type { Awaitable } from "../base/awaitable.ts";
 import type { Lock } from "./lock.ts";
 import { currentScope } from "./scope.ts";
 import type { WaitOptions } from "./waiting.ts";

@@ -1,4 +1,4 @@
-import { checkNames, checkOption } from "../core/options.ts";
+import { checkNames, checkOption } from "../base/options.ts";
 import { ClosedError } from "./errors.ts";
 import { Line } from "./line.ts";
 import { signalOf, WaitingLine, type WaitOptions } from "./waiting.ts";

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { checkOption } from "../core/options.ts";
+import { checkOption } from "../base/options.ts";
 import type { Section } from "./lock.ts";
 import { eventLoop, type Scheduler } from "./scheduler.ts";
 import type { Task } from "./task.ts";

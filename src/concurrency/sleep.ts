@@ -1,4 +1,4 @@
-import { checkOption } from "../core/options.ts";
+import { checkOption } from "../base/options.ts";
 import { currentScope } from "./scope.ts";
 import { signalOf, type WaitOptions } from "./waiting.ts";
 

@@ -1,8 +1,8 @@
-import { type Awaitable, isPromise } from "../core/awaitable.ts";
+import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import { checkOption } from "../base/options.ts";
 import type { Layer } from "../core/contract.ts";
-import { checkOption } from "../core/options.ts";
-import { pathnameOf } from "../core/path.ts";
-import { stateOf } from "../core/state.ts";
+import { stateOf } from "../core/visit.ts";
+import { pathnameOf } from "../http/path.ts";
 import type { Claim } from "./lock.ts";
 import { eventLoop } from "./scheduler.ts";
 import { currentScope, runInScope, type Scope } from "./scope.ts";

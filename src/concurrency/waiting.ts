@@ -1,4 +1,4 @@
-import { checkOption } from "../core/options.ts";
+import { checkOption } from "../base/options.ts";
 import { Line, type Place } from "./line.ts";
 import { eventLoop, nothing, type Scheduler } from "./scheduler.ts";
 import { currentScope } from "./scope.ts";

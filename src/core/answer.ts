@@ -1,4 +1,4 @@
-import { type Awaitable, isPromise } from "./awaitable.ts";
+import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import type { Next } from "./contract.ts";
 
 /** A `Response` that is thrown is an answer like any other. Anything else is thrown on. */

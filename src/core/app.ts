@@ -1,10 +1,10 @@
-import { type Awaitable, attempt, isPromise } from "./awaitable.ts";
+import { type Awaitable, attempt, isPromise } from "../base/awaitable.ts";
+import { checkOption } from "../base/options.ts";
+import { discard, malformedPath, plainText } from "../http/response.ts";
 import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
-import { checkOption } from "./options.ts";
 import { logError } from "./report.ts";
-import { discard, malformedPath, plainText } from "./response.ts";
-import { beginVisit, pathOf, stateOf, type Visit } from "./state.ts";
+import { beginVisit, pathOf, stateOf, type Visit } from "./visit.ts";
 
 const stacks = new WeakMap<App, Layer>();
 

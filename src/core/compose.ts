@@ -1,6 +1,6 @@
+import { checkOption } from "../base/options.ts";
 import type { Layer, Next } from "./contract.ts";
-import { checkOption } from "./options.ts";
-import { follow } from "./state.ts";
+import { follow } from "./visit.ts";
 
 /**
  * Makes one layer of several. The first is the outermost.

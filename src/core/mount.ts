@@ -1,9 +1,9 @@
+import { checkSitePath } from "../base/options.ts";
+import { pathAfter, pathnameOf, readPath, startsWith } from "../http/path.ts";
 import { escapeSegment } from "../url/escape.ts";
 import { asLayer } from "./app.ts";
 import type { App, Layer } from "./contract.ts";
-import { checkSitePath } from "./options.ts";
-import { pathAfter, pathnameOf, readPath, startsWith } from "./path.ts";
-import { follow, pathOf, rewrite, stateOf } from "./state.ts";
+import { follow, pathOf, rewrite, stateOf } from "./visit.ts";
 
 /**
  * Runs a layer for the paths under a prefix of whole segments. The layer sees the path without the

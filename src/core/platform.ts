@@ -1,5 +1,5 @@
-import { stateOf, type Visit } from "./state.ts";
-import type { WebSocketOffer } from "./websocket-hosts.ts";
+import type { WebSocketOffer } from "../websocket/hosts.ts";
+import { stateOf, type Visit } from "./visit.ts";
 
 /** What the host knows about a request. */
 export interface Platform<Env = Record<string, unknown>> {

@@ -1,5 +1,5 @@
-import { pathnameOf } from "./path.ts";
-import { stateOf } from "./state.ts";
+import { pathnameOf } from "../http/path.ts";
+import { stateOf } from "./visit.ts";
 
 /** Logs an error with its stack and the request that met it. The query is left out: it can hold secrets. */
 export function logError(error: unknown, request: Request): void {

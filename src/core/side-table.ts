@@ -1,4 +1,4 @@
-import type { State } from "./state.ts";
+import type { State } from "./visit.ts";
 
 /** A constructor that returns its argument makes a subclass put its private field on that object. */
 class Borrowed {

@@ -1,7 +1,7 @@
+import { checkOption } from "../base/options.ts";
 import { createApp } from "../core/app.ts";
 import type { App, Layer } from "../core/contract.ts";
-import { checkOption } from "../core/options.ts";
-import type { Site } from "../core/site.ts";
+import type { Site } from "../site/site.ts";
 import { content } from "./content/index.ts";
 import { controllers } from "./controllers/index.ts";
 import { crossOriginGuard } from "./cross-origin/index.ts";

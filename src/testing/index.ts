@@ -1,8 +1,8 @@
 import { CookieJar } from "tough-cookie";
+import { checkNames, checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
-import { REDIRECT_STATUSES } from "../core/location.ts";
-import { checkNames, checkOption } from "../core/options.ts";
-import { discard } from "../core/response.ts";
+import { discard } from "../http/response.ts";
+import { REDIRECT_STATUSES } from "../site/location.ts";
 import { parseDocument } from "./document.ts";
 import { type FormValues, submissionOf } from "./form.ts";
 

@@ -1,10 +1,10 @@
 import { nextTick } from "node:process";
-import { type Awaitable, andThen, attempt } from "../../../src/core/awaitable.ts";
+import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts";
 import type { Next } from "../../../src/core/contract.ts";
 import { logError } from "../../../src/core/report.ts";
-import { discard, hasNoBody } from "../../../src/core/response.ts";
-import { follow } from "../../../src/core/state.ts";
-import { isAcceptance } from "../../../src/core/websocket-hosts.ts";
+import { follow } from "../../../src/core/visit.ts";
+import { discard, hasNoBody } from "../../../src/http/response.ts";
+import { isAcceptance } from "../../../src/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
 import { type NodeResponse, send } from "../send.ts";
 import { OutgoingHead } from "./head.ts";

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { type IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Readable } from "node:stream";
-import { isRead } from "../../../src/core/response.ts";
-import { stateOf } from "../../../src/core/state.ts";
+import { stateOf } from "../../../src/core/visit.ts";
+import { isRead } from "../../../src/http/response.ts";
 import { hasSmallBody, REPLAY_LIMIT, Upload } from "../../message/upload.ts";
 import type { StandInSocket } from "./socket.ts";
 

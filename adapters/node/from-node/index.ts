@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { checkOption } from "../../../src/base/options.ts";
 import type { Layer } from "../../../src/core/contract.ts";
-import { checkOption } from "../../../src/core/options.ts";
 import { Exchange, type Handle } from "./exchange.ts";
 
 /**

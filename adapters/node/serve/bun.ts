@@ -1,10 +1,10 @@
-import { plainText } from "../../../src/core/response.ts";
+import { plainText } from "../../../src/http/response.ts";
 import {
   type HostSocket,
   handshakeHeaders,
   type SocketEvents,
   type WebSocketOffer,
-} from "../../../src/core/websocket-hosts.ts";
+} from "../../../src/websocket/hosts.ts";
 import { fetchHandler } from "./fetch-host.ts";
 import { LARGEST_MESSAGE, type Listener, type Listening } from "./host.ts";
 

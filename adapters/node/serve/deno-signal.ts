@@ -1,4 +1,4 @@
-import { type Awaitable, andThen } from "../../../src/core/awaitable.ts";
+import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
 import { pulledStream } from "../../message/upload.ts";
 
 type Reading = Promise<ReadableStreamReadResult<Uint8Array>>;

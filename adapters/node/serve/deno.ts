@@ -1,4 +1,4 @@
-import { acceptOnPlatform } from "../../../src/core/websocket-hosts.ts";
+import { acceptOnPlatform } from "../../../src/websocket/hosts.ts";
 import { withTrueSignal } from "./deno-signal.ts";
 import { fetchHandler } from "./fetch-host.ts";
 import type { Listener, Listening } from "./host.ts";

@@ -1,6 +1,6 @@
-import { type Awaitable, andThen } from "../../../src/core/awaitable.ts";
+import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
-import { isAcceptance, type WebSocketOffer } from "../../../src/core/websocket-hosts.ts";
+import { isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { badHost, isValidHost, readForwarded } from "../origin.ts";
 import type { Listening } from "./host.ts";
 

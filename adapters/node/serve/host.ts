@@ -1,6 +1,6 @@
 import type { App } from "../../../src/core/contract.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
-import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/core/websocket-hosts.ts";
+import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/websocket/hosts.ts";
 
 /** The size of the largest WebSocket message that Node and Bun take, in bytes. */
 export const LARGEST_MESSAGE = 16 * 1024 * 1024;

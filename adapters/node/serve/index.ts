@@ -1,6 +1,6 @@
+import { checkNames, checkOption } from "../../../src/base/options.ts";
 import { asApp } from "../../../src/core/app.ts";
 import type { App } from "../../../src/core/contract.ts";
-import { checkNames, checkOption } from "../../../src/core/options.ts";
 import { countProxies } from "../origin.ts";
 import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";

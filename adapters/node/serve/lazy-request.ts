@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import type { HeaderRecord } from "../../../src/core/response.ts";
+import type { HeaderRecord } from "../../../src/http/response.ts";
 import { LightHeaders, type QuickNames } from "./light-headers.ts";
 
 /** What our layers read on the way in. Node has these as `Headers` would, but that it keeps the first of two dates. */

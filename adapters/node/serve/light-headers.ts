@@ -1,4 +1,4 @@
-import type { HeaderRecord } from "../../../src/core/response.ts";
+import type { HeaderRecord } from "../../../src/http/response.ts";
 
 /** The names that can be read from the record, and those that can be set in it. Any other goes to a real `Headers`. */
 export interface QuickNames {

@@ -1,5 +1,5 @@
-import { isRead } from "../../../src/core/response.ts";
-import { useRequestMover } from "../../../src/core/state.ts";
+import { useRequestMover } from "../../../src/core/visit.ts";
+import { isRead } from "../../../src/http/response.ts";
 import type { LazyRequests } from "./lazy-request.ts";
 
 /**

@@ -1,5 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { type HeaderRecord, useResponseMaker } from "../../../src/core/response.ts";
+import { type HeaderRecord, useResponseMaker } from "../../../src/http/response.ts";
 import { LightHeaders } from "./light-headers.ts";
 
 /** Sends a response whose body and headers are still as plain as they were made. Gives false for any other. */

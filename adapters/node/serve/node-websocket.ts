@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
 import type { HostContext } from "../../../src/core/platform.ts";
-import { handshakeHeaders, isAcceptance, type WebSocketOffer } from "../../../src/core/websocket-hosts.ts";
+import { handshakeHeaders, isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { readArrival } from "../arrival.ts";
 import { badHost } from "../origin.ts";
 import { headersOf, nativeRequest } from "../request.ts";

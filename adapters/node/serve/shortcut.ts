@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { getRequestListener } from "@hono/node-server";
-import { isPromise } from "../../../src/core/awaitable.ts";
-import { BoundedCache } from "../../../src/core/cache.ts";
+import { isPromise } from "../../../src/base/awaitable.ts";
+import { BoundedCache } from "../../../src/base/cache.ts";
 import { hostOf } from "../arrival.ts";
 import { isValidHost } from "../origin.ts";
 import type { Listening } from "./host.ts";

@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+import { checkNames } from "../../../src/base/options.ts";
 import { answer, asLayer, failure, notFound } from "../../../src/core/app.ts";
 import type { App, Layer } from "../../../src/core/contract.ts";
-import { checkNames } from "../../../src/core/options.ts";
-import { joinSegments, pathnameOf, readPath } from "../../../src/core/path.ts";
 import { logError } from "../../../src/core/report.ts";
-import { plainText, respond } from "../../../src/core/response.ts";
-import { attach, Visit } from "../../../src/core/state.ts";
+import { attach, Visit } from "../../../src/core/visit.ts";
+import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
+import { plainText, respond } from "../../../src/http/response.ts";
 import { REPLAY_LIMIT } from "../../message/upload.ts";
 import { type Arrival, readArrival } from "../arrival.ts";
 import { IncomingBody, isBodyTaken } from "../incoming-body.ts";

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { userInfo } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { readPort } from "../../../adapters/node/launch.ts";
-import { Mistake } from "../../core/mistake.ts";
+import { Mistake } from "../../base/mistake.ts";
 import { readCount, readParameters } from "../command.ts";
 import { freshSecret } from "../environment.ts";
 import { checkFree, shellWord, starterFiles, writeFiles } from "../scaffold.ts";

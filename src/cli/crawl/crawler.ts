@@ -1,6 +1,6 @@
 import type { App } from "../../core/contract.ts";
-import { discard } from "../../core/response.ts";
-import { askWithSurvey } from "../../core/survey.ts";
+import { discard } from "../../http/response.ts";
+import { askWithSurvey } from "../../site/survey.ts";
 import { type Mention, readPage, readStyle } from "./references.ts";
 
 /** What one URL answered. */

@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { dirname, join, sep } from "node:path";
-import { Mistake } from "../../core/mistake.ts";
+import { Mistake } from "../../base/mistake.ts";
 
 /** Lists the files that an export wrote. Nothing else is ever deleted. */
 const RECORD = ".utopia-export";

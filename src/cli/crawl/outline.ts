@@ -1,11 +1,11 @@
 import { loadSiteAndApp } from "../../compiler/load.ts";
 import type { App } from "../../core/contract.ts";
-import type { Localization } from "../../core/locale.ts";
-import { discard } from "../../core/response.ts";
-import type { Site } from "../../core/site.ts";
-import { askWithSurvey, type Survey } from "../../core/survey.ts";
+import { discard } from "../../http/response.ts";
 import { Library } from "../../layers/content/library.ts";
 import { isPublic, splitSuffix } from "../../layers/content/template.ts";
+import type { Localization } from "../../site/locale.ts";
+import type { Site } from "../../site/site.ts";
+import { askWithSurvey, type Survey } from "../../site/survey.ts";
 
 /** A path that no site has, so a request for it passes every layer. */
 export const MISSING_PATH = "/utopia-asks-for-a-page-that-is-missing";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { relative, resolve } from "node:path";
+import { explain, isMistake } from "../../base/mistake.ts";
 import { codeFrame } from "../../compiler/problem.ts";
-import { explain, isMistake } from "../../core/mistake.ts";
 import { html, raw } from "../../index.ts";
 
 export const RELOAD_PATH = "/_utopia/reload";

@@ -1,5 +1,5 @@
 import { type ChildProcess, fork } from "node:child_process";
-import { explain } from "../../core/mistake.ts";
+import { explain } from "../../base/mistake.ts";
 import { environmentOf } from "../environment.ts";
 import type { Order, Outcome, Report } from "./messages.ts";
 

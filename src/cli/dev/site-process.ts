@@ -5,11 +5,11 @@ import { serve } from "../../../adapters/node/serve/index.ts";
 import { loadApp } from "../../compiler/load.ts";
 import { enableTypeScript } from "../../compiler/typescript.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
-import { acceptsHtml } from "../../core/accept.ts";
 import { createApp } from "../../core/app.ts";
 import type { App, Layer } from "../../core/contract.ts";
-import { discard } from "../../core/response.ts";
-import { askWithSurvey } from "../../core/survey.ts";
+import { acceptsHtml } from "../../http/accept.ts";
+import { discard } from "../../http/response.ts";
+import { askWithSurvey } from "../../site/survey.ts";
 import type { Order, Report } from "./messages.ts";
 import { describeError, errorPage, reloadTag } from "./pages.ts";
 

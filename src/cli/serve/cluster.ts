@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { LaunchReport } from "../../../adapters/node/launch.ts";
-import { explain, Mistake } from "../../core/mistake.ts";
+import { explain, Mistake } from "../../base/mistake.ts";
 import { count } from "../terminal.ts";
 
 /** A build that is ready to be served. */

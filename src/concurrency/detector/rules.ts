@@ -1,4 +1,4 @@
-import { checkNames, checkOption } from "../../core/options.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
 
 /**
  * What may overlap on a watched object. A class carries its own as `static raceRules`.

@@ -1,4 +1,4 @@
-import { checkOption } from "../../core/options.ts";
+import { checkOption } from "../../base/options.ts";
 import { checkRules, type RaceRules, rulesFor } from "./rules.ts";
 import { Watcher } from "./watcher.ts";
 

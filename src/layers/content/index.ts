@@ -1,10 +1,10 @@
-import { type Awaitable, andThen } from "../../core/awaitable.ts";
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { addSlash, forward, lacksSlash, locateAbsolute } from "../../core/location.ts";
-import { checkNames, checkOption } from "../../core/options.ts";
-import { type HeaderRecord, isRead, malformedPath, mergeHeaders, respondWithText } from "../../core/response.ts";
-import { isSite, type Site } from "../../core/site.ts";
-import { pathOf, stateOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { type HeaderRecord, isRead, malformedPath, mergeHeaders, respondWithText } from "../../http/response.ts";
+import { addSlash, forward, lacksSlash, locateAbsolute } from "../../site/location.ts";
+import { isSite, type Site } from "../../site/site.ts";
 import { Library, type Version } from "./library.ts";
 import { LinkIndex } from "./link-index.ts";
 import { type Catalog, type CustomTag, Page } from "./page.ts";

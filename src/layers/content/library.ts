@@ -1,5 +1,5 @@
-import type { Localization } from "../../core/locale.ts";
-import type { Site } from "../../core/site.ts";
+import type { Localization } from "../../site/locale.ts";
+import type { Site } from "../../site/site.ts";
 import { contentPaths, partialPaths, splitSuffix, type Template } from "./template.ts";
 
 /** One file that can stand for a page or a partial. */

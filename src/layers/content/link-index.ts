@@ -1,7 +1,7 @@
-import { BoundedCache } from "../../core/cache.ts";
-import type { Localization } from "../../core/locale.ts";
-import { hasScheme } from "../../core/location.ts";
-import type { LinkInfo, Site } from "../../core/site.ts";
+import { BoundedCache } from "../../base/cache.ts";
+import type { Localization } from "../../site/locale.ts";
+import { hasScheme } from "../../site/location.ts";
+import type { LinkInfo, Site } from "../../site/site.ts";
 import { escapePath } from "../../url/escape.ts";
 import { Reference } from "../../url/reference.ts";
 import type { Library } from "./library.ts";

@@ -1,6 +1,6 @@
-import type { Localization } from "../../core/locale.ts";
-import { checkNames } from "../../core/options.ts";
-import { readPath } from "../../core/path.ts";
+import { checkNames } from "../../base/options.ts";
+import { readPath } from "../../http/path.ts";
+import type { Localization } from "../../site/locale.ts";
 import { expandPath } from "../../url/path.ts";
 import { type LinkIndex, type Listed, sortLinks } from "./link-index.ts";
 import { folderOf } from "./template.ts";

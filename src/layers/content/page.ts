@@ -1,11 +1,11 @@
-import { type Awaitable, andThen } from "../../core/awaitable.ts";
-import type { Localization } from "../../core/locale.ts";
-import { expandSitePath, hasScheme, visitorSitePath } from "../../core/location.ts";
-import { readPath, searchOf } from "../../core/path.ts";
-import { getSession, type Session } from "../../core/session.ts";
-import { getUrl, getVars, type PageResponse, pageResponseOf, stateOf } from "../../core/state.ts";
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { getUrl, getVars, type PageResponse, pageResponseOf, stateOf } from "../../core/visit.ts";
+import { readPath, searchOf } from "../../http/path.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
+import type { Localization } from "../../site/locale.ts";
+import { expandSitePath, hasScheme, visitorSitePath } from "../../site/location.ts";
+import { getSession, type Session } from "../../site/session.ts";
 import { expandPath } from "../../url/path.ts";
 import { Reference } from "../../url/reference.ts";
 import type { Library } from "./library.ts";

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../../core/awaitable.ts";
+import type { Awaitable } from "../../base/awaitable.ts";
 
 /**
  * Text that is not there yet. A template that cannot wait for it writes a random marker, which is replaced

@@ -1,4 +1,4 @@
-import type { Awaitable } from "../../core/awaitable.ts";
+import type { Awaitable } from "../../base/awaitable.ts";
 import type { Page } from "./page.ts";
 
 export type Attributes = Readonly<Record<string, unknown>>;

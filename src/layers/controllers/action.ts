@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import type { RedirectStatus } from "../../core/location.ts";
-import type { Session } from "../../core/session.ts";
-import type { PageResponse } from "../../core/state.ts";
+import type { PageResponse } from "../../core/visit.ts";
+import type { RedirectStatus } from "../../site/location.ts";
+import type { Session } from "../../site/session.ts";
 
 /** What an action receives. Every member can be destructured. */
 export interface ActionContext<Vars> {

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { plainText, respond } from "../../core/response.ts";
-import { stateOf } from "../../core/state.ts";
-import { markedEncoding } from "../../core/text.ts";
+import { stateOf } from "../../core/visit.ts";
+import { plainText, respond } from "../../http/response.ts";
+import { markedEncoding } from "../../http/text.ts";
 import { nestFields } from "./fields.ts";
 import { type BodyLimits, fieldMeter, jsonDepthMeter, type Meter, readBytes } from "./limits.ts";
 

@@ -1,10 +1,10 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../core/location.ts";
-import { checkOption } from "../../core/options.ts";
-import { joinSegments } from "../../core/path.ts";
-import { plainText, respond } from "../../core/response.ts";
-import { getSession } from "../../core/session.ts";
-import { getUrl, getVars, type PageResponse, pageResponseOf, pathOf, rewrite, stateOf } from "../../core/state.ts";
+import { checkOption } from "../../base/options.ts";
+import { getUrl, getVars, type PageResponse, pageResponseOf, pathOf, rewrite, stateOf } from "../../core/visit.ts";
+import { joinSegments } from "../../http/path.ts";
+import { plainText, respond } from "../../http/response.ts";
+import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../site/location.ts";
+import { getSession } from "../../site/session.ts";
 import { Reference } from "../../url/reference.ts";
 import type { ActionContext } from "./action.ts";
 import { readBody } from "./body.ts";

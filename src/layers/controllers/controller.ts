@@ -1,8 +1,8 @@
+import { checkNames, checkOption } from "../../base/options.ts";
 import { compose } from "../../core/compose.ts";
 import type { Layer, Next } from "../../core/contract.ts";
-import { checkNames, checkOption } from "../../core/options.ts";
-import { malformedPath } from "../../core/response.ts";
-import { pathOf, stateOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { malformedPath } from "../../http/response.ts";
 import type { Action } from "./action.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
 import { dispatch, PHASES, type Plan, type Step } from "./dispatch.ts";

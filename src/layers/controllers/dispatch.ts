@@ -1,8 +1,8 @@
+import { type Awaitable, andThen, attempt, isPromise } from "../../base/awaitable.ts";
 import { afterNext, asAnswer } from "../../core/answer.ts";
-import { type Awaitable, andThen, attempt, isPromise } from "../../core/awaitable.ts";
 import type { Next } from "../../core/contract.ts";
-import { copyResponse, mergeHeaders } from "../../core/response.ts";
-import { stateOf } from "../../core/state.ts";
+import { stateOf } from "../../core/visit.ts";
+import { copyResponse, mergeHeaders } from "../../http/response.ts";
 import type { Action } from "./action.ts";
 import type { Context, Vars } from "./context.ts";
 

@@ -1,4 +1,4 @@
-import { plainText } from "../../core/response.ts";
+import { plainText } from "../../http/response.ts";
 import { tooLarge } from "./limits.ts";
 
 type Fields = Record<string, unknown>;

@@ -1,8 +1,8 @@
+import { checkOption } from "../../base/options.ts";
 import type { Layer, Next } from "../../core/contract.ts";
-import { checkOption } from "../../core/options.ts";
-import { malformedPath } from "../../core/response.ts";
-import { isSite, type Site } from "../../core/site.ts";
-import { follow, pathOf, stateOf } from "../../core/state.ts";
+import { follow, pathOf, stateOf } from "../../core/visit.ts";
+import { malformedPath } from "../../http/response.ts";
+import { isSite, type Site } from "../../site/site.ts";
 import { controller } from "./controller.ts";
 
 export type { Action, ActionContext } from "./action.ts";

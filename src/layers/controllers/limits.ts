@@ -1,5 +1,5 @@
-import { checkNames, checkOption } from "../../core/options.ts";
-import { plainText } from "../../core/response.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
+import { plainText } from "../../http/response.ts";
 
 /** Past any of these, `body()` answers 413. */
 export interface BodyLimits {

@@ -1,4 +1,4 @@
-import { checkOption } from "../../core/options.ts";
+import { checkOption } from "../../base/options.ts";
 
 /** Turns a segment into a value, or gives `undefined` to leave it alone. A RegExp must match the whole segment. */
 export type SegmentPattern = RegExp | ((segment: string) => unknown);

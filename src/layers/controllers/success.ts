@@ -1,6 +1,6 @@
-import { bestOffer } from "../../core/accept.ts";
-import { addVary, amend, mergeHeaders, plainText, respond, respondWithText } from "../../core/response.ts";
-import { stateOf } from "../../core/state.ts";
+import { stateOf } from "../../core/visit.ts";
+import { bestOffer } from "../../http/accept.ts";
+import { addVary, amend, mergeHeaders, plainText, respond, respondWithText } from "../../http/response.ts";
 import { Markup } from "../../markup/markup.ts";
 
 /** Writes a value that `succeed` was given in some media type. */

@@ -1,6 +1,6 @@
+import { checkNames, checkOption } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { checkNames, checkOption } from "../../core/options.ts";
-import { isRead, plainText } from "../../core/response.ts";
+import { isRead, plainText } from "../../http/response.ts";
 
 export interface CrossOriginGuardOptions {
   /** Other origins that may send unsafe requests, such as `https://admin.example.com`. Default: none. */

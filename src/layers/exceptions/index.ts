@@ -1,11 +1,11 @@
-import { acceptsHtml } from "../../core/accept.ts";
-import { attempt, isPromise } from "../../core/awaitable.ts";
+import { attempt, isPromise } from "../../base/awaitable.ts";
+import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { withErrorPage } from "../../core/error-page.ts";
-import { checkNames, checkOption, checkSitePath } from "../../core/options.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { logError } from "../../core/report.ts";
-import { plainText } from "../../core/response.ts";
+import { acceptsHtml } from "../../http/accept.ts";
+import { plainText } from "../../http/response.ts";
+import { withErrorPage } from "../../site/error-page.ts";
 
 export interface ExceptionsOptions {
   /** The page to show. Default: none, which gives a line of plain text. */

@@ -1,10 +1,10 @@
+import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
 import { afterNext } from "../../core/answer.ts";
-import { BoundedCache, LONGEST_CACHED_HEADER } from "../../core/cache.ts";
 import type { Layer } from "../../core/contract.ts";
-import type { Localization } from "../../core/locale.ts";
-import { hostnameOf, pathAfter } from "../../core/path.ts";
-import { addVary, amend } from "../../core/response.ts";
-import { pathOf, rewrite, stateOf } from "../../core/state.ts";
+import { pathOf, rewrite, stateOf } from "../../core/visit.ts";
+import { hostnameOf, pathAfter } from "../../http/path.ts";
+import { addVary, amend } from "../../http/response.ts";
+import type { Localization } from "../../site/locale.ts";
 import { readAcceptLanguage } from "./header.ts";
 import { matcher } from "./match.ts";
 import { type LocalizationOptions, settle } from "./options.ts";

@@ -1,5 +1,5 @@
-import { checkNames, checkOption, checkSitePath } from "../../core/options.ts";
-import { type Path, readablePath, readPath, startsWith } from "../../core/path.ts";
+import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
+import { type Path, readablePath, readPath, startsWith } from "../../http/path.ts";
 
 export interface LocalizationOptions {
   /** The language tags on offer, spelled as in URLs and file names. */

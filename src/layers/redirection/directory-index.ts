@@ -1,7 +1,7 @@
+import { checkOption } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { checkOption } from "../../core/options.ts";
-import { pathAfter } from "../../core/path.ts";
-import { pathOf } from "../../core/state.ts";
+import { pathOf } from "../../core/visit.ts";
+import { pathAfter } from "../../http/path.ts";
 import { escapeSegment } from "../../url/escape.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 

@@ -1,9 +1,9 @@
-import { acceptsHtml } from "../../core/accept.ts";
+import { checkOption, checkSitePath } from "../../base/options.ts";
 import { afterNext } from "../../core/answer.ts";
 import type { Layer } from "../../core/contract.ts";
-import { isBare, withErrorPage } from "../../core/error-page.ts";
-import { checkOption, checkSitePath } from "../../core/options.ts";
-import { addVary, amend } from "../../core/response.ts";
+import { acceptsHtml } from "../../http/accept.ts";
+import { addVary, amend } from "../../http/response.ts";
+import { isBare, withErrorPage } from "../../site/error-page.ts";
 
 /**
  * Shows a page in place of an empty or plain-text error, to clients that accept HTML.

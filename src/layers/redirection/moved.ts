@@ -1,8 +1,8 @@
+import { checkOption, checkSitePath } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { hasScheme } from "../../core/location.ts";
-import { checkOption, checkSitePath } from "../../core/options.ts";
-import { pathAfter, readPath, startsWith } from "../../core/path.ts";
-import { pathOf, stateOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { pathAfter, readPath, startsWith } from "../../http/path.ts";
+import { hasScheme } from "../../site/location.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {

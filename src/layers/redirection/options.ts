@@ -1,5 +1,5 @@
-import { forward, locateAbsolute, REDIRECT_STATUSES, type RedirectStatus } from "../../core/location.ts";
-import { checkHeaderValue, checkNames, checkOption } from "../../core/options.ts";
+import { checkHeaderValue, checkNames, checkOption } from "../../base/options.ts";
+import { forward, locateAbsolute, REDIRECT_STATUSES, type RedirectStatus } from "../../site/location.ts";
 
 export interface RedirectOptions {
   /** Default: 301. For methods other than GET and HEAD, 301 is sent as 308 and 302 as 307. */

@@ -1,7 +1,7 @@
+import { checkOption } from "../../base/options.ts";
 import type { Layer } from "../../core/contract.ts";
-import { checkOption } from "../../core/options.ts";
-import { readablePath } from "../../core/path.ts";
-import { pathOf, stateOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { readablePath } from "../../http/path.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
 

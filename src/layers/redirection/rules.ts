@@ -1,6 +1,6 @@
-import { hasScheme } from "../../core/location.ts";
-import { checkOption, checkSitePath } from "../../core/options.ts";
-import { readablePath, readPath } from "../../core/path.ts";
+import { checkOption, checkSitePath } from "../../base/options.ts";
+import { readablePath, readPath } from "../../http/path.ts";
+import { hasScheme } from "../../site/location.ts";
 
 /** Gives the target for a path, or nothing. The path is decoded, but for `%25`, `%2F`, `%5C`, `%3F` and `%23`. */
 export type RedirectFunction = (path: string, request: Request) => string | undefined | null | false;

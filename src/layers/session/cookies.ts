@@ -1,4 +1,4 @@
-import { hostnameOf } from "../../core/path.ts";
+import { hostnameOf } from "../../http/path.ts";
 import type { Settings } from "./options.ts";
 import { isWholeSeal } from "./seal.ts";
 

@@ -1,8 +1,8 @@
+import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { afterNext } from "../../core/answer.ts";
-import { type Awaitable, andThen, firstOf } from "../../core/awaitable.ts";
 import type { Layer } from "../../core/contract.ts";
-import { addVary, amend, copyResponse } from "../../core/response.ts";
-import { stateOf, type Visit } from "../../core/state.ts";
+import { stateOf, type Visit } from "../../core/visit.ts";
+import { addVary, amend, copyResponse } from "../../http/response.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, type SessionOptions, settle } from "./options.ts";
 import { Sealer } from "./seal.ts";

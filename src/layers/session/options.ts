@@ -1,4 +1,4 @@
-import { checkNames, checkOption } from "../../core/options.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
 
 type Secrets = string | readonly string[] | undefined;
 

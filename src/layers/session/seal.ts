@@ -1,5 +1,5 @@
 import * as iron from "iron-webcrypto";
-import { BoundedCache } from "../../core/cache.ts";
+import { BoundedCache } from "../../base/cache.ts";
 import { host, type Iron } from "../../core/iron.ts";
 
 /** A session's values, each as JSON text, so that no request can change what another reads. */

@@ -1,4 +1,4 @@
-import type { Session } from "../../core/session.ts";
+import type { Session } from "../../site/session.ts";
 import { toJson } from "./json.ts";
 import type { Contents, Opened } from "./seal.ts";
 

@@ -1,10 +1,10 @@
-import { type Awaitable, andThen, firstOf } from "../../core/awaitable.ts";
+import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
+import { checkOption } from "../../base/options.ts";
 import type { Layer, Next } from "../../core/contract.ts";
-import { type FileSource, isHidden, type StaticFile } from "../../core/files.ts";
-import { addSlash, lacksSlash } from "../../core/location.ts";
-import { checkOption } from "../../core/options.ts";
-import { addVary, amend, discard, type HeaderRecord, isRead, malformedPath, respond } from "../../core/response.ts";
-import { pathOf, stateOf } from "../../core/state.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { addVary, amend, discard, type HeaderRecord, isRead, malformedPath, respond } from "../../http/response.ts";
+import { type FileSource, isHidden, type StaticFile } from "../../site/files.ts";
+import { addSlash, lacksSlash } from "../../site/location.ts";
 import { escapePath } from "../../url/escape.ts";
 import { extensionAt } from "./media-types.ts";
 import { type StaticFilesOptions, settle } from "./options.ts";

@@ -1,5 +1,5 @@
 import { mimes } from "mrmime";
-import { checkOption } from "../../core/options.ts";
+import { checkOption } from "../../base/options.ts";
 
 /** A group, an extension, or a map from extensions to media types. */
 export type FileType = keyof typeof GROUPS | (string & {}) | Readonly<Record<string, string>>;

@@ -1,8 +1,8 @@
-import { weightOf } from "../../core/accept.ts";
-import { type Awaitable, andThen } from "../../core/awaitable.ts";
-import { BoundedCache, LONGEST_CACHED_HEADER } from "../../core/cache.ts";
-import type { Encoding, StaticFile } from "../../core/files.ts";
-import { type HeaderRecord, respond } from "../../core/response.ts";
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
+import { weightOf } from "../../http/accept.ts";
+import { type HeaderRecord, respond } from "../../http/response.ts";
+import type { Encoding, StaticFile } from "../../site/files.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
 import { readRange } from "./range.ts";
 

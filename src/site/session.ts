@@ -1,4 +1,4 @@
-import { stateOf } from "./state.ts";
+import { stateOf } from "../core/visit.ts";
 
 /** A visitor's data, kept in a sealed cookie. Values are JSON data. */
 export interface Session {

@@ -1,9 +1,9 @@
-import { attempt } from "./awaitable.ts";
-import { checkNames, checkOption } from "./options.ts";
-import type { HostContext } from "./platform.ts";
-import { logError } from "./report.ts";
-import { plainText, respond } from "./response.ts";
-import { stateOf } from "./state.ts";
+import { attempt } from "../base/awaitable.ts";
+import { checkNames, checkOption } from "../base/options.ts";
+import type { HostContext } from "../core/platform.ts";
+import { logError } from "../core/report.ts";
+import { stateOf } from "../core/visit.ts";
+import { plainText, respond } from "../http/response.ts";
 import {
   acceptance,
   acceptOnPlatform,
@@ -11,7 +11,7 @@ import {
   isAcceptance,
   type SocketEvents,
   type WebSocketOffer,
-} from "./websocket-hosts.ts";
+} from "./hosts.ts";
 
 /** One open WebSocket. Every handler is given the same object, so it can be kept in a `Set`. */
 export interface WebSocketConnection {

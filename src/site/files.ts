@@ -1,4 +1,4 @@
-import type { Awaitable } from "./awaitable.ts";
+import type { Awaitable } from "../base/awaitable.ts";
 
 /** From `start` up to, not including, `end`. */
 export interface ByteRange {

@@ -1,4 +1,4 @@
-import { respond } from "./response.ts";
+import { respond } from "../http/response.ts";
 
 /** What the WebSockets of all four runtimes have in common. */
 export interface HostSocket {

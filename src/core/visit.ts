@@ -1,8 +1,8 @@
-import type { LocaleChoice } from "./locale.ts";
-import { type Path, pathnameOf, pathStart, readPath, searchOf } from "./path.ts";
-import type { Session } from "./session.ts";
+import { type Path, pathnameOf, pathStart, readPath, searchOf } from "../http/path.ts";
+import type { LocaleChoice } from "../site/locale.ts";
+import type { Session } from "../site/session.ts";
+import type { Survey } from "../site/survey.ts";
 import { SideTable } from "./side-table.ts";
-import type { Survey } from "./survey.ts";
 
 /** What a controller or a template says about the page to come. */
 export interface PageResponse {

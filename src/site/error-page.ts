@@ -1,9 +1,9 @@
+import { type Awaitable, andThen, attempt } from "../base/awaitable.ts";
+import type { Next } from "../core/contract.ts";
+import { logError } from "../core/report.ts";
+import { follow, stateOf } from "../core/visit.ts";
+import { addVary, discard, mergeHeaders } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
-import { type Awaitable, andThen, attempt } from "./awaitable.ts";
-import type { Next } from "./contract.ts";
-import { logError } from "./report.ts";
-import { addVary, discard, mergeHeaders } from "./response.ts";
-import { follow, stateOf } from "./state.ts";
 
 /** Request headers that speak of the first request's body or of the resource that it wanted. */
 const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encoding$|upgrade$|expect$)/;

@@ -1,8 +1,8 @@
+import { stateOf } from "../core/visit.ts";
+import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "../http/path.ts";
+import { type HeaderRecord, isRead, respond } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
 import { Reference } from "../url/reference.ts";
-import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "./path.ts";
-import { type HeaderRecord, isRead, respond } from "./response.ts";
-import { stateOf } from "./state.ts";
 
 export const REDIRECT_STATUSES = [301, 302, 303, 307, 308] as const;
 export type RedirectStatus = (typeof REDIRECT_STATUSES)[number];

@@ -1,4 +1,4 @@
-import type { Layer } from "./contract.ts";
+import type { Layer } from "../core/contract.ts";
 import type { FileSource } from "./files.ts";
 
 export const MODES = ["development", "test", "production"] as const;

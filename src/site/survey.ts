@@ -1,5 +1,5 @@
-import type { App } from "./contract.ts";
-import { activeState, attach, Visit } from "./state.ts";
+import type { App } from "../core/contract.ts";
+import { activeState, attach, Visit } from "../core/visit.ts";
 
 /** What layers tell a tool, such as `utopia check`, that made the request in order to learn about the site. */
 export class Survey {

@@ -1,5 +1,5 @@
-import type { Path } from "./path.ts";
-import { stateOf } from "./state.ts";
+import { stateOf } from "../core/visit.ts";
+import type { Path } from "../http/path.ts";
 
 /** The languages of a site, and the order in which one visitor wants them. */
 export interface Localization {
