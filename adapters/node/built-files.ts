@@ -1,9 +1,9 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { keep, recall, SMALL_FILE, slice, streamFile } from "../../src/disk/file-body.ts";
 import type { FileSource } from "../../src/site/files.ts";
 import { type Manifest, manifestFiles } from "../../src/site/manifest.ts";
-import { keep, recall, SMALL_FILE, slice, streamFile } from "./file-body.ts";
 
 /** A built site's files, from the `assets` folder beside the module at `moduleUrl`. */
 export function builtFiles(manifest: Manifest, moduleUrl: string): FileSource {

@@ -12,7 +12,7 @@ async function loadDefaultExport(): Promise<unknown> {
   const readsTypeScript = "Deno" in globalThis || "Bun" in globalThis;
   if (!readsTypeScript && /\.m?ts$/.test(new URL(url).pathname)) {
     // Computed, so that no bundler follows it: a built site has no TypeScript left, and carries no compiler.
-    const compiler = ["..", "compiler", "typescript.js"].join("/");
+    const compiler = ["..", "builder", "typescript.js"].join("/");
     const { enableTypeScript }: { enableTypeScript(): void } = await import(compiler);
     enableTypeScript();
   }

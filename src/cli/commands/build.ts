@@ -1,5 +1,5 @@
 import { relative } from "node:path";
-import { build } from "../../compiler/build.ts";
+import { build } from "../../builder/build.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readParameters } from "../command.ts";
 import { paint, withProgress } from "../terminal.ts";

@@ -1,7 +1,7 @@
 import { join, relative, resolve, sep } from "node:path";
 import { Mistake } from "../../base/mistake.ts";
-import { listFiles } from "../../compiler/assets.ts";
-import { readSettings } from "../../compiler/settings.ts";
+import { listFiles } from "../../builder/assets.ts";
+import { readSettings } from "../../builder/settings.ts";
 import { html } from "../../markup/html.ts";
 import { escapePath } from "../../url/escape.ts";
 import { toLocalPath } from "../../url/path.ts";

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { STATUS_CODES } from "node:http";
 import { Mistake } from "../../base/mistake.ts";
-import { loadApp } from "../../compiler/load.ts";
+import { loadApp } from "../../builder/load.ts";
 import { readParameters } from "../command.ts";
 import { enterSite } from "../environment.ts";
 

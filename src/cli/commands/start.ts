@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { readPort } from "../../../adapters/node/launch.ts";
 import { Mistake } from "../../base/mistake.ts";
-import { build } from "../../compiler/build.ts";
+import { build } from "../../builder/build.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readCount, readParameters } from "../command.ts";
 import { environmentOf } from "../environment.ts";

@@ -1,4 +1,4 @@
-import { loadSiteAndApp } from "../../compiler/load.ts";
+import { loadSiteAndApp } from "../../builder/load.ts";
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
 import { Library } from "../../layers/content/library.ts";

@@ -2,8 +2,8 @@
 import { once } from "node:events";
 import { get } from "node:http";
 import { serve } from "../../../adapters/node/serve/index.ts";
-import { loadApp } from "../../compiler/load.ts";
-import { enableTypeScript } from "../../compiler/typescript.ts";
+import { loadApp } from "../../builder/load.ts";
+import { enableTypeScript } from "../../builder/typescript.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
 import { createApp } from "../../core/app.ts";
 import type { App, Layer } from "../../core/contract.ts";

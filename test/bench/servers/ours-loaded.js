@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { diskFiles, fromNode, serve } from "../../../dist/adapters/node/index.js";
 import { isolate } from "../../../dist/src/actor/index.js";
-import { loadSite } from "../../../dist/src/compiler/index.js";
+import { loadSite } from "../../../dist/src/builder/index.js";
 import { controller, mount, staticFiles } from "../../../dist/src/index.js";
 import express from "./express-app.js";
 import heavy from "./heavy.js";

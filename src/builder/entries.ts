@@ -1,7 +1,7 @@
 import { fileURLToPath } from "node:url";
+import { jsonOf, type Program } from "../compiler/compile.ts";
+import type { Problem } from "../compiler/problem.ts";
 import type { Manifest } from "../site/manifest.ts";
-import { jsonOf, type Program } from "./compile.ts";
-import type { Problem } from "./problem.ts";
 
 /** The name under which the entries import the generated site. */
 export const SITE_MODULE = "utopia:site";

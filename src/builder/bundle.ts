@@ -3,12 +3,12 @@ import { readFile } from "node:fs/promises";
 import { isBuiltin } from "node:module";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
-import { hashOf } from "../../adapters/node/disk-files.ts";
+import { appFile, PACKAGE_ROOT } from "../compiler/folder.ts";
+import type { Problem } from "../compiler/problem.ts";
+import { hashOf } from "../disk/files.ts";
 import type { Mode } from "../site/site.ts";
 import { bundlerError } from "./bundler-error.ts";
 import { SITE_MODULE, type SiteModule, serverEntry, workerEntry } from "./entries.ts";
-import { appFile, PACKAGE_ROOT } from "./folder.ts";
-import type { Problem } from "./problem.ts";
 
 export interface BundleJob {
   readonly root: string;

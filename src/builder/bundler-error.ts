@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import type { BuildFailure, Message } from "esbuild";
-import { codeFrame, fileProblem, type Problem, SiteError } from "./problem.ts";
+import { codeFrame, fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
 
 /** An esbuild failure as a `SiteError`. `translate` may know a better place for a message about generated code. */
 export function bundlerError(

@@ -1,3 +1,3 @@
+export { type Problem, SiteError } from "../compiler/problem.ts";
 export { buildSite } from "./build.ts";
 export { loadApp, loadSite, type SiteOptions } from "./load.ts";
-export { type Problem, SiteError } from "./problem.ts";

@@ -1,17 +1,17 @@
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { diskFiles } from "../../adapters/node/disk-files.ts";
 import { firstOf } from "../base/awaitable.ts";
 import { checkNames, checkOption } from "../base/options.ts";
+import { compile } from "../compiler/compile.ts";
+import { appFile, siteRoot } from "../compiler/folder.ts";
+import { packageUrl } from "../compiler/imports.ts";
+import { SiteError } from "../compiler/problem.ts";
 import type { App } from "../core/contract.ts";
+import { diskFiles } from "../disk/files.ts";
 import * as runtime from "../layers/content/runtime.ts";
 import { assemble, defaultStack } from "../layers/stack.ts";
 import { type FileSource, hiding, isPageSource } from "../site/files.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
-import { compile } from "./compile.ts";
-import { appFile, siteRoot } from "./folder.ts";
-import { packageUrl } from "./imports.ts";
-import { SiteError } from "./problem.ts";
 import { readSettings } from "./settings.ts";
 import { enableTypeScript } from "./typescript.ts";
 

@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
 import { lookup } from "mrmime";
+import { type FoundFile, walk } from "../compiler/folder.ts";
 import { ENCODING_SUFFIXES, type Encoding, isHidden, isPageSource } from "../site/files.ts";
 import type { Manifest, ManifestEntry } from "../site/manifest.ts";
-import { type FoundFile, walk } from "./folder.ts";
 import type { Component } from "./settings.ts";
 
 const COMPRESSIBLE = /^text\/|(?:json|xml|javascript|wasm)$|^font\/(?:ttf|otf)$|^image\/bmp$/;

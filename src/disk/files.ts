@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import { type BigIntStats, readFileSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { BoundedCache } from "../../src/base/cache.ts";
-import { checkOption } from "../../src/base/options.ts";
-import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../../src/site/files.ts";
-import { DiskFolders, type Folder, inspect, isTrusted, settledStamp, stampOf } from "./disk-folders.ts";
+import { BoundedCache } from "../base/cache.ts";
+import { checkOption } from "../base/options.ts";
+import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../site/files.ts";
 import { keep, recall, SMALL_FILE, slice, streamFile } from "./file-body.ts";
+import { DiskFolders, type Folder, inspect, isTrusted, settledStamp, stampOf } from "./folders.ts";
 
 interface Checked {
   readonly file: StaticFile | undefined;

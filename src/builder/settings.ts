@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Mistake } from "../base/mistake.ts";
 import { checkNames } from "../base/options.ts";
-import { readSource } from "./decode.ts";
+import { readSource } from "../compiler/decode.ts";
 
 /** A folder that is served under a prefix of `public`. */
 export interface Component {

@@ -4,8 +4,8 @@ import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { MessagePort } from "node:worker_threads";
 import { transform } from "esbuild";
+import { findModule } from "../compiler/folder.ts";
 import { bundlerError } from "./bundler-error.ts";
-import { findModule } from "./folder.ts";
 
 const isTypeScript = (url: string): boolean => /^file:(?!.*\/node_modules\/).*\.(?:mts|tsx?)(?:$|\?)/.test(url);
 

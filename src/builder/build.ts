@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { compile } from "../compiler/compile.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
-import { compile } from "./compile.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { type SiteOptions, settle } from "./load.ts";
 import { readSettings } from "./settings.ts";

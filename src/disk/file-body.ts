@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import type { ByteRange } from "../../src/site/files.ts";
+import type { ByteRange } from "../site/files.ts";
 
 /** Files up to this size are read whole and kept in memory. */
 export const SMALL_FILE = 256 * 1024;
