@@ -3,7 +3,7 @@ export { compose } from "./core/compose.ts";
 export type { App, Layer, Next } from "./core/contract.ts";
 export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
-export { getUrl, getVars } from "./core/visit.ts";
+export { getUrl } from "./core/visit.ts";
 export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
 export {
   type Action,
@@ -34,6 +34,7 @@ export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
 export type { FileSource } from "./site/files.ts";
 export { getLocalization, type Localization } from "./site/locale.ts";
+export { getVars } from "./site/page.ts";
 export { getSession, type Session } from "./site/session.ts";
 export type { Site } from "./site/site.ts";
 export {

@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import type { Awaitable } from "../../src/base/awaitable.ts";
+import { follow } from "../../src/core/visit.ts";
 import { withEarlierHeaders } from "../message/headers.ts";
 import { withBody } from "../message/upload.ts";
 
@@ -17,10 +18,26 @@ export function requestOf({ req }: Context): Awaitable<Request> {
   return req.formData().then((form) => withBody(raw, form, headers));
 }
 
-/** Reads the headers that middleware has set so far, and gives a function that adds them to a response. */
-export function keepHeaders(context: Context): (response: Response) => Response {
+/** Has the state follow `c.req.raw` whenever middleware replaces it, as `bodyLimit` does. */
+export function followRaw({ req }: Context): void {
+  let { raw } = req;
+  Object.defineProperty(req, "raw", {
+    configurable: true,
+    enumerable: true,
+    get: () => raw,
+    set(replacement: Request) {
+      raw = follow(raw, replacement);
+    },
+  });
+}
+
+/**
+ * Reads the headers that middleware has set so far, and gives a function that adds them to a copy of a response.
+ * Hono must always get a copy, as its middleware writes to the response that it finds.
+ */
+export function keepHeaders(context: Context, request: Request): (response: Response) => Response {
   const earlier = [...context.newResponse(null).headers];
-  return (response) => withEarlierHeaders(response, earlier);
+  return (response) => withEarlierHeaders(request, response, earlier);
 }
 
 export function setResponse(context: Context, response: Response): void {

@@ -1,12 +1,14 @@
-import type { Context, Env, ExecutionContext, Hono, Schema } from "hono";
+import type { Context, Env, ExecutionContext, Handler, Hono, Schema } from "hono";
 import { checkOption } from "../../src/base/options.ts";
+import { afterNext } from "../../src/core/answer.ts";
 import type { Layer } from "../../src/core/contract.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { follow, stateOf } from "../../src/core/visit.ts";
-import { keepHeaders, requestOf, setResponse } from "./context.ts";
+import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 
 type Router = Hono["router"];
 type Matches = ReturnType<Router["match"]>;
+type Match = [[handler: Handler, route: unknown], parameters: unknown];
 
 /**
  * Makes a layer of a Hono app. What the app does not route goes on to the next layer, inside the app's
@@ -24,8 +26,8 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
     let thrown: { error: unknown } | undefined;
     const passOn = async (context: Context): Promise<void> => {
       try {
-        const response = await next(follow(request, await requestOf(context)));
-        setResponse(context, keepHeaders(context)(response));
+        const response = await afterNext(next, follow(request, await requestOf(context)));
+        setResponse(context, keepHeaders(context, request)(response));
       } catch (error) {
         // It belongs to the layers above, not to the app's `onError`.
         thrown = { error };
@@ -42,7 +44,7 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
   };
 }
 
-/** A router that finds what `router` finds, and then `handler`. */
+/** A router that finds what `router` finds, and then `handler`. The first that it finds starts with `followRaw`. */
 function endingIn(router: Router, handler: (context: Context) => Promise<void>): Router {
   const last = [[handler, { basePath: "/", path: "/*", method: "ALL", handler }], {}];
   return {
@@ -50,7 +52,13 @@ function endingIn(router: Router, handler: (context: Context) => Promise<void>):
     add: (method, path, route) => router.add(method, path, route),
     match(method, path) {
       const [handlers, ...parameters] = router.match(method, path);
-      return [[...handlers, last], ...parameters] as Matches;
+      const [first, ...rest] = [...handlers, last] as Match[];
+      const [[run, route], ownParameters] = first as Match;
+      const opening: Handler = (context, next) => {
+        followRaw(context);
+        return run(context, next);
+      };
+      return [[[[opening, route], ownParameters], ...rest], ...parameters] as Matches;
     },
   };
 }

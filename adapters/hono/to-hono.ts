@@ -1,10 +1,12 @@
 import type { Context, MiddlewareHandler } from "hono";
+import { afterNext } from "../../src/core/answer.ts";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { mount } from "../../src/core/mount.ts";
-import { beginVisit, follow, pathOf, stateOf } from "../../src/core/visit.ts";
+import { beginVisit, pathOf } from "../../src/core/visit.ts";
 import { joinSegments } from "../../src/http/path.ts";
-import { keepHeaders, requestOf, setResponse } from "./context.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../src/site/error-page.ts";
+import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 
 /**
  * Makes Hono middleware of a layer or an app. Under a route that ends in `/*` it sees the path without the
@@ -20,15 +22,16 @@ export function toHono(target: Layer | App): MiddlewareHandler {
   return async (context, next) => {
     const arrived = context.req.raw;
     const own = beginVisit(arrived, context.env, executionContextOf(context));
-    const withHonoHeaders = keepHeaders(context);
+    followRaw(context);
+    const withHonoHeaders = keepHeaders(context, arrived);
     const depth = prefixDepth(context.req.routePath);
     let passed = false;
 
     const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
       // Hono has chosen its routes for the visitor's request, and runs them once. They are no error page.
-      if (passed || stateOf(arrived).visit.failed) return notFound();
+      if (passed || ASKED_FOR_ERROR_PAGE.get(arrived)) return notFound(arrived);
       passed = true;
-      context.req.raw = follow(arrived, handed);
+      context.req.raw = handed;
       await next();
       return context.res;
     };
@@ -36,9 +39,11 @@ export function toHono(target: Layer | App): MiddlewareHandler {
     const run = async (request: Request, last: Next): Promise<Response> => {
       const prefix = joinSegments(pathOf(request).spelled.slice(0, depth), false);
       const readable = await requestOf(context);
-      const response = await mount(prefix, layer)(readable, (handed = readable) => last(handed));
-      // What comes from Hono's routes has those headers already, as far as they left them.
-      return passed && response === context.res ? response : withHonoHeaders(response);
+      const mounted: Next = (own = readable) => mount(prefix, layer)(own, (handed = own) => last(handed));
+      return afterNext(mounted, readable, (response) =>
+        // What comes from Hono's routes has those headers already, as far as they left them.
+        passed && response === context.res ? response : withHonoHeaders(response),
+      );
     };
 
     setResponse(context, await answer(run, arrived, laterRoutes, own));

@@ -1,4 +1,5 @@
-import { addVary, amend } from "../../src/http/response.ts";
+import { amend } from "../../src/core/respond.ts";
+import { addVary, splitList } from "../../src/http/response.ts";
 
 const HOP_BY_HOP = new Set([
   "connection",
@@ -13,7 +14,7 @@ const HOP_BY_HOP = new Set([
 /** Whether a header, named in lower case, is about one connection only (RFC 9110, 7.6.1). */
 export function isHopByHop(name: string, connection: string | null | undefined): boolean {
   if (HOP_BY_HOP.has(name)) return true;
-  return !!connection && connection.split(",").some((token) => token.trim().toLowerCase() === name);
+  return !!connection && splitList(connection.toLowerCase()).includes(name);
 }
 
 /** A response whose body is already in its `Content-Encoding`. Workers would otherwise compress it again. */
@@ -21,17 +22,18 @@ export function encodedResponse(body: BodyInit | null, init: ResponseInit): Resp
   return new Response(body, { ...init, encodeBody: "manual" } as ResponseInit);
 }
 
-/** Adds the headers that a host set before it asked us. The response's own win; cookies and `Vary` add up. */
-export function withEarlierHeaders(response: Response, earlier: Iterable<readonly [string, string]>): Response {
-  const entries = [...earlier];
-  if (entries.length === 0) return response;
-
-  return amend(response, (headers) => {
+/** A copy with the headers that a host set before it asked us. The response's own win; cookies and `Vary` add up. */
+export function withEarlierHeaders(
+  request: Request,
+  response: Response,
+  earlier: readonly (readonly [string, string])[],
+): Response {
+  return amend(request, response, (headers) => {
     const own = headers.getSetCookie();
     const cookies: string[] = [];
-    for (const [name, value] of entries) {
+    for (const [name, value] of earlier) {
       if (name === "set-cookie") cookies.push(value);
-      else if (name === "vary") for (const item of value.split(",")) addVary(headers, item.trim());
+      else if (name === "vary") for (const item of splitList(value)) addVary(headers, item);
       else if (!describesBytes(name) && !headers.has(name)) headers.set(name, value);
     }
     // Of two cookies with one name a browser keeps the later, which must be the response's.

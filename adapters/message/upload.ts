@@ -1,10 +1,7 @@
-import { follow, stateOf } from "../../src/core/visit.ts";
+import { follow } from "../../src/core/visit.ts";
 
 /** How much of a body is kept for a second reader, unless the user says otherwise. */
 export const REPLAY_LIMIT = 1024 * 1024;
-
-/** A body up to this size arrives in about one read, so that nothing is gained by streaming it. */
-export const SMALL_BODY = 64 * 1024;
 
 /** A request's body, read on demand. While no more than `limit` bytes have been read, it can be read again. */
 export class Upload {
@@ -59,10 +56,7 @@ export class Upload {
   }
 
   async #readOn(): Promise<Uint8Array | undefined> {
-    const request = this.#request;
-    // One call saves the stream, and under `serve` the native Request, which cost more than a small body does.
-    if (hasSmallBody(request)) return this.#size > 0 ? undefined : nonEmpty(await request.arrayBuffer());
-    this.#reader ??= request.body?.getReader();
+    this.#reader ??= this.#request.body?.getReader();
     return (await this.#reader?.read())?.value;
   }
 
@@ -71,16 +65,6 @@ export class Upload {
     this.#turn = result;
     return result;
   }
-}
-
-/** Whether the request is the one that arrived, so that its length is true, and that length is small but not 0. */
-export function hasSmallBody(request: Request): boolean {
-  const length = Number(request.headers.get("content-length"));
-  return length > 0 && length <= SMALL_BODY && request === stateOf(request).visit.request;
-}
-
-function nonEmpty(buffer: ArrayBuffer): Uint8Array | undefined {
-  return buffer.byteLength > 0 ? new Uint8Array(buffer) : undefined;
 }
 
 /** A stream that asks for a chunk only when its reader does. `undefined` ends it. */
@@ -104,5 +88,8 @@ export function pulledStream(
 /** The same request, in the same visit, with another body. */
 export function withBody(request: Request, body: BodyInit, headers: Headers): Request {
   const { url, method, signal } = request;
-  return follow(request, new Request(url, { method, headers, signal, body, duplex: "half" } as RequestInit));
+  return follow(
+    request,
+    new Request(url, { method, headers: [...headers], signal, body, duplex: "half" } as RequestInit),
+  );
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { isValidHost, readForwarded } from "./origin.ts";
+import { originOf, readForwarded } from "./origin.ts";
 
 /** Where a Node request was sent, and by whom. */
 export interface Arrival {
@@ -11,7 +11,7 @@ export interface Arrival {
   readonly clientAddress: string | undefined;
 }
 
-const ABSOLUTE = /^https?:\/\/([^/?#]*)\/?(.*)$/i;
+const ABSOLUTE = /^https?:\/\/([^/?#]*)\/?(.*)$/is;
 
 /** `undefined` when the host or the target deserves a 400. */
 export function readArrival(incoming: IncomingMessage, proxies: number): Arrival | undefined {
@@ -20,17 +20,18 @@ export function readArrival(incoming: IncomingMessage, proxies: number): Arrival
   // A target in absolute form names the host (RFC 9112, 3.2.2), but only the connection can vouch for a scheme.
   const absolute = url.startsWith("/") ? undefined : ABSOLUTE.exec(url);
   const host = forwarded.host ?? absolute?.[1] ?? hostOf(incoming);
-  if (absolute === null || !isValidHost(host)) return undefined;
   const scheme = forwarded.scheme ?? ((incoming.socket as { encrypted?: boolean }).encrypted ? "https" : "http");
+  const origin = originOf(scheme, host);
+  if (absolute === null || !origin) return undefined;
   return {
-    origin: `${scheme}://${host}`,
+    origin,
     target: absolute ? `/${absolute[2]}` : url,
     clientAddress: forwarded.clientAddress,
   };
 }
 
 /** The one host that a request names. It is empty, and so not valid, when there are two. */
-export function hostOf({ headers, rawHeaders, httpVersion }: IncomingMessage): string {
+function hostOf({ headers, rawHeaders, httpVersion }: IncomingMessage): string {
   let count = 0;
   for (let index = 0; index < rawHeaders.length; index += 2) {
     const name = rawHeaders[index];

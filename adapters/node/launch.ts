@@ -9,7 +9,7 @@ export type LaunchReport = { readonly url: string } | { readonly failure: string
 
 /** The whole of `dist/server.js`: serves an app as the environment says, until it is told to stop. */
 export async function launch(makeApp: () => Promise<App>): Promise<void> {
-  const { PORT, HOST, TRUST_PROXY, UTOPIA_WORKER } = process.env;
+  const { PORT, HOST, TRUST_PROXY, KEEP_ALIVE_TIMEOUT, UTOPIA_WORKER } = process.env;
   // When a collection meets the first requests, V8 takes their objects for long-lived ones, for good, and a third
   // of the throughput goes to collecting them. This process is ours alone, so we may tell it not to guess.
   if (!("Deno" in globalThis || "Bun" in globalThis)) v8.setFlagsFromString("--no-allocation-site-pretenuring");
@@ -19,6 +19,7 @@ export async function launch(makeApp: () => Promise<App>): Promise<void> {
       port: readPort(PORT || "3000"),
       host: HOST || "localhost",
       trustProxy: /^(?:1|true)$/.test(TRUST_PROXY ?? ""),
+      keepAliveTimeout: KEEP_ALIVE_TIMEOUT ? readKeepAlive(KEEP_ALIVE_TIMEOUT) : undefined,
     };
     const server = await serve(await makeApp(), options);
     new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop))
@@ -35,6 +36,11 @@ export async function launch(makeApp: () => Promise<App>): Promise<void> {
     console.error(explain(error));
     process.exit(1);
   }
+}
+
+function readKeepAlive(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new Mistake(`KEEP_ALIVE_TIMEOUT must be a number of milliseconds, not "${text}".`);
 }
 
 export function readPort(text: string): number {

@@ -2,20 +2,29 @@ import { BoundedCache } from "../../src/base/cache.ts";
 import { checkOption } from "../../src/base/options.ts";
 import { plainText } from "../../src/http/response.ts";
 
+export type Scheme = "http" | "https";
+
 /** What the proxies in front say about the visitor. */
 export interface Forwarded {
-  readonly scheme: string | undefined;
+  readonly scheme: Scheme | undefined;
   readonly host: string | undefined;
   readonly clientAddress: string | undefined;
 }
 
 const HOST = /^(?:[\w.~-]+|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
-const verdicts = new BoundedCache<boolean>(256);
+const ORIGINS = { http: new BoundedCache<string>(256), https: new BoundedCache<string>(256) };
+const DIRECT: Forwarded = { scheme: undefined, host: undefined, clientAddress: undefined };
 
-/** Whether a `Host` is a name or an address with an optional port. The cache saves a URL parse on each request. */
-export function isValidHost(host: string): boolean {
-  if (host.length > 260) return false;
-  return verdicts.get(host) ?? verdicts.set(host, HOST.test(host) && URL.canParse(`http://${host}`));
+/**
+ * The origin as a URL spells it, or nothing unless `host` is a name or an address with an optional port.
+ * The cache saves a URL parse on each request.
+ */
+export function originOf(scheme: Scheme, host: string): string | undefined {
+  if (host.length > 260) return undefined;
+  const known = ORIGINS[scheme].get(host);
+  if (known) return known;
+  const url = `${scheme}://${host}`;
+  return HOST.test(host) && URL.canParse(url) ? ORIGINS[scheme].set(host, new URL(url).origin) : undefined;
 }
 
 export function badHost(): Response {
@@ -32,8 +41,9 @@ export function countProxies(trustProxy: boolean | number | undefined, owner: st
 
 /** Reads `X-Forwarded-*` from the right, where the trusted proxies wrote. The client can write what is left of that. */
 export function readForwarded(header: (name: string) => string | null | undefined, proxies: number): Forwarded {
+  if (proxies === 0) return DIRECT;
   const read = (name: string): string | undefined => {
-    const values = proxies > 0 ? header(name)?.split(",") : undefined;
+    const values = header(name)?.split(",");
     return values?.[Math.max(0, values.length - proxies)]?.trim() || undefined;
   };
   const scheme = read("x-forwarded-proto")?.toLowerCase().replace(/^ws/, "http");

@@ -1,36 +1,47 @@
 import type { IncomingMessage } from "node:http";
-import { hasClosed, type NodeResponse } from "./send.ts";
 
-/** The headers of a Node request, with any change that the host's middleware has made to them. */
-export function headersOf(incoming: IncomingMessage): Headers {
-  const headers = new Headers();
-  for (const [name, value = []] of Object.entries(incoming.headers)) {
-    if (!name.startsWith(":")) for (const item of [value].flat()) headers.append(name, item);
+/** The headers of a Node request as a `Request` has them, with any change that the host's middleware has made. */
+export function headerEntries(incoming: IncomingMessage): [string, string][] {
+  const { headers } = incoming;
+  const entries: [string, string][] = [];
+  for (const name in headers) {
+    const value = headers[name];
+    if (value === undefined || isAboutTransport(name, incoming)) continue;
+    if (Array.isArray(value)) for (const item of value) entries.push([name, item]);
+    else entries.push([name, value]);
   }
-  return headers;
+  return entries;
+}
+
+/** The server has acted on these already, and `fetch` refuses a request that has one. */
+function isAboutTransport(name: string, incoming: IncomingMessage): boolean {
+  switch (name) {
+    case "transfer-encoding":
+    case "keep-alive":
+    case "expect":
+      return true;
+    case "content-length":
+      return !mayHaveBody(incoming);
+    case "upgrade":
+      return !asksForWebSocket(incoming);
+    case "connection":
+      return !asksForWebSocket(incoming) && !/^(?:keep-alive|close)$/i.test(incoming.headers.connection ?? "");
+    default:
+      return name.startsWith(":");
+  }
+}
+
+export function asksForWebSocket({ method, headers }: IncomingMessage): boolean {
+  return method === "GET" && headers.upgrade?.toLowerCase() === "websocket";
 }
 
 /** Whether a Node request has a body that a `Request` can hold. */
-export function carriesBody({ method, headers, httpVersionMajor }: IncomingMessage): boolean {
-  if (method === "GET" || method === "HEAD" || headers["content-length"] === "0") return false;
+export function carriesBody(incoming: IncomingMessage): boolean {
+  const { headers, httpVersionMajor } = incoming;
+  if (!mayHaveBody(incoming) || headers["content-length"] === "0") return false;
   return httpVersionMajor === 2 || "transfer-encoding" in headers || "content-length" in headers;
 }
 
-/** A `Request` of the runtime's own, whose signal aborts when the client leaves before its answer is sent. */
-export function nativeRequest(
-  url: string,
-  incoming: IncomingMessage,
-  outgoing: NodeResponse,
-  { headers, body }: { headers: Headers; body: BodyInit | null },
-): Request {
-  const controller = new AbortController();
-  const init = { method: incoming.method, headers, body, signal: controller.signal, duplex: "half" };
-  const request = new Request(url, init);
-  const check = (): void => {
-    // Node forwards an abort only to a request that is still referred to, so this closure must name it.
-    if (!request.signal.aborted && (!outgoing.writableFinished || incoming.aborted)) controller.abort();
-  };
-  if (hasClosed(outgoing)) check();
-  else outgoing.once("close", check);
-  return request;
+function mayHaveBody({ method }: IncomingMessage): boolean {
+  return method !== "GET" && method !== "HEAD" && method !== "TRACE";
 }

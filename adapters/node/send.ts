@@ -1,63 +1,130 @@
+import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
-import { addVary, discard } from "../../src/http/response.ts";
+import { logError } from "../../src/core/failure.ts";
+import { addVary, checkUnread, discard, PLAIN_TEXT, splitList } from "../../src/http/response.ts";
 import { describesBytes, isHopByHop } from "../message/headers.ts";
+import { withoutStaleEncoding } from "./decoded.ts";
 
 /** HTTP/2's response has the same members, as far as we use them. */
 export type NodeResponse = ServerResponse;
 
+/** Whether a header says what only the server can know. A fetched response has these of its own connection. */
+export function isServersOwn(name: string, value: string): boolean {
+  if (name === "connection") return value.toLowerCase() === "keep-alive";
+  return name === "transfer-encoding" || name === "keep-alive" || name === "trailer";
+}
+
 /** Sets a response's headers over those that the host set earlier. Cookies and `Vary` add up. */
-export function setHeaders(headers: Headers, outgoing: NodeResponse): void {
+export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeResponse): void {
+  const entries = [...headers];
   // HTTP/2 forbids the headers that are about a connection.
-  const connection = headers.get("connection");
   const http2 = outgoing.req.httpVersionMajor === 2;
-  for (const [name, value] of headers) {
-    if (name === "transfer-encoding" || (http2 && isHopByHop(name, connection))) continue;
+  const connection = http2 ? entries.find(([name]) => name === "connection")?.[1] : undefined;
+  for (const [name, value] of entries) {
+    if (isServersOwn(name, value) || (http2 && isHopByHop(name, connection))) continue;
     const earlier = outgoing.getHeader(name);
     if (name === "set-cookie") outgoing.setHeader(name, [earlier ?? [], value].flat().map(String));
     else outgoing.setHeader(name, name === "vary" && earlier ? joinVary(String(earlier), value) : value);
   }
 }
 
-/** Writes a response at the client's pace. When its body fails this rejects, and the caller breaks the connection. */
-export async function send(response: Response, outgoing: NodeResponse): Promise<void> {
-  if (hasClosed(outgoing)) return discard(response);
-  for (const name of outgoing.getHeaderNames()) if (describesBytes(name)) outgoing.removeHeader(name);
-  outgoing.statusCode = response.status;
-  setHeaders(response.headers, outgoing);
-  if (response.body) await pump(response.body.getReader(), outgoing);
-  else outgoing.end();
+/** Sends a response. If that fails, it logs why, and answers 500 or, once the head is out, breaks the connection. */
+export function deliver(response: Response, request: Request, outgoing: NodeResponse): Promise<void> {
+  return send(response, outgoing).catch((error: unknown) => {
+    logError(error, request);
+    if (outgoing.headersSent) return void outgoing.destroy(error as Error);
+    for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
+    const text = "Internal Server Error";
+    if (outgoing.req.httpVersionMajor !== 2) outgoing.statusMessage = text;
+    outgoing.writeHead(500, { "content-type": PLAIN_TEXT, "content-length": text.length }).end(text);
+  });
 }
 
-async function pump(reader: ReadableStreamDefaultReader<Uint8Array>, outgoing: NodeResponse): Promise<void> {
+/** Writes a response at the client's pace. When its body fails this rejects, and the caller breaks the connection. */
+export async function send(given: Response, outgoing: NodeResponse): Promise<void> {
+  checkUnread(given);
+  const response = given.headers.has("content-encoding") ? await withoutStaleEncoding(given) : given;
+  if (hasClosed(outgoing) || outgoing.headersSent) return discard(response);
+  const { status, headers, body } = response;
+  try {
+    for (const name of outgoing.getHeaderNames()) if (describesBytes(name)) outgoing.removeHeader(name);
+    outgoing.statusCode = status;
+    setHeaders(headers, outgoing);
+  } catch (error) {
+    discard(response);
+    throw error;
+  }
+  if (body) await pump(body.getReader(), outgoing, headers.get("content-length"));
+  else endWith(undefined, outgoing);
+}
+
+/** Whether the answer's `Content-Length` counts bytes that are really sent. */
+export function sendsBody(status: number, outgoing: NodeResponse): boolean {
+  return status !== 204 && status !== 304 && outgoing.req.method !== "HEAD";
+}
+
+function endWith(body: Uint8Array | undefined, outgoing: NodeResponse): void {
+  const { statusCode } = outgoing;
+  if (sendsBody(statusCode, outgoing)) outgoing.setHeader("content-length", body ? Buffer.byteLength(body) : 0);
+  // Left to `end`, Node would spoil a Content-Disposition that is not ASCII.
+  outgoing.writeHead(statusCode);
+  outgoing.end(body);
+}
+
+async function pump(
+  reader: ReadableStreamDefaultReader<Uint8Array>,
+  outgoing: NodeResponse,
+  announced: string | null,
+): Promise<void> {
   const cancel = (): void => void reader.cancel().catch(() => {});
   let resume: (() => void) | undefined;
   const wake = (): void => resume?.();
-  outgoing.on("drain", wake);
-  outgoing.on("close", cancel).on("close", wake);
 
-  // The first chunk waits one turn for the end, so that a body in one piece is sent with its length.
+  // The first chunk waits one turn for the end, so that a body in one piece is sent with its true length.
   let held: Uint8Array | undefined;
   let streaming = false;
+  let size = 0;
+  // More bytes than announced would be taken for the start of the connection's next response.
+  const isTooLong = (): boolean => announced !== null && size > Number(announced);
   const startStreaming = (): void => {
-    if (streaming || hasClosed(outgoing)) return;
+    if (streaming) return;
     streaming = true;
-    if (held) outgoing.write(held);
+    if (hasClosed(outgoing)) {
+      cancel();
+      return;
+    }
+    outgoing.on("drain", wake).on("close", cancel).on("close", wake);
+    outgoing.writeHead(outgoing.statusCode);
+    if (held && !isTooLong()) outgoing.write(held);
     else outgoing.flushHeaders();
-    held = undefined;
   };
-  const turn = setImmediate(startStreaming);
+  let failure: { error: unknown } | undefined;
+  const turn = setImmediate(() => {
+    try {
+      startStreaming();
+    } catch (error) {
+      failure = { error };
+      cancel();
+    }
+  });
 
   try {
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      if (!streaming && !held) held = chunk.value;
-      else {
-        startStreaming();
-        const full = outgoing.write(chunk.value) === false;
-        if (full && !hasClosed(outgoing)) await new Promise<void>((resolve) => (resume = resolve));
+      if (held) startStreaming();
+      size += Buffer.byteLength(chunk.value);
+      if (!streaming) held = chunk.value;
+      else if (isTooLong()) break;
+      else if (outgoing.write(chunk.value) === false && !hasClosed(outgoing)) {
+        await new Promise<void>((resolve) => (resume = resolve));
       }
     }
-    if (held && !hasClosed(outgoing)) outgoing.setHeader("content-length", held.length);
-    outgoing.end(held);
+    if (failure) throw failure.error;
+    if (hasClosed(outgoing)) return;
+    if (!streaming) return endWith(held, outgoing);
+    if (announced !== null && size !== Number(announced)) {
+      throw new RangeError(`The response's body does not have the ${announced} bytes that its Content-Length says.`);
+    }
+    outgoing.end();
   } catch (error) {
     cancel();
     throw error;
@@ -72,6 +139,6 @@ export function hasClosed(outgoing: NodeResponse): boolean {
 
 function joinVary(earlier: string, later: string): string {
   const headers = new Headers({ vary: earlier });
-  for (const name of later.split(",")) addVary(headers, name.trim());
+  for (const name of splitList(later)) addVary(headers, name);
   return headers.get("vary") ?? later;
 }

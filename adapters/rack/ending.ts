@@ -1,6 +1,6 @@
 import { attempt, isPromise } from "../../src/base/awaitable.ts";
+import { logError } from "../../src/core/failure.ts";
 import { getPlatform } from "../../src/core/platform.ts";
-import { logError } from "../../src/core/report.ts";
 import { pulledStream } from "../message/upload.ts";
 import type { Chunks } from "./body.ts";
 import type { RackEnv, RackHeaders } from "./protocol.ts";
@@ -57,6 +57,7 @@ export class Ending {
     for (const callback of [...this.#env["rack.response_finished"]].reverse()) {
       this.#safely(() => callback(this.#env, this.status, this.headers, error));
     }
+    this.#safely(() => this.#env["rack.errors"].flush());
   }
 
   get #close(): (() => unknown) | undefined {

@@ -1,5 +1,7 @@
 import { getPlatform } from "../../src/core/platform.ts";
 import { stateOf, type Visit } from "../../src/core/visit.ts";
+import { splitList } from "../../src/http/response.ts";
+import { errorStream } from "./errors.ts";
 import type { RackEnv, RackInput } from "./protocol.ts";
 
 const UNPREFIXED = /^CONTENT_(?:TYPE|LENGTH)$/;
@@ -17,6 +19,7 @@ export function envOf(request: Request, input: RackInput): RackEnv {
     SERVER_PROTOCOL: protocolOf(visit),
     "rack.url_scheme": url.protocol.slice(0, -1),
     "rack.input": input,
+    "rack.errors": errorStream(),
     "rack.hijack?": true,
     "rack.response_finished": [],
   };
@@ -30,7 +33,7 @@ export function envOf(request: Request, input: RackInput): RackEnv {
   env.HTTP_HOST = url.host;
   const { clientAddress } = getPlatform(request);
   if (clientAddress) env.REMOTE_ADDR = clientAddress;
-  if (env.HTTP_UPGRADE) env["rack.protocol"] = env.HTTP_UPGRADE.split(/\s*,\s*/);
+  if (env.HTTP_UPGRADE) env["rack.protocol"] = splitList(env.HTTP_UPGRADE);
   return env;
 }
 

@@ -42,6 +42,7 @@ export function fromRack(app: RackApp, options: FromRackOptions = {}): Layer {
     const input = new Input(upload);
     const env = envOf(request, input);
     const ending = new Ending(request, env);
+    const errors = env["rack.errors"];
     const response = attempt(
       () => andThen(app(env), (triple) => responseOf(triple, request, input, ending)),
       (error) => {
@@ -49,7 +50,10 @@ export function fromRack(app: RackApp, options: FromRackOptions = {}): Layer {
         throw error;
       },
     );
-    return andThen(response, (settled) => settled ?? next(upload.handOn()));
+    return andThen(response, (settled) => {
+      errors.flush();
+      return settled ?? next(upload.handOn());
+    });
   };
 }
 

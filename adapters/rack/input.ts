@@ -1,11 +1,15 @@
 import type { Upload } from "../message/upload.ts";
 import type { RackInput } from "./protocol.ts";
 
+const LINE_FEED = 10;
+const decoder = new TextDecoder();
+
 /** `rack.input`. */
 export class Input implements RackInput {
   readonly #upload: Upload;
-  /** What a `read` with a length left of its last chunk. */
+  /** What `gets`, or a `read` with a length, left of its last chunk. */
   #rest: Uint8Array | undefined;
+  #closed = false;
 
   constructor(upload: Upload) {
     this.#upload = upload;
@@ -29,8 +33,24 @@ export class Input implements RackInput {
     return size === 0 && length ? null : concatenate(chunks);
   }
 
+  async gets(): Promise<string | null> {
+    const chunks: Uint8Array[] = [];
+    for (let chunk = await this.#next(); chunk; chunk = await this.#next()) {
+      const end = chunk.indexOf(LINE_FEED) + 1;
+      chunks.push(end > 0 ? chunk.subarray(0, end) : chunk);
+      if (end === 0) continue;
+      if (end < chunk.length) this.#rest = chunk.subarray(end);
+      break;
+    }
+    return decoder.decode(concatenate(chunks)) || null;
+  }
+
+  close(): void {
+    this.#closed = true;
+  }
+
   async text(): Promise<string> {
-    return new TextDecoder().decode((await this.read()) ?? undefined);
+    return decoder.decode((await this.read()) ?? undefined);
   }
 
   async rewind(): Promise<void> {
@@ -43,6 +63,7 @@ export class Input implements RackInput {
   }
 
   async #next(): Promise<Uint8Array | undefined> {
+    if (this.#closed) throw new Error("rack.input has been closed, and cannot be read.");
     const rest = this.#rest;
     this.#rest = undefined;
     return rest ?? this.#upload.read();

@@ -2,10 +2,24 @@
 export interface RackInput extends AsyncIterable<Uint8Array> {
   /** The next `length` bytes, or fewer at the end, and then `null`. Without a length: all that is left. */
   read(length?: number): Promise<Uint8Array | null>;
+  /** The next line with its `\n`, as UTF-8, or `null` at the end. */
+  gets(): Promise<string | null>;
   /** All that is left, as UTF-8. */
   text(): Promise<string>;
   /** Goes back to the first byte. It rejects when more has been read than the `rewindable` option keeps. */
   rewind(): Promise<void>;
+  /** Says that the app needs no more of it. Any later read rejects. */
+  close(): void;
+}
+
+/** The app's log, which is `console.error`. */
+export interface RackErrors {
+  /** Logs a line. */
+  puts(message: unknown): void;
+  /** Logs each line once it is whole. */
+  write(text: string): void;
+  /** Logs what is left of a line. The end of the response does that too. */
+  flush(): void;
 }
 
 /** What a body that is a function is handed. */
@@ -52,6 +66,7 @@ export interface RackEnv {
   [header: `HTTP_${string}`]: string | undefined;
   "rack.url_scheme": string;
   "rack.input": RackInput;
+  "rack.errors": RackErrors;
   /** The protocols that `Upgrade` names. */
   "rack.protocol"?: string[];
   /** Callbacks for when the response is over. The last one added runs first. */

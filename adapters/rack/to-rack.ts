@@ -3,7 +3,8 @@ import { checkOption } from "../../src/base/options.ts";
 import { answer, asLayer } from "../../src/core/app.ts";
 import type { App, Layer } from "../../src/core/contract.ts";
 import { attach, Visit } from "../../src/core/visit.ts";
-import { isRead, respond } from "../../src/http/response.ts";
+import { isGetOrHead } from "../../src/http/request.ts";
+import { createResponse, PLAIN_TEXT } from "../../src/http/response.ts";
 import { isHopByHop } from "../message/headers.ts";
 import { pulledStream } from "../message/upload.ts";
 import { chunksOf } from "./body.ts";
@@ -20,7 +21,7 @@ type Triple = [
 ];
 
 const unanswered = (): Response =>
-  respond("Not Found", 404, { "content-type": "text/plain; charset=utf-8", "x-cascade": "pass" });
+  createResponse("Not Found", 404, { "content-type": PLAIN_TEXT, "x-cascade": "pass" });
 
 /**
  * Makes a function from an `env` to `[status, headers, body]` of an app or a layer.
@@ -37,7 +38,8 @@ export function toRack(target: App | Layer): (env: LooseEnv) => Triple | Promise
     const origin = originOf(env);
     const base = pathFrom(env.SCRIPT_NAME).replace(/\/$/, "");
     const query = env.QUERY_STRING ? `?${env.QUERY_STRING.replaceAll("#", "%23")}` : "";
-    if (!origin) return tripleOf(respond("Bad Request: the host is not valid.", 400, { "content-type": "text/plain" }));
+    if (!origin)
+      return tripleOf(createResponse("Bad Request: the host is not valid.", 400, { "content-type": "text/plain" }));
 
     const request = requestOf(origin + pathFrom(env.PATH_INFO) + query, env);
     const visit = new Visit(request, undefined, { clientAddress: env.REMOTE_ADDR });
@@ -61,7 +63,7 @@ function pathFrom(text = ""): string {
 function requestOf(url: string, env: LooseEnv): Request {
   const init = { method: env.REQUEST_METHOD, headers: headersOf(env) };
   const input = env["rack.input"];
-  if (input === undefined || isRead(init as Request)) return new Request(url, init);
+  if (input === undefined || isGetOrHead(init as Request)) return new Request(url, init);
   const body = pulledStream(chunksOf(input, "toRack: rack.input").read);
   return new Request(url, { ...init, body, duplex: "half" } as RequestInit);
 }

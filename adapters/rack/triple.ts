@@ -27,7 +27,7 @@ export function readHeaders(given: unknown): { headers: Headers; hijack: unknown
   const valid = typeof given === "object" && given !== null && !Array.isArray(given);
   checkOption(valid, OWNER, `the headers must be an object, not ${describe(given)}.`);
   const entries: [string, unknown][] =
-    given instanceof Headers || given instanceof Map ? [...given] : Object.entries(given);
+    Symbol.iterator in given ? [...(given as Iterable<[string, unknown]>)] : Object.entries(given);
 
   const headers = new Headers();
   for (const [name, value] of entries) if (!/^rack\./i.test(name)) append(headers, name, value);
@@ -45,7 +45,9 @@ function append(headers: Headers, name: string, value: unknown): void {
     const valid = typeof item === "string";
     checkOption(valid, OWNER, `the header "${name}" must be a string or an array of strings, not ${describe(item)}.`);
     try {
-      for (const line of item.replace(/\n+$/, "").split("\n")) headers.append(name, line);
+      const lines = item.split("\n");
+      while (lines.length > 1 && lines.at(-1) === "") lines.pop();
+      for (const line of lines) headers.append(name, line);
     } catch (cause) {
       throw new TypeError(`${OWNER}: the header "${name}" has a character that HTTP does not allow there.`, { cause });
     }

@@ -1,4 +1,5 @@
 import { isPromise } from "../../src/base/awaitable.ts";
+import { Line } from "../../src/base/line.ts";
 import type { Chunks } from "./body.ts";
 import type { RackInput, RackStream } from "./protocol.ts";
 
@@ -8,7 +9,7 @@ export function writtenChunks(
   bytesOf: (chunk: unknown) => Uint8Array,
   input: RackInput | undefined,
 ): Chunks {
-  const queue: { chunk: Uint8Array; taken: (sent: boolean) => void }[] = [];
+  const queue = new Line<{ chunk: Uint8Array; taken: (sent: boolean) => void }>();
   let ending: { error: unknown } | undefined;
   let wake: (() => void) | undefined;
   let started = false;
@@ -19,7 +20,7 @@ export function writtenChunks(
       // A copy, because the writer may fill the same buffer again.
       const bytes = bytesOf(chunk).slice();
       wake?.();
-      return new Promise((taken) => queue.push({ chunk: bytes, taken }));
+      return new Promise((taken) => queue.join({ chunk: bytes, taken }));
     },
     read: async (length) => (await input?.read(length)) ?? null,
     close(error) {
@@ -44,7 +45,7 @@ export function writtenChunks(
   return {
     async read() {
       if (!started) start();
-      while (queue.length === 0 && !ending) await new Promise<void>((resolve) => (wake = resolve));
+      while (queue.size === 0 && !ending) await new Promise<void>((resolve) => (wake = resolve));
       const written = queue.shift();
       if (!written && ending?.error) throw ending.error;
       written?.taken(true);
@@ -52,7 +53,7 @@ export function writtenChunks(
     },
     stop() {
       stream.close();
-      for (const { taken } of queue.splice(0)) taken(false);
+      while (queue.size > 0) queue.shift()?.taken(false);
     },
   };
 }

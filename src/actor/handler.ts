@@ -1,5 +1,7 @@
 import { checkOption } from "../base/options.ts";
+import { asAnswer } from "../core/answer.ts";
 import type { App } from "../core/contract.ts";
+import { isResponse } from "../http/response.ts";
 import { describeFailure } from "./failure.ts";
 import type { Answer, FromHandler, Port, ToHandler } from "./protocol.ts";
 
@@ -34,10 +36,9 @@ async function answer(app: App, { url, ...init }: ToHandler): Promise<Answer> {
   try {
     response = await app.fetch(new Request(url, init));
   } catch (error) {
-    if (!(error instanceof Response)) throw error;
-    response = error;
+    response = asAnswer(error);
   }
-  checkOption(typeof response?.status === "number", "isolate", "the handler gave no Response. Return one.");
+  checkOption(isResponse(response), "isolate", "the handler gave no Response. Return one.");
   // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
   const { status, statusText, headers } = response;
   const head = { status, statusText, headers: [...headers] };

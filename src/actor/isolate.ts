@@ -2,8 +2,9 @@ import os from "node:os";
 import { checkNames, checkOption } from "../base/options.ts";
 import { LONGEST_DELAY } from "../concurrency/sleep.ts";
 import type { Layer } from "../core/contract.ts";
-import { logError } from "../core/report.ts";
-import { hasNoBody, isRead, plainText, respond } from "../http/response.ts";
+import { logError } from "../core/failure.ts";
+import { isGetOrHead } from "../http/request.ts";
+import { createResponse, hasNoBody, PLAIN_TEXT, plainText } from "../http/response.ts";
 import { Pool } from "./pool.ts";
 import { Runner } from "./runner.ts";
 import { locateModule } from "./thread.ts";
@@ -68,12 +69,12 @@ function checkRange(option: string, value: number, least: number, most = Number.
 }
 
 function busy(): Response {
-  return respond("Service Unavailable", 503, { "content-type": "text/plain; charset=utf-8", "retry-after": "1" });
+  return createResponse("Service Unavailable", 503, { "content-type": PLAIN_TEXT, "retry-after": "1" });
 }
 
 /** The body in a buffer of its own, which can be moved. `null` when there is none, `undefined` when it is too big. */
 async function readBody(request: Request, limit: number): Promise<ArrayBuffer | null | undefined> {
-  if (isRead(request) || !request.body) return null;
+  if (isGetOrHead(request) || !request.body) return null;
   checkOption(!request.bodyUsed, "isolate", "a layer above has read the body. Let it read request.clone() instead.");
   if (Number(request.headers.get("content-length")) > limit) return undefined;
   const chunks: BlobPart[] = [];

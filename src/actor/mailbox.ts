@@ -1,5 +1,5 @@
+import { Line } from "../base/line.ts";
 import { ClosedError } from "../concurrency/errors.ts";
-import { Line } from "../concurrency/line.ts";
 import { WaitingLine } from "../concurrency/waiting.ts";
 
 type Test = (message: unknown) => unknown;

@@ -10,7 +10,7 @@ import type { App } from "../core/contract.ts";
 import { diskFiles } from "../disk/files.ts";
 import * as runtime from "../layers/content/runtime.ts";
 import { assemble, defaultStack } from "../layers/stack.ts";
-import { type FileSource, hiding, isPageSource } from "../site/files.ts";
+import { builtInSource, type FileSource, hiding, isPageSource } from "../site/files.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
 import { readSettings } from "./settings.ts";
 import { enableTypeScript } from "./typescript.ts";
@@ -105,8 +105,8 @@ function publicFiles(root: string): FileSource {
   });
   const all = [own, ...components];
   if (components.length === 0) return own;
-  return {
+  return builtInSource({
     find: (path, request) =>
       path.startsWith("/_components/") ? firstOf(all, (source) => source.find(path, request)) : own.find(path, request),
-  };
+  });
 }

@@ -1,5 +1,12 @@
-import module from "node:module";
+import module, { type LoadHook, type ResolveHook } from "node:module";
 import { MessageChannel } from "node:worker_threads";
+import { transformSync } from "esbuild";
+import { loadModule, resolveModule } from "./typescript-rules.ts";
+
+type OnLoad = (path: string) => void;
+
+/** From this version on, Node warns that `module.register` is deprecated. */
+const FIRST_WITHOUT_REGISTER = 25;
 
 let enabled = false;
 
@@ -7,10 +14,30 @@ let enabled = false;
  * Lets this thread `import` TypeScript; Deno and Bun do that by themselves. The first caller may ask
  * to be told the path of each module that is loaded from outside `node_modules`.
  */
-export function enableTypeScript(onLoad?: (path: string) => void): void {
+export function enableTypeScript(onLoad?: OnLoad): void {
   if (enabled || "Deno" in globalThis || "Bun" in globalThis) return;
   enabled = true;
   process.setSourceMapsEnabled(true);
+  if (Number.parseInt(process.versions.node, 10) >= FIRST_WITHOUT_REGISTER) hookThisThread(onLoad);
+  else hookOnOwnThread(onLoad);
+}
+
+function hookThisThread(onLoad: OnLoad | undefined): void {
+  const { registerHooks } = module as unknown as {
+    registerHooks(hooks: { resolve: ResolveHook; load: LoadHook }): void;
+  };
+  // These hooks see `require` too, which keeps Node's own rules.
+  const isRequire = ({ conditions }: { conditions?: Iterable<string> }): boolean =>
+    ![...(conditions ?? [])].includes("import");
+  registerHooks({
+    resolve: (specifier, context, next) =>
+      isRequire(context) ? next(specifier, context) : resolveModule(specifier, context, next),
+    load: (url, context, next) =>
+      isRequire(context) ? next(url, context) : loadModule({ transform: transformSync, onLoad }, url, context, next),
+  });
+}
+
+function hookOnOwnThread(onLoad: OnLoad | undefined): void {
   const channel = onLoad && new MessageChannel();
   if (onLoad) channel?.port1.on("message", onLoad);
   const transferList = channel ? [channel.port2] : [];

@@ -58,13 +58,19 @@ export class Lock {
   async lock(options: WaitOptions | undefined): Promise<void> {
     const task = requireTask(`${this.#kind}.lock`, ", or use synchronize");
     const signal = signalOf(options, this.#kind);
+    if (task.ended) throw this.#endedError("lock");
     const claim = this.#request(currentScope());
     if (!this.#tryEnter(claim)) await this.#queue(claim, signal);
+    if (task.ended) {
+      this.#leave(claim, 1);
+      throw this.#endedError("lock");
+    }
     this.#assign(claim, task);
   }
 
   tryLock(): boolean {
     const task = requireTask(`${this.#kind}.tryLock`);
+    if (task.ended) throw this.#endedError("tryLock");
     if (this.holder && this.#kind === "Mutex") return false;
     const claim = this.#request(currentScope());
     if (!this.#tryEnter(claim)) return false;
@@ -173,6 +179,12 @@ export class Lock {
     if (claim.depth > 0) return;
     if (this.holder === claim) this.passOn();
     claim.finish?.();
+  }
+
+  /** A task lets go of its locks when it ends, so nothing would let go of one that it got afterwards. */
+  #endedError(method: string): Error {
+    const hint = "Await the lock before the task returns, or run this work in a task() of its own.";
+    return new Error(`${this.#kind}.${method}: the task that asked has ended. ${hint}`);
   }
 
   #whyNotUnlock(claim: Claim | undefined): string {

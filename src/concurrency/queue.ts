@@ -1,6 +1,6 @@
+import { Line } from "../base/line.ts";
 import { checkNames, checkOption } from "../base/options.ts";
 import { ClosedError } from "./errors.ts";
-import { Line } from "./line.ts";
 import { signalOf, WaitingLine, type WaitOptions } from "./waiting.ts";
 
 export interface QueueOptions {

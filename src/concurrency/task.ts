@@ -1,5 +1,6 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import { checkOption } from "../base/options.ts";
+import { builtIn } from "../core/boundary.ts";
 import type { Layer } from "../core/contract.ts";
 import { stateOf } from "../core/visit.ts";
 import { pathnameOf } from "../http/path.ts";
@@ -21,6 +22,8 @@ export class Task {
   claims: Set<Claim> | undefined;
   /** How often it has asked for a lock, by which the race detector knows a method that does its own locking. */
   lockRequests = 0;
+  /** Set once its function has settled. Work that it started may still be running. */
+  ended = false;
 
   constructor(parent: Task | undefined, title: string, request: string | undefined) {
     this.#title = title;
@@ -54,12 +57,12 @@ export function task<Result>(run: () => Awaitable<Result>): Promise<Result> {
  * createApp(tasks(), controllers(site), content(site));
  */
 export function tasks(): Layer {
-  return (request, next) => {
+  return builtIn((request, next) => {
     const scope = currentScope();
     // The query is left out of the name, which ends up in logs: it can hold secrets.
     const own = new Task(scope.task, "", `${request.method} ${pathnameOf(stateOf(request).visit.url)}`);
     return scope.scheduler === eventLoop ? perform(scope, own, next) : spawn(scope, own, next);
-  };
+  });
 }
 
 function spawn<Result>(parent: Scope, own: Task, run: () => Awaitable<Result>): Promise<Result> {
@@ -75,15 +78,16 @@ function spawn<Result>(parent: Scope, own: Task, run: () => Awaitable<Result>): 
 }
 
 function perform<Result>({ scheduler }: Scope, own: Task, run: () => Awaitable<Result>): Awaitable<Result> {
-  const releaseLocks = (): void => {
+  const end = (): void => {
+    own.ended = true;
     for (const claim of own.claims ?? []) claim.lock.abandon(claim, own);
   };
   let result: Awaitable<Result> | undefined;
   try {
     result = runInScope({ task: own, scheduler, section: undefined }, run);
-    return isPromise(result) ? Promise.resolve(result).finally(releaseLocks) : result;
+    return isPromise(result) ? Promise.resolve(result).finally(end) : result;
   } finally {
-    if (!isPromise(result)) releaseLocks();
+    if (!isPromise(result)) end();
   }
 }
 

@@ -1,5 +1,5 @@
+import { Line, type Place } from "../base/line.ts";
 import { checkOption } from "../base/options.ts";
-import { Line, type Place } from "./line.ts";
 import { eventLoop, nothing, type Scheduler } from "./scheduler.ts";
 import { currentScope } from "./scope.ts";
 import { allowWaitAcrossRequests, onWorkerd } from "./workerd.ts";

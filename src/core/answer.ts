@@ -1,17 +1,18 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import { isResponse } from "../http/response.ts";
 import type { Next } from "./contract.ts";
 
 /** A `Response` that is thrown is an answer like any other. Anything else is thrown on. */
 export function asAnswer(thrown: unknown): Response {
-  if (thrown instanceof Response) return thrown;
+  if (isResponse(thrown)) return thrown;
   throw thrown;
 }
 
-/** Asks `next`, and hands its answer to `use`, whether that was returned or thrown. */
+/** Asks `next`, and gives its answer, whether that was returned or thrown. With `use`, gives what that makes of it. */
 export function afterNext(
   next: Next,
   request: Request,
-  use: (response: Response) => Awaitable<Response>,
+  use?: (response: Response) => Awaitable<Response>,
 ): Awaitable<Response> {
   let answer: Awaitable<Response>;
   try {
@@ -19,5 +20,6 @@ export function afterNext(
   } catch (thrown) {
     answer = asAnswer(thrown);
   }
-  return isPromise(answer) ? answer.then(use, (thrown) => use(asAnswer(thrown))) : use(answer);
+  if (isPromise(answer)) return answer.then(use, use ? (thrown) => use(asAnswer(thrown)) : asAnswer);
+  return use ? use(answer) : answer;
 }

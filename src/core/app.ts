@@ -1,14 +1,25 @@
 import { type Awaitable, attempt, isPromise } from "../base/awaitable.ts";
 import { checkOption } from "../base/options.ts";
-import { discard, malformedPath, plainText } from "../http/response.ts";
+import { discard, isResponse, malformedPath } from "../http/response.ts";
+import { adopt } from "./boundary.ts";
 import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
-import { logError } from "./report.ts";
-import { beginVisit, pathOf, stateOf, type Visit } from "./visit.ts";
+import { reportFailure } from "./failure.ts";
+import type { Host } from "./host.ts";
+import { amend, respondWithPlainText } from "./respond.ts";
+import { beginVisit, pathOf, Slot, stateOf, type Visit } from "./visit.ts";
 
-const stacks = new WeakMap<App, Layer>();
+/** An app's `fetch`, for a server that has a `Host` of its own. */
+export type Handler = (request: Request, env?: unknown, context?: unknown, host?: Host) => Awaitable<Response>;
 
-export const notFound = (): Response => plainText(404, "Not Found");
+/** Turns the final response into what the host needs, such as its answer to a WebSocket handshake. */
+export const FINALIZER = new Slot<(response: Response) => Response>();
+
+const made = new WeakMap<App, { readonly stack: Layer; readonly fetch: App["fetch"] }>();
+
+export function notFound(request: Request): Response {
+  return respondWithPlainText(request, "Not Found", 404);
+}
 
 /**
  * Makes an app of layers. What none of them answers is a 404; what one throws is logged and is a 500.
@@ -18,30 +29,36 @@ export const notFound = (): Response => plainText(404, "Not Found");
  */
 export function createApp(...layers: Layer[]): App {
   const stack = compose(...layers);
-
-  const app: App = {
-    fetch: (request, env, context) => answer(stack, request, notFound, beginVisit(request, env, context), failure),
-  };
-  stacks.set(app, stack);
+  const handle = handlerOf(stack);
+  const app: App = { fetch: (request, env, context) => handle(request, env, context) };
+  made.set(app, { stack, fetch: app.fetch });
   return app;
 }
 
-/** A layer as it is, or an app as a layer. An app of `createApp` passes on what it does not answer. */
+/** A layer or an app as a layer that ours can call. An app of `createApp` passes on what it does not answer. */
 export function asLayer(target: App | Layer, owner: string): Layer {
-  if (typeof target === "function") return target;
+  if (typeof target === "function") return adopt(target);
   checkOption(typeof target?.fetch === "function", owner, "give a layer, or an app with a fetch method.");
-  return (
-    stacks.get(target) ??
-    ((request) => {
-      const { env, context } = stateOf(request).visit;
-      return target.fetch(request, env, context);
-    })
-  );
+  return made.get(target)?.stack ?? fetchingLayer(target);
 }
 
-/** An app that keeps the state of each visit: one of `createApp` as it is, any other inside one. */
-export function asApp(target: App, owner: string): App {
-  return stacks.has(target) ? target : createApp(asLayer(target, owner));
+export function asHandler(app: App, owner: string): Handler {
+  const layer = asLayer(app, owner);
+  // A monitoring library may have put a `fetch` of its own on one of our apps.
+  const isWrapped = made.has(app) && made.get(app)?.fetch !== app.fetch;
+  return handlerOf(isWrapped ? fetchingLayer(app) : layer);
+}
+
+function handlerOf(layer: Layer): Handler {
+  return (request, env, context, host) =>
+    answer(layer, request, () => notFound(request), beginVisit(request, env, context, host), reportFailure);
+}
+
+function fetchingLayer(app: App): Layer {
+  return adopt((request) => {
+    const { env, context } = stateOf(request).visit;
+    return app.fetch(request, env, context);
+  });
 }
 
 /**
@@ -57,7 +74,7 @@ export function answer(
 ): Awaitable<Response> {
   const fail = (error: unknown): Response => {
     if (own) own.answered = true;
-    if (error instanceof Response) return finish(request, error, own);
+    if (isResponse(error)) return finish(request, error, own);
     if (!recover) throw error;
     return finish(request, recover(error, request), own);
   };
@@ -70,19 +87,16 @@ export function answer(
   }
 }
 
-/** Logs an error that nothing caught, and gives the 500 that says no more about it. */
-export function failure(error: unknown, request: Request): Response {
-  logError(error, request);
-  return plainText(500, "Internal Server Error");
-}
-
-function finish(request: Request, response: Response | undefined, own: Visit | undefined): Response {
-  if (typeof response?.status !== "number") {
-    throw new TypeError("A layer gave no Response. Return one, or return next().");
-  }
+function finish(request: Request, response: unknown, own: Visit | undefined): Response {
+  if (!isResponse(response)) throw new TypeError("A layer gave no Response. Return one, or return next().");
   if (own) own.answered = true;
-  if (own?.upgrade) return own.upgrade(response);
-  if (request.method !== "HEAD" || !response.body) return response;
-  discard(response);
-  return new Response(null, response);
+  // Deno, Bun and Workers send nothing but their own class.
+  const sendable = response instanceof Response ? response : amend(request, response, () => {});
+  const finalize = own && FINALIZER.get(request);
+  if (finalize) return finalize(sendable);
+  if (request.method !== "HEAD") return sendable;
+  const { status, statusText, headers, body } = sendable;
+  if (!body) return sendable;
+  discard(sendable);
+  return new Response(null, { status, statusText, headers });
 }

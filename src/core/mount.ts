@@ -1,9 +1,11 @@
 import { checkSitePath } from "../base/options.ts";
-import { pathAfter, pathnameOf, readPath, startsWith } from "../http/path.ts";
+import { pathAfter, pathnameOf, readPath, startsWith, withPathname } from "../http/path.ts";
+import { isUnchangedCopy } from "../http/request.ts";
 import { escapeSegment } from "../url/escape.ts";
 import { asLayer } from "./app.ts";
+import { builtIn } from "./boundary.ts";
 import type { App, Layer } from "./contract.ts";
-import { follow, pathOf, rewrite, stateOf } from "./visit.ts";
+import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
 
 /**
  * Runs a layer for the paths under a prefix of whole segments. The layer sees the path without the
@@ -19,13 +21,17 @@ export function mount(prefix: string, target: Layer | App): Layer {
   if (segments.length === 0) return layer;
   const spelled = `/${segments.map(escapeSegment).join("/")}`;
 
-  return (request, next) => {
+  return builtIn((request, next) => {
     const path = pathOf(request);
     if (!startsWith(path, segments)) return next(request);
-    const { base } = stateOf(request);
+    const { base, depth } = stateOf(request);
     const inner = rewrite(request, pathAfter(path, segments.length), base + spelled);
-    return layer(inner, (handed = inner) =>
-      next(handed === inner ? request : rewrite(follow(inner, handed), spelled + pathnameOf(handed.url), base)),
-    );
-  };
+
+    return layer(inner, (handed = inner) => {
+      // Deno and Bun accept a WebSocket only for the very object that arrived.
+      if (handed === inner && isUnchangedCopy(inner, request)) return next(request);
+      const url = handed.url === inner.url ? request.url : withPathname(handed.url, spelled + pathnameOf(handed.url));
+      return next(relocate(handed, url, base, depth));
+    });
+  });
 }

@@ -1,4 +1,3 @@
-import type { WebSocketOffer } from "../websocket/hosts.ts";
 import { stateOf, type Visit } from "./visit.ts";
 
 /** What the host knows about a request. */
@@ -15,11 +14,9 @@ export interface Platform<Env = Record<string, unknown>> {
 export interface HostContext {
   waitUntil?(work: Promise<unknown>): void;
   readonly clientAddress?: string | undefined;
-  /** Given by a server that makes the handshake itself, once it has the app's answer. */
-  offerWebSocket?(offer: WebSocketOffer): void;
 }
 
-/** Deno, Bun and @hono/node-server pass an object of their own where Workers passes its bindings. */
+/** Deno, Bun and the servers for Node pass an object of their own where Workers passes its bindings. */
 interface HostObject {
   remoteAddr?: { hostname?: string };
   requestIP?(request: Request): { address: string } | null;

@@ -1,46 +1,44 @@
-import { type Path, pathnameOf, pathStart, readPath, searchOf } from "../http/path.ts";
-import type { LocaleChoice } from "../site/locale.ts";
-import type { Session } from "../site/session.ts";
-import type { Survey } from "../site/survey.ts";
+import { type Path, pathnameOf, readPath, withPathname } from "../http/path.ts";
+import { fetchHost, type Host } from "./host.ts";
 import { SideTable } from "./side-table.ts";
 
-/** What a controller or a template says about the page to come. */
-export interface PageResponse {
-  status: number;
-  readonly headers: Headers;
-}
-
-/** What the layers know about one exchange with a visitor, however often its request is rewritten. */
+/** One exchange with a visitor, however often its request is rewritten. */
 export class Visit {
   /** The request as it arrived. */
   readonly request: Request;
   /** The second and third arguments of `fetch`. */
-  env: unknown;
-  context: unknown;
+  readonly env: unknown;
+  readonly context: unknown;
+  readonly host: Host;
   /** The URL that the visitor asked for. An adapter sets it when its host has rewritten the request's. */
   url: string;
   /** Set once the app has answered, so that a `Request` which is sent again starts afresh. */
   answered = false;
-  /** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
-  failed = false;
-  vars: Record<string, unknown> | undefined;
-  locale: LocaleChoice | undefined;
-  openSession: (() => Promise<Session>) | undefined;
-  /** The status and headers of the page to come, once something has asked for them. */
-  page: PageResponse | undefined;
-  /** Whether a controller's action ran, which lets a page answer any method. */
-  acted = false;
-  /** The parsed body, kept because a body can be read only once. */
-  body: Promise<unknown> | undefined;
-  survey: Survey | undefined;
-  /** Set by `upgradeWebSocket`. It is handed the last word of the layers, and gives what the host needs. */
-  upgrade: ((response: Response) => Response) | undefined;
+  /** For `Slot` alone. */
+  readonly slots: unknown[] = [];
 
-  constructor(request: Request, env?: unknown, context?: unknown) {
+  constructor(request: Request, env?: unknown, context?: unknown, host: Host = fetchHost) {
     this.request = request;
     this.env = env;
     this.context = context;
+    this.host = host;
     this.url = request.url;
+  }
+}
+
+let slotCount = 0;
+
+/** One value that a feature keeps for each visit. The feature declares it once, in its own module. */
+export class Slot<Value> {
+  readonly #index = slotCount++;
+
+  get(request: Request): Value | undefined {
+    return stateOf(request).visit.slots[this.#index] as Value | undefined;
+  }
+
+  set<Given extends Value | undefined>(request: Request, value: Given): Given {
+    stateOf(request).visit.slots[this.#index] = value;
+    return value;
   }
 }
 
@@ -50,12 +48,12 @@ export interface State {
   /** The prefixes that mounts have taken off the path, percent-encoded, with no slash at the end. */
   readonly base: string;
   path: Path | undefined;
-  /** How many segments of the path name the folder of the controller that is running. */
+  /** How many segments of the path name the folder that the running layer belongs to. */
   depth: number;
 }
 
-export function attach(request: Request, visit: Visit, base: string): State {
-  const state: State = { visit, base, path: undefined, depth: 0 };
+export function attach(request: Request, visit: Visit, base: string, depth = 0): State {
+  const state: State = { visit, base, path: undefined, depth };
   SideTable.set(request, state);
   return state;
 }
@@ -65,15 +63,10 @@ export function stateOf(request: Request): State {
   return SideTable.get(request) ?? attach(request, new Visit(request), "");
 }
 
-/** The state of a request that some app is working on right now. */
-export function activeState(request: Request): State | undefined {
-  const state = SideTable.get(request);
-  return state?.visit.answered ? undefined : state;
-}
-
 /** Starts a visit, unless one is under way: an app that a layer or an adapter calls takes part in that one. */
-export function beginVisit(request: Request, env?: unknown, context?: unknown): Visit | undefined {
-  return activeState(request) ? undefined : attach(request, new Visit(request, env, context), "").visit;
+export function beginVisit(request: Request, env?: unknown, context?: unknown, host?: Host): Visit | undefined {
+  if (SideTable.get(request)?.visit.answered === false) return undefined;
+  return attach(request, new Visit(request, env, context, host), "").visit;
 }
 
 export function pathOf(request: Request): Path {
@@ -86,41 +79,29 @@ export function pathOf(request: Request): Path {
 export function follow(from: Request, to: Request): Request {
   if (to === from) return to;
   const { visit, base, depth } = stateOf(from);
-  if (SideTable.get(to)?.visit !== visit) attach(to, visit, base).depth = depth;
+  if (SideTable.get(to)?.visit !== visit) attach(to, visit, base, depth);
   return to;
 }
 
-let moveCheaply = (_request: Request, _url: string): Request | undefined => undefined;
-
-/** Lets a server supply a cheaper way to give some of its requests another URL. */
-export function useRequestMover(mover: typeof moveCheaply): void {
-  moveCheaply = mover;
+/** The request as any code but ours must get it: the platform's own `Request`, with the same state. */
+export function nativeRequest(request: Request): Request {
+  const state = stateOf(request);
+  const native = state.visit.host.nativeRequest(request);
+  if (native !== request) SideTable.set(native, state);
+  return native;
 }
 
-function move(request: Request, url: string): Request {
-  if (!request.bodyUsed) return new Request(url, request);
-  const { method, headers, signal } = request;
-  return new Request(url, { method, headers, signal });
-}
-
-/** The same request, in the same visit, for another percent-encoded path. */
-export function rewrite(request: Request, pathname: string, base: string = stateOf(request).base): Request {
-  const url = request.url.slice(0, pathStart(request.url)) + pathname + searchOf(request.url);
-  const rewritten = moveCheaply(request, url) ?? move(request, url);
-  attach(rewritten, stateOf(request).visit, base);
-  return rewritten;
-}
-
-/**
- * The variables that controllers and the page share for this request.
- *
- * @example
- * const greet: Layer = (request, next) => { getVars(request).greeting = "Hello"; return next(); };
- */
-export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars {
+/** The same request, in the same visit, for another URL. */
+export function relocate(request: Request, url: string, base: string, depth = 0): Request {
   const { visit } = stateOf(request);
-  visit.vars ??= {};
-  return visit.vars as Vars;
+  const moved = visit.host.moveRequest(request, url);
+  attach(moved, visit, base, depth);
+  return moved;
+}
+
+/** The same for another percent-encoded path. */
+export function rewrite(request: Request, pathname: string, base: string = stateOf(request).base): Request {
+  return relocate(request, withPathname(request.url, pathname), base);
 }
 
 /**
@@ -131,9 +112,4 @@ export function getVars<Vars extends object = Record<string, unknown>>(request: 
  */
 export function getUrl(request: Request): URL {
   return new URL(stateOf(request).visit.url);
-}
-
-export function pageResponseOf(visit: Visit): PageResponse {
-  visit.page ??= { status: 200, headers: new Headers() };
-  return visit.page;
 }

@@ -4,7 +4,7 @@ import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BoundedCache } from "../base/cache.ts";
 import { checkOption } from "../base/options.ts";
-import { ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../site/files.ts";
+import { builtInSource, ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../site/files.ts";
 import { keep, recall, SMALL_FILE, slice, streamFile } from "./file-body.ts";
 import { DiskFolders, type Folder, inspect, isTrusted, settledStamp, stampOf } from "./folders.ts";
 
@@ -74,7 +74,7 @@ export function diskFiles(root: string | URL): FileSource {
     };
   }
 
-  return { find, hasAtRoot: (name) => folders.get("", Date.now())?.names.has(name) ?? false };
+  return builtInSource({ find, hasAtRoot: (name) => folders.get("", Date.now())?.names.has(name) ?? false });
 }
 
 export function hashOf(content: Uint8Array | string): string {

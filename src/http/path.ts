@@ -69,6 +69,11 @@ export function pathnameOf(url: string): string {
   return query < 0 ? bare.slice(start) : bare.slice(start, query);
 }
 
+/** An absolute URL with another percent-encoded path, and the same query. */
+export function withPathname(url: string, pathname: string): string {
+  return url.slice(0, pathStart(url)) + pathname + searchOf(url);
+}
+
 /** The host of an absolute URL, without its port or a final dot. */
 export function hostnameOf(url: string): string {
   return /\/\/(\[[^\]]*\]|[^/:?#]*[^/:?#.])/.exec(url)?.[1] ?? "";

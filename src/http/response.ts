@@ -1,33 +1,29 @@
 /** Header names in lower case. Whoever is handed one owns it. */
 export type HeaderRecord = Record<string, string>;
 
-let make = (body: BodyInit | null, status: number, headers: HeaderRecord): Response =>
+/** The part of `Headers` with which our layers change a response. Names are given in lower case. */
+export type HeaderEditor = Pick<Headers, "get" | "has" | "set" | "append" | "delete" | "getSetCookie">;
+
+/**
+ * Knows a response by its shape. `instanceof` would miss those of the undici package, and every earlier one
+ * once a package has replaced the global class.
+ */
+export function isResponse(value: unknown): value is Response {
+  if (typeof value !== "object" || value === null) return false;
+  const candidate = value as Partial<Response>;
+  // The errors of HTTP clients have a status and headers too, but no body to read.
+  return typeof candidate.status === "number" && typeof candidate.arrayBuffer === "function" && "headers" in candidate;
+}
+
+export function createResponse(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
   // Workers would otherwise compress a body that is compressed already.
-  new Response(body, { status, headers, encodeBody: headers["content-encoding"] && "manual" } as ResponseInit);
-
-let copyCheaply = (_response: Response): Response | undefined => undefined;
-
-/** Lets a server that has a cheaper kind of response supply it, and a way to copy one. */
-export function useResponseMaker(maker: typeof make, copier: typeof copyCheaply): void {
-  make = maker;
-  copyCheaply = copier;
+  return new Response(body, { status, headers, encodeBody: headers["content-encoding"] && "manual" } as ResponseInit);
 }
 
-/** Every response that our layers make comes from here. */
-export function respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
-  return make(body, status, headers);
-}
+export const PLAIN_TEXT = "text/plain; charset=utf-8";
 
 export function plainText(status: number, text: string): Response {
-  return respond(text, status, { "content-type": "text/plain; charset=utf-8" });
-}
-
-/** A response with a text body, which HEAD gets as a length alone. */
-export function respondWithText(request: Request, text: string, status: number, headers: HeaderRecord): Response {
-  if (hasNoBody(status)) return respond(null, status, headers);
-  if (request.method !== "HEAD") return respond(text, status, headers);
-  headers["content-length"] = String(new TextEncoder().encode(text).length);
-  return respond(null, status, headers);
+  return createResponse(text, status, { "content-type": PLAIN_TEXT });
 }
 
 export function malformedPath(): Response {
@@ -38,50 +34,53 @@ export function hasNoBody(status: number): boolean {
   return status === 204 || status === 205 || status === 304;
 }
 
-export function isRead({ method }: Request): boolean {
-  return method === "GET" || method === "HEAD";
-}
-
 /** Releases whatever feeds a response that will not be sent. */
 export function discard(response: Response): void {
-  response.body?.cancel().catch(() => {});
+  // The body of node-fetch's response is a Node stream, which has no `cancel`.
+  response.body?.cancel?.().catch(() => {});
+}
+
+export function checkUnread({ bodyUsed }: Response): void {
+  if (!bodyUsed) return;
+  throw new TypeError("The response's body has been read already. Make a new Response for each request, or clone it.");
 }
 
 /** A response with the same status, headers and body, whose headers are its own and can be changed. */
 export function copyResponse(response: Response): Response {
-  return copyCheaply(response) ?? new Response(response.body, response);
-}
-
-/** Changes a response's headers, or a copy's when they are immutable, as those of `fetch` and `Response.redirect` are. */
-export function amend(response: Response, change: (headers: Headers) => void): Response {
-  try {
-    change(response.headers);
-    return response;
-  } catch {
-    const copy = copyResponse(response);
-    change(copy.headers);
-    return copy;
-  }
+  checkUnread(response);
+  // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
+  const { headers, status, statusText, body } = response;
+  // Deno's handshake works only as the very object that Deno made, and belongs to one visitor anyway.
+  if (status === 101 && "Deno" in globalThis) return response;
+  // Workers takes what no property shows, such as `encodeBody`, only from a response itself.
+  const copy = new Response(body, response);
+  // The class that @hono/node-server makes global keeps the very `Headers` that it is given.
+  return copy.headers === headers ? new Response(body, { status, statusText, headers: [...headers] }) : copy;
 }
 
 /** Adds a name to `Vary` and keeps the names that are there. */
-export function addVary(headers: Headers, name: string): void {
+export function addVary(headers: HeaderEditor, name: string): void {
   const vary = headers.get("vary");
   if (!vary) headers.set("vary", name);
   else if (!listHas(vary, name) && !listHas(vary, "*")) headers.set("vary", `${vary}, ${name}`);
 }
 
 /** Copies headers over others. Cookies and `Vary` add up; any other name is replaced. */
-export function mergeHeaders(target: Headers, source: Headers): void {
+export function mergeHeaders(target: HeaderEditor, source: Iterable<[string, string]>): void {
   for (const [name, value] of source) {
     if (name === "set-cookie") target.append(name, value);
-    else if (name === "vary") for (const item of value.split(",")) addVary(target, item.trim());
+    else if (name === "vary") for (const item of splitList(value)) addVary(target, item);
     else target.set(name, value);
   }
+}
+
+/** The items of a header that is a list. */
+export function splitList(list: string): string[] {
+  return list.split(",").map((item) => item.trim());
 }
 
 function listHas(list: string, item: string): boolean {
   const lower = list.toLowerCase();
   const wanted = item.toLowerCase();
-  return lower.includes(wanted) && lower.split(",").some((each) => each.trim() === wanted);
+  return lower.includes(wanted) && splitList(lower).includes(wanted);
 }

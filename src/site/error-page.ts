@@ -1,29 +1,33 @@
-import { type Awaitable, andThen, attempt } from "../base/awaitable.ts";
+import { type Awaitable, attempt } from "../base/awaitable.ts";
+import { afterNext } from "../core/answer.ts";
 import type { Next } from "../core/contract.ts";
-import { logError } from "../core/report.ts";
-import { follow, stateOf } from "../core/visit.ts";
+import { logError } from "../core/failure.ts";
+import { follow, Slot } from "../core/visit.ts";
 import { addVary, discard, mergeHeaders } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
+import { takePageResponse } from "./page.ts";
 
 /** Request headers that speak of the first request's body or of the resource that it wanted. */
 const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encoding$|upgrade$|expect$)/;
 /** Response headers that speak of a body, and go when it goes. */
 const ABOUT_BODY = /^(?:content-(?:type|length|encoding|language|disposition)|etag|last-modified|accept-ranges)$/;
 
+/** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
+export const ASKED_FOR_ERROR_PAGE = new Slot<true>();
+
 /**
  * Asks the layers further in for `page` and sends it with the status and headers of `failure`.
  * If the page cannot be had, that is logged and `failure` goes out as it is.
  */
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
-  const { visit } = stateOf(request);
-  visit.page = undefined;
-  visit.failed = true;
+  takePageResponse(request);
+  ASKED_FOR_ERROR_PAGE.set(request, true);
   const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
   const url = new URL(request.url).origin + escapeIllegal(page);
 
   return attempt(
     () =>
-      andThen(next(follow(request, new Request(url, { headers, signal: request.signal }))), (response) => {
+      afterNext(next, follow(request, new Request(url, { headers, signal: request.signal })), (response) => {
         const isPage = response.ok || (response.status === failure.status && !isBare(response));
         if (isPage) return combine(failure, response);
         discard(response);

@@ -36,6 +36,18 @@ export interface FileSource {
   hasAtRoot?(name: string): boolean;
 }
 
+const builtInFinders = new WeakSet<FileSource["find"]>();
+
+/** Marks a source of this package, which can take a server's light request in place of a `Request`. */
+export function builtInSource(source: FileSource): FileSource {
+  builtInFinders.add(source.find);
+  return source;
+}
+
+export function isBuiltInSource({ find }: FileSource): boolean {
+  return builtInFinders.has(find);
+}
+
 /** Whether a path holds a dot name other than `.well-known`. */
 export function isHidden(path: string): boolean {
   return path.includes("/.") && /\/\.(?!well-known\/)/.test(path);
@@ -49,7 +61,7 @@ export function isPageSource(path: string): boolean {
   );
 }
 
-/** A file source without the paths that `hides` names. */
+/** One of our own file sources without the paths that `hides` names. */
 export function hiding(source: FileSource, hides: (path: string) => boolean): FileSource {
-  return { ...source, find: (path, request) => (hides(path) ? undefined : source.find(path, request)) };
+  return builtInSource({ ...source, find: (path, request) => (hides(path) ? undefined : source.find(path, request)) });
 }

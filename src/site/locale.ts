@@ -1,4 +1,4 @@
-import { stateOf } from "../core/visit.ts";
+import { Slot } from "../core/visit.ts";
 import type { Path } from "../http/path.ts";
 
 /** The languages of a site, and the order in which one visitor wants them. */
@@ -21,6 +21,8 @@ export interface LocaleChoice {
   readonly ignores: (path: Path) => boolean;
 }
 
+export const LOCALE_CHOICE = new Slot<LocaleChoice>();
+
 /**
  * The visitor's locale. Throws when no localization layer has seen the request.
  *
@@ -28,7 +30,7 @@ export interface LocaleChoice {
  * const { locale, preferred } = getLocalization(request);
  */
 export function getLocalization(request: Request): Localization {
-  const { locale } = stateOf(request).visit;
-  if (locale) return locale.localization;
+  const choice = LOCALE_CHOICE.get(request);
+  if (choice) return choice.localization;
   throw new Error("There is no locale here. Put localization({ locales }) above this layer in the stack.");
 }

@@ -1,8 +1,11 @@
+import { respond } from "../core/respond.ts";
 import { stateOf } from "../core/visit.ts";
 import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "../http/path.ts";
-import { type HeaderRecord, isRead, respond } from "../http/response.ts";
+import { isGetOrHead } from "../http/request.ts";
+import type { HeaderRecord } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
 import { Reference } from "../url/reference.ts";
+import { LOCALE_CHOICE } from "./locale.ts";
 
 export const REDIRECT_STATUSES = [301, 302, 303, 307, 308] as const;
 export type RedirectStatus = (typeof REDIRECT_STATUSES)[number];
@@ -16,10 +19,10 @@ export function hasScheme(target: string): boolean {
  * the one given, else the path's own, else the one in the visitor's URL.
  */
 export function expandSitePath(request: Request, sitePath: string, locale?: string): string {
-  const { base, visit } = stateOf(request);
+  const { base } = stateOf(request);
   // Two slashes would name another host.
   const target = escapeIllegal(sitePath).replace(/^\/*/, "/");
-  const choice = visit.locale;
+  const choice = LOCALE_CHOICE.get(request);
   if (!choice || !base.startsWith(choice.base)) return base + target;
 
   const first = /^\/([^/?#]*)/.exec(target)?.[1] ?? "";
@@ -33,8 +36,8 @@ export function expandSitePath(request: Request, sitePath: string, locale?: stri
 
 /** The path that the visitor asked for, percent-encoded, without the mount prefix and the locale. */
 export function visitorSitePath(request: Request): string {
-  const { base, visit } = stateOf(request);
-  const prefixes = base.split("/").length - 1 + (visit.locale?.inPath ? 1 : 0);
+  const { base } = stateOf(request);
+  const prefixes = base.split("/").length - 1 + (LOCALE_CHOICE.get(request)?.inPath ? 1 : 0);
   return pathAfter(visitorPath(request), prefixes);
 }
 
@@ -56,7 +59,7 @@ export function forward(request: Request, location: string, status: RedirectStat
   const headers: HeaderRecord = { location: addQuery(location, searchOf(request.url)) };
   if (cacheControl) headers["cache-control"] = cacheControl;
   const keepingMethod = status === 301 ? 308 : status === 302 ? 307 : status;
-  return respond(null, isRead(request) ? status : keepingMethod, headers);
+  return respond(request, null, isGetOrHead(request) ? status : keepingMethod, headers);
 }
 
 /** Sends a visitor who named a folder without its slash to the URL with it, where relative links work. */

@@ -1,6 +1,7 @@
 import type { Awaitable } from "../base/awaitable.ts";
 import {
   type ByteRange,
+  builtInSource,
   ENCODING_SUFFIXES,
   type Encoding,
   type FileBody,
@@ -48,5 +49,5 @@ export function manifestFiles(manifest: Manifest, store: AssetStore): FileSource
     files.set(path, { ...describe(path, hash, size, modified), encoded: (encoding) => forms[encoding] });
   }
   const atRoot = new Set(Object.keys(manifest).map((path) => path.split("/")[1]));
-  return { find: (path) => files.get(path), hasAtRoot: (name) => atRoot.has(name) };
+  return builtInSource({ find: (path) => files.get(path), hasAtRoot: (name) => atRoot.has(name) });
 }

@@ -1,4 +1,4 @@
-import { stateOf } from "../core/visit.ts";
+import { Slot } from "../core/visit.ts";
 
 /** A visitor's data, kept in a sealed cookie. Values are JSON data. */
 export interface Session {
@@ -16,6 +16,9 @@ export interface Session {
   destroy(): void;
 }
 
+/** Left by the session layer: opens the visitor's cookie, once. */
+export const OPEN_SESSION = new Slot<() => Promise<Session>>();
+
 /**
  * The visitor's session. The cookie is opened at the first call.
  *
@@ -23,7 +26,7 @@ export interface Session {
  * const name = (await getSession(request)).get<string>("name");
  */
 export function getSession(request: Request): Promise<Session> {
-  const { openSession } = stateOf(request).visit;
+  const openSession = OPEN_SESSION.get(request);
   if (openSession) return openSession();
   return Promise.reject(new Error("There is no session here. Put session({ secret }) above this layer in the stack."));
 }

@@ -1,5 +1,6 @@
 import type { App } from "../core/contract.ts";
-import { activeState, attach, Visit } from "../core/visit.ts";
+import { ERROR_LOG } from "../core/failure.ts";
+import { beginVisit, Slot } from "../core/visit.ts";
 
 /** What layers tell a tool, such as `utopia check`, that made the request in order to learn about the site. */
 export class Survey {
@@ -12,17 +13,17 @@ export class Survey {
   missedPrefix = false;
 }
 
+export const SURVEY = new Slot<Survey>();
+
 /** Asks an app, and tells what its layers made of the request. */
-export async function askWithSurvey(
-  app: App,
-  request: Request,
-): Promise<{ response: Response; visit: Visit; survey: Survey }> {
-  const { visit } = activeState(request) ?? attach(request, new Visit(request), "");
-  const survey = new Survey();
-  visit.survey = survey;
+export async function askWithSurvey(app: App, request: Request): Promise<{ response: Response; survey: Survey }> {
+  beginVisit(request);
+  const survey = SURVEY.set(request, new Survey());
+  ERROR_LOG.set(request, survey.errors);
   try {
-    return { response: await app.fetch(request), visit, survey };
+    return { response: await app.fetch(request), survey };
   } finally {
-    visit.survey = undefined;
+    SURVEY.set(request, undefined);
+    ERROR_LOG.set(request, undefined);
   }
 }

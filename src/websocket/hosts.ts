@@ -1,4 +1,5 @@
-import { respond } from "../http/response.ts";
+import type { HostContext } from "../core/platform.ts";
+import { createResponse } from "../http/response.ts";
 
 /** What the WebSockets of all four runtimes have in common. */
 export interface HostSocket {
@@ -19,6 +20,11 @@ export interface WebSocketOffer {
   connect(socket: HostSocket): SocketEvents;
 }
 
+/** The context of a server that makes the handshake itself, once it has the app's answer. */
+export interface WebSocketContext extends HostContext {
+  offerWebSocket?(offer: WebSocketOffer): void;
+}
+
 interface PlatformGlobals {
   Deno?: { upgradeWebSocket(request: Request): { socket: WebSocket; response: Response } };
   WebSocketPair?: new () => { 0: WebSocket; 1: WebSocket & { accept(): void } };
@@ -29,7 +35,7 @@ const RESERVED = /^(?:upgrade|connection|keep-alive|transfer-encoding|content-(?
 
 /** Stands for the 101 while it passes the layers: most runtimes can neither make a real one nor copy it. */
 export function acceptance(): Response {
-  return respond(null, 204, { upgrade: "websocket" });
+  return createResponse(null, 204, { upgrade: "websocket" });
 }
 
 export function isAcceptance(response: Response): boolean {

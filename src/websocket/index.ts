@@ -1,9 +1,10 @@
 import { attempt } from "../base/awaitable.ts";
 import { checkNames, checkOption } from "../base/options.ts";
-import type { HostContext } from "../core/platform.ts";
-import { logError } from "../core/report.ts";
+import { FINALIZER } from "../core/app.ts";
+import { logError } from "../core/failure.ts";
 import { stateOf } from "../core/visit.ts";
-import { plainText, respond } from "../http/response.ts";
+import { createResponse, PLAIN_TEXT, plainText, splitList } from "../http/response.ts";
+import type { WebSocketContext } from "./hosts.ts";
 import {
   acceptance,
   acceptOnPlatform,
@@ -60,12 +61,8 @@ export function upgradeWebSocket(
   const { origins = [], protocols = [] } = options;
   const { visit } = stateOf(request);
   if (!isHandshake(visit.request)) {
-    const headers = {
-      "content-type": "text/plain; charset=utf-8",
-      upgrade: "websocket",
-      "sec-websocket-version": "13",
-    };
-    return respond("Upgrade Required: this address takes a WebSocket.", 426, headers);
+    const headers = { "content-type": PLAIN_TEXT, upgrade: "websocket", "sec-websocket-version": "13" };
+    return createResponse("Upgrade Required: this address takes a WebSocket.", 426, headers);
   }
 
   const { headers } = visit.request;
@@ -74,17 +71,17 @@ export function upgradeWebSocket(
     return plainText(403, "Forbidden: a page of another site may not open this WebSocket.");
   }
 
-  const wanted = headers.get("sec-websocket-protocol")?.split(/\s*,\s*/);
-  const protocol = protocols.find((name) => wanted?.includes(name)) ?? "";
+  const wanted = splitList(headers.get("sec-websocket-protocol") ?? "");
+  const protocol = protocols.find((name) => wanted.includes(name)) ?? "";
   const offer: WebSocketOffer = { protocol, connect: (socket) => connect(socket, protocol, handlers, request) };
-  visit.upgrade = (response) => {
-    visit.upgrade = undefined;
+  FINALIZER.set(request, (response) => {
+    FINALIZER.set(request, undefined);
     if (!isAcceptance(response)) return response;
-    const context = visit.context as HostContext | undefined;
+    const context = visit.context as WebSocketContext | undefined;
     if (!context?.offerWebSocket) return acceptOnPlatform(visit.request, offer, response);
     context.offerWebSocket(offer);
     return response;
-  };
+  });
   return acceptance();
 }
 

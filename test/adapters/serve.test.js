@@ -7,7 +7,6 @@ import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { inspect } from "node:util";
 import { build } from "esbuild";
 import { controller, createApp, getPlatform, getSession, localization, session, upgradeWebSocket } from "utopia-fetch";
 import { serve } from "utopia-fetch/node";
@@ -29,18 +28,6 @@ function keptAlive() {
   onTestFinished(() => agent.destroy());
   return { agent };
 }
-
-test("builds no native Request or Response for a plain answer", async () => {
-  const seen = [];
-  const { url } = await start(
-    createApp((request) => {
-      seen.push(request, new Response("plain"));
-      return seen[1];
-    }),
-  );
-  expect((await ask(url)).text).toBe("plain");
-  expect(seen.map((message) => /native\w+: (\w+)/.exec(inspect(message))[1])).toEqual(["undefined", "undefined"]);
-});
 
 test("serves any object with a fetch method", async () => {
   const { url } = await start({ fetch: (request) => new Response(getPlatform(request).clientAddress) });

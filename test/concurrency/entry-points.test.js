@@ -18,7 +18,7 @@ test.each([
   ["utopia-fetch", /src\/core\//, /src\/(concurrency|actor)\//],
   ["utopia-fetch/node", /adapters\/node\//, /src\/(concurrency|actor)\//],
   ["utopia-fetch/concurrency", /src\/concurrency\//, /src\/actor\//],
-  ["utopia-fetch/actor", /src\/actor\//, /src\/compiler\/|detector/],
+  ["utopia-fetch/actor", /src\/actor\//, /src\/(?:compiler|builder)\/|detector/],
 ])("%s loads %s and not %s", async (entry, wanted, unwanted) => {
   const modules = await modulesOf(entry);
   expect(modules).toMatch(wanted);

@@ -16,8 +16,8 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
     expect((await ask(`${server.url}/secret`)).text).toBe("hush");
   });
 
-  test("the globals are replaced on Node alone", async () => {
-    expect((await ask(`${server.url}/globals`)).text).toBe(String(runtime !== "node"));
+  test("the globals are left alone", async () => {
+    expect((await ask(`${server.url}/globals`)).text).toBe("true");
   });
 
   test("text is compressed unasked on Workers alone", async () => {

@@ -1,30 +1,36 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { nextTick } from "node:process";
 import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts";
+import { afterNext } from "../../../src/core/answer.ts";
 import type { Next } from "../../../src/core/contract.ts";
-import { logError } from "../../../src/core/report.ts";
-import { follow } from "../../../src/core/visit.ts";
-import { discard, hasNoBody } from "../../../src/http/response.ts";
+import { FAILURE, failureResponse, logError } from "../../../src/core/failure.ts";
+import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isAcceptance } from "../../../src/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
-import { type NodeResponse, send } from "../send.ts";
-import { OutgoingHead } from "./head.ts";
-import { Incoming, targetOf } from "./incoming.ts";
-import { Outgoing } from "./outgoing.ts";
+import { send } from "../send.ts";
+import { errorResponse, forgetAnswer } from "./error-response.ts";
+import { Incoming } from "./incoming.ts";
+import { Outgoing, responseOf } from "./outgoing.ts";
 import { Outlet } from "./outlet.ts";
+import { type Head, ResponseParser } from "./parser.ts";
 import { StandInSocket } from "./socket.ts";
 
-export type Handle = (incoming: Incoming, outgoing: Outgoing, next: (error?: unknown) => void) => unknown;
+export type Handle = (incoming: IncomingMessage, outgoing: ServerResponse, next: (error?: unknown) => void) => unknown;
 
 type Outcome = { response: Response } | { error: unknown };
 
-/** One request's passage through a Node handler, from the call to the `close` event. */
+/** One request's passage through a Node handler, from the call to the `close` event. It does a server's part. */
 export class Exchange {
   readonly #request: Request;
   readonly #next: Next;
+  readonly #outlet: Outlet;
+  readonly #parser: ResponseParser;
+  readonly #socket: StandInSocket;
   readonly #incoming: Incoming;
   readonly #outgoing: Outgoing;
-  readonly #outlet: Outlet;
-  readonly #unwrapped: Pick<Outgoing, "writeHead" | "write" | "end">;
+  #head: Head | undefined;
+  /** An error whose 5xx is on its way through `res`. The layers above get the error itself, so as to report it. */
+  #failure: { error: unknown } | undefined;
   #outcome: Outcome | undefined;
   #report: ((outcome: Outcome) => void) | undefined;
   #passed = false;
@@ -32,32 +38,42 @@ export class Exchange {
   #unwatch: (() => void) | undefined;
 
   constructor(request: Request, next: Next) {
-    const socket = new StandInSocket(request);
     this.#request = request;
     this.#next = next;
-    this.#incoming = new Incoming(request, socket);
-    this.#outlet = new Outlet({
-      ended: () => this.#respond(),
-      delivered: () => this.#finish(),
-      cancelled: () => this.#break(aborted()),
+    this.#outlet = new Outlet(() => this.#break(aborted()));
+    this.#parser = new ResponseParser({
+      head: (head) => {
+        this.#head = head;
+        this.#respondSoon();
+      },
+      body: (chunk) => this.#outlet.write(chunk),
     });
-    // The wait lets an `end` that follows `writeHead` at once give a whole body in place of a stream.
-    this.#outgoing = new Outgoing(this.#incoming, this.#outlet, () => queueMicrotask(() => this.#respond()));
-    const { writeHead, write, end } = this.#outgoing;
-    this.#unwrapped = { writeHead, write, end };
-    socket._destroy = (error, done) => {
+    this.#socket = new StandInSocket(request, this.#parser, this.#outlet);
+    this.#incoming = new Incoming(request, this.#socket);
+    this.#outgoing = new Outgoing(this.#incoming.message, this.#socket, () => this.#respondSoon());
+
+    this.#socket._destroy = (error, done) => {
       this.#break(error ?? new Error("fromNode: the handler closed the connection before it ended the response."));
       done(null);
     };
+    this.#socket.on("timeout", () => this.#timeOut());
+    this.#outgoing.message
+      .on("prefinish", () => {
+        this.#outlet.end();
+        this.#respond();
+      })
+      .on("finish", () => this.#finish())
+      // A write after the end, for one. With no listener it would stop the process.
+      .on("error", (error) => logError(error, request));
   }
 
   /** Gives the response as soon as its headers are known: with no promise, if the handler answers at once. */
   run(handle: Handle): Awaitable<Response> {
     attempt(
-      () => handle(this.#incoming, this.#outgoing, (error) => this.#pass(error)),
+      () => handle(this.#incoming.message, this.#outgoing.message, (error) => this.#pass(error)),
       (error) => this.#fail(error),
     );
-    if (!this.#over) this.#watchClient();
+    if (!this.#over && !(this.#outcome && this.#outgoing.message.writableEnded)) this.#watchClient();
     if (this.#outcome) return unwrap(this.#outcome);
     return new Promise<Outcome>((resolve) => {
       this.#report = resolve;
@@ -66,94 +82,130 @@ export class Exchange {
 
   #watchClient(): void {
     const { signal } = this.#request;
-    const leave = (): void => this.#break(aborted(), true);
+    const leave = (): void => this.#break(aborted());
     signal.addEventListener("abort", leave);
     this.#unwatch = () => signal.removeEventListener("abort", leave);
     if (signal.aborted) leave();
   }
 
   #settle(outcome: Outcome): void {
-    this.#outcome ??= outcome;
+    if (this.#outcome) return;
+    const failure = this.#failure;
+    if (failure && "response" in outcome) FAILURE.set(this.#request, { ...failure, response: outcome.response });
+    this.#outcome = failure ?? outcome;
     this.#report?.(this.#outcome);
   }
 
+  /** The wait lets an `end` that follows the head at once give a whole body in place of a stream. */
+  #respondSoon(): void {
+    void Promise.resolve().then(() => {
+      if (!this.#head && !this.#outcome) this.#outgoing.message.flushHeaders();
+      this.#respond();
+    });
+  }
+
   #respond(): void {
-    if (this.#outcome) return;
-    const bodiless = this.#request.method === "HEAD" || hasNoBody(OutgoingHead.status(this.#outgoing));
-    this.#settle({ response: OutgoingHead.response(this.#outgoing, bodiless ? null : this.#outlet.take()) });
-    if (bodiless) this.#outlet.discard();
+    const head = this.#head;
+    if (this.#outcome || !head) return;
+    try {
+      const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);
+      this.#settle({ response: responseOf(this.#request, head, bodiless ? null : this.#outlet.take()) });
+      if (bodiless) this.#outlet.discard();
+    } catch (error) {
+      this.#break(error);
+    }
   }
 
   #pass(error: unknown): void {
     if (error && error !== "route" && error !== "router") this.#fail(error);
-    if (this.#passed || this.#over || this.#outgoing.headersSent) return;
+    if (this.#passed || !this.#isOpen) return;
     this.#passed = true;
-    attempt(
-      () => andThen(this.#next(this.#handedOn()), (response) => this.#relay(response)),
-      (failure) => this.#fail(failure),
+    attempt<unknown>(
+      () => andThen(afterNext(this.#next, this.#incoming.handOn()), (response) => this.#relay(response)),
+      (failure) => this.#fail(failure, () => failureResponse(failure, this.#request)),
     );
   }
 
-  #handedOn(): Request {
-    const request = Incoming.release(this.#incoming) ?? this.#request;
-    const { url } = this.#incoming;
-    if (url === targetOf(request.url) || !url.startsWith("/")) return request;
-    return follow(request, new Request(new URL(request.url).origin + url, request));
+  /** Whether an answer can still be given in the handler's place. */
+  get #isOpen(): boolean {
+    return !this.#outcome && !this.#failure && !this.#outgoing.message.headersSent;
   }
 
-  /** Takes the answer of the layers further in back out through the handler's `res`. */
+  /** Takes an answer that is not the handler's own back out through its `res`. */
   #relay(response: Response): Awaitable<void> {
-    const outgoing = this.#outgoing;
-    if (this.#outcome || outgoing.headersSent) return discard(response);
-    const { writeHead, write, end } = this.#unwrapped;
-    const wrapped = outgoing.writeHead !== writeHead || outgoing.write !== write || outgoing.end !== end;
-    // Middleware such as compression does its work by wrapping these, so the bytes must really pass them.
-    if (wrapped && response.status !== 101 && !isAcceptance(response)) {
-      return send(response, outgoing as unknown as NodeResponse);
-    }
-    this.#settle({ response: withEarlierHeaders(response, OutgoingHead.entries(outgoing)) });
-    outgoing.statusCode = response.status;
-    outgoing.headersSent = outgoing.finished = outgoing.writableEnded = true;
-    this.#finish();
+    if (!this.#isOpen) return discard(response);
+    return this.#write(response);
   }
 
-  #fail(error: unknown): void {
+  #write(response: Response): Awaitable<void> {
+    const { message, isWrapped } = this.#outgoing;
+    const isHandshake = response.status === 101 || isAcceptance(response);
+    // Middleware such as compression does its work by wrapping `res`, so the bytes must really pass it.
+    if (isWrapped && !isHandshake) return send(response, message);
+    this.#settle({ response: withEarlierHeaders(this.#request, response, this.#outgoing.headers) });
+    this.#parser.stop();
+    message.statusCode = isHandshake ? 204 : response.status;
+    message.end();
+  }
+
+  #fail(error: unknown, answer = (): Response => errorResponse(error, this.#outgoing.message)): void {
+    if (!this.#isOpen) {
+      if (isResponse(error)) discard(error);
+      else this.#abandon(error);
+      return;
+    }
+    attempt(
+      () => {
+        const response = isResponse(error) ? error : answer();
+        if (response !== error && response.status >= 500) this.#failure = { error };
+        forgetAnswer(this.#outgoing.message);
+        return this.#write(response);
+      },
+      (cause) => this.#abandon(cause),
+    );
+  }
+
+  #abandon(error: unknown): void {
     // Once the response is on its way, there is no caller left to throw to.
-    if (this.#outcome) logError(error, this.#request);
-    this.#break(error);
+    if (this.#outcome || this.#failure) logError(error, this.#request);
+    if (!this.#outcome || !this.#outgoing.message.writableEnded) this.#break(error);
+  }
+
+  #timeOut(): void {
+    const [incoming, outgoing] = [this.#incoming.message, this.#outgoing.message];
+    const heard = [
+      !incoming.complete && incoming.emit("timeout", this.#socket),
+      outgoing.emit("timeout", this.#socket),
+    ];
+    if (heard.includes(true)) return;
+    this.#break(new Error(`fromNode: the handler's time-out of ${this.#socket.timeout} ms passed.`));
   }
 
   #finish(): void {
     if (this.#over) return;
-    this.#over = true;
-    nextTick(() => {
-      this.#outgoing.writableFinished = true;
-      this.#outgoing.emit("finish");
-      this.#close();
-    });
+    this.#end();
+    this.#incoming.finish();
+    nextTick(() => this.#outgoing.close());
   }
 
-  #break(error: unknown, clientLeft = false): void {
+  #break(error: unknown): void {
     if (this.#over) return;
-    this.#over = true;
-    this.#outgoing.destroyed = true;
+    this.#end();
     // A visitor who leaves is no fault to log. Nobody reads this status; nginx uses it in the same sense.
-    this.#settle(clientLeft ? { response: new Response(null, { status: 499 }) } : { error });
+    this.#settle(this.#request.signal.aborted ? { response: new Response(null, { status: 499 }) } : { error });
+    this.#outgoing.message.destroyed = true;
     // Later, so that a server whose client has left cancels the body first, and has no failure to log.
     nextTick(() => {
+      this.#incoming.message.destroy(aborted());
+      this.#socket.destroy();
       this.#outlet.fail(error);
-      this.#close(aborted());
     });
   }
 
-  #close(error?: Error): void {
-    const outgoing = this.#outgoing;
+  #end(): void {
+    this.#over = true;
     this.#unwatch?.();
-    outgoing.destroyed = outgoing.closed = true;
-    // A handler may answer first and read the body afterwards.
-    if (error || this.#incoming.readableFlowing === null) this.#incoming.destroy(error);
-    if (error) this.#incoming.socket.destroy();
-    outgoing.emit("close");
+    this.#socket.setTimeout(0);
   }
 }
 

@@ -1,114 +1,122 @@
 import { Buffer } from "node:buffer";
-import { type IncomingHttpHeaders, IncomingMessage } from "node:http";
-import { Readable } from "node:stream";
-import { stateOf } from "../../../src/core/visit.ts";
-import { isRead } from "../../../src/http/response.ts";
-import { hasSmallBody, REPLAY_LIMIT, Upload } from "../../message/upload.ts";
+import { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
+import { follow, nativeRequest, relocate, stateOf } from "../../../src/core/visit.ts";
+import { pathStart } from "../../../src/http/path.ts";
+import { isGetOrHead } from "../../../src/http/request.ts";
+import { REPLAY_LIMIT, Upload } from "../../message/upload.ts";
+import { changedHeaders } from "../header-changes.ts";
 import type { StandInSocket } from "./socket.ts";
+import { takesSockets } from "./socketless.ts";
 
-const MEND = "A Node handler read it and then called next(). Give that handler only the routes that it answers.";
+const HINT = "A Node handler read it and then called next(). Give that handler only the routes that it answers.";
 
-/**
- * A `Request` as a Node handler's `req`.
- *
- * Every member is a field, because Express swaps the prototype for one that leads to the runtime's own
- * `IncomingMessage`, whose methods and accessors expect a real connection.
- */
-export class Incoming extends Readable {
-  method: string;
-  url: string;
-  /** The two that Express keeps for a mounted app, so that its redirects get our prefix. */
-  baseUrl: string;
-  originalUrl: string;
-  headers: IncomingHttpHeaders = {};
-  headersDistinct: Record<string, string[]> = {};
-  rawHeaders: string[] = [];
-  trailers = {};
-  trailersDistinct = {};
-  rawTrailers = [];
-  httpVersion = "1.1";
-  httpVersionMajor = 1;
-  httpVersionMinor = 1;
-  socket: StandInSocket;
-  connection: StandInSocket;
-  /** Hides Bun's accessor of this name. */
-  signal: AbortSignal | undefined;
-  upgrade = false;
-  aborted = false;
-  complete: boolean;
-  override pipe = Readable.prototype.pipe;
+/** A `Request` as a handler's `req`: the runtime's own `IncomingMessage`, fed from the request's body. */
+export class Incoming {
+  readonly message: IncomingMessage;
+  readonly #request: Request;
+  readonly #socket: StandInSocket;
+  /** The headers as the handler got them. */
+  readonly #given: Record<string, string> = {};
   #upload: Upload | undefined;
 
   constructor(request: Request, socket: StandInSocket) {
-    super();
     const { base, visit } = stateOf(request);
-    this.method = request.method;
-    this.url = targetOf(request.url);
-    this.baseUrl = base;
-    this.originalUrl = targetOf(visit.url);
-    this.socket = this.connection = socket;
+    const { url } = request;
+    const hasBody = !isGetOrHead(request) && (request.bodyUsed || request.body !== null);
+    this.#request = request;
+    this.#socket = socket;
+    this.#upload = hasBody ? new Upload(request, REPLAY_LIMIT, HINT) : undefined;
 
-    const hasBody = !isRead(request) && (hasSmallBody(request) || request.bodyUsed || request.body !== null);
-    this.#upload = hasBody ? new Upload(request, REPLAY_LIMIT, MEND) : undefined;
-    this.complete = !hasBody;
-
-    this.#addHeader("host", request.url.slice(request.url.indexOf("//") + 2, pathStart(request.url)));
+    const headers = this.#given;
+    headers.host = url.slice(url.indexOf("//") + 2, pathStart(url));
     for (const [name, value] of request.headers) {
-      if (name !== "host" && name !== "transfer-encoding") this.#addHeader(name, value);
+      const isUntrue =
+        name === "host" || name === "transfer-encoding" || (name === "content-length" && !hasBody && value !== "0");
+      if (!isUntrue) headers[name] = value;
     }
     // Body parsers take a request with neither header to have no body.
-    if (hasBody && !this.headers["content-length"]) this.#addHeader("transfer-encoding", "chunked");
+    if (hasBody && !headers["content-length"]) headers["transfer-encoding"] = "chunked";
+
+    const message = new IncomingMessage(socket as unknown as Socket);
+    message.method = request.method;
+    message.url = targetOf(url);
+    message.httpVersion = "1.1";
+    message.httpVersionMajor = message.httpVersionMinor = 1;
+    message.complete = !hasBody;
+    message._read = (size) => {
+      // Node's own does no reading, but until it is called the stream does not ask for a second chunk.
+      if (takesSockets()) IncomingMessage.prototype._read.call(message, size);
+      this.#read();
+    };
+    setHeaders(message, { ...headers });
+    // Express keeps these two for a mounted app, so that its redirects get our prefix.
+    this.message = Object.assign(message, { baseUrl: base, originalUrl: targetOf(visit.url) });
   }
 
-  setTimeout = (): this => this;
-
-  override _read = (): void => {
+  /** The request for the next layer: with its whole body, and the URL and headers that the handler has left. */
+  handOn(): Request {
     const upload = this.#upload;
-    if (!upload) return void (this.complete && this.push(null));
+    this.#upload = undefined;
+    let request = upload?.handOn() ?? this.#request;
+
+    const { url = "", headers } = this.message;
+    const changes = changedHeaders(this.#given, headers);
+    const isMoved = url.startsWith("/") && url !== targetOf(request.url);
+    if (!isMoved && changes.length === 0) return request;
+
+    const { base, depth } = stateOf(request);
+    const target = isMoved ? new URL(new URL(request.url).origin + url).href : request.url;
+    request = relocate(request, target, base, depth);
+    if (changes.length === 0) return request;
+    const native = nativeRequest(request);
+    for (const [name, value] of changes) {
+      if (value === undefined) native.headers.delete(name);
+      else native.headers.set(name, value);
+    }
+    return follow(request, native);
+  }
+
+  /** Lets `end` and `close` come once the answer is out, unless the handler has begun to read and may go on. */
+  finish(): void {
+    const { message } = this;
+    if (message.readableFlowing !== null || message.readableDidRead) return;
+    this.#upload = undefined;
+    message.complete = true;
+    message.resume();
+  }
+
+  #read(): void {
+    const { message } = this;
+    const upload = this.#upload;
+    if (!upload) return void (message.complete && message.push(null));
     upload.read().then(
       (chunk) => {
         if (!this.#upload) return;
-        this.complete = !chunk;
-        if (chunk?.length === 0) this._read();
-        else this.push(chunk ? Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length) : null);
+        this.#socket.noteActivity();
+        message.complete = !chunk;
+        if (chunk?.length === 0) this.#read();
+        else message.push(chunk ? Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length) : null);
       },
-      (error: Error) => this.#upload && this.destroy(error),
+      (error: Error) => this.#upload && message.destroy(error),
     );
-  };
-
-  override _destroy = (error: Error | null, done: (error: Error | null) => void): void => {
-    if (!this.complete && error) {
-      this.aborted = true;
-      this.emit("aborted");
-    }
-    // As in Node, an error that nobody listens for must not stop the process.
-    done(this.listenerCount("error") > 0 ? error : null);
-  };
-
-  /** Stops reading, and gives the request with its whole body for the next layer, if it has a body. */
-  static release(incoming: Incoming): Request | undefined {
-    const upload = incoming.#upload;
-    incoming.#upload = undefined;
-    return upload?.handOn();
-  }
-
-  #addHeader(name: string, value: string): void {
-    if (name === "__proto__") return;
-    this.headers[name] = value;
-    this.headersDistinct[name] = [value];
-    this.rawHeaders.push(name, value);
   }
 }
 
-// For `instanceof`, in handlers that are not Express.
-Object.setPrototypeOf(Incoming.prototype, IncomingMessage.prototype);
+function setHeaders(message: IncomingMessage, headers: Record<string, string>): void {
+  const distinct: Record<string, string[]> = {};
+  const raw: string[] = [];
+  for (const [name, value] of Object.entries(headers)) {
+    distinct[name] = [value];
+    raw.push(name, value);
+  }
+  message.rawHeaders = raw;
+  message.headers = headers;
+  message.headersDistinct = distinct;
+}
 
 /** The path and query of an absolute URL. */
-export function targetOf(url: string): string {
+function targetOf(url: string): string {
   const fragment = url.indexOf("#");
   return url.slice(pathStart(url), fragment < 0 ? undefined : fragment);
-}
-
-function pathStart(url: string): number {
-  return url.indexOf("/", url.indexOf("//") + 2);
 }

@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { checkOption } from "../../../src/base/options.ts";
+import { builtIn } from "../../../src/core/boundary.ts";
 import type { Layer } from "../../../src/core/contract.ts";
 import { Exchange, type Handle } from "./exchange.ts";
 
 /**
  * Makes a layer of a Node handler: an Express app, Koa's `callback()` or a piece of middleware. No port is opened.
- * When it calls `next()`, the request goes on to the next layer; `next(error)` throws.
+ * When it calls `next()`, the request goes on to the next layer. `next(error)` answers with the error's 4xx status,
+ * or else throws.
  *
  * @example
  * createApp(fromNode(helmet()), mount("/legacy", fromNode(expressApp)), content(site));
@@ -17,5 +19,5 @@ export function fromNode<Incoming = IncomingMessage, Outgoing = ServerResponse>(
   checkOption(typeof handler === "function", "fromNode", mend);
   const handle = handler as Handle;
 
-  return (request, next) => new Exchange(request, next).run(handle);
+  return builtIn((request, next) => new Exchange(request, next).run(handle));
 }

@@ -1,114 +1,99 @@
-import { Buffer } from "node:buffer";
-import { EventEmitter } from "node:events";
-import { ServerResponse } from "node:http";
-import { nextTick } from "node:process";
-import { OutgoingHead } from "./head.ts";
-import type { Incoming } from "./incoming.ts";
-import { HIGH_WATER_MARK, type Outlet } from "./outlet.ts";
+import { type IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import { respond } from "../../../src/core/respond.ts";
+import { encodedResponse } from "../../message/headers.ts";
+import { checkStatus, endToEnd, type Head } from "./parser.ts";
 import type { StandInSocket } from "./socket.ts";
+import { attachWithoutSockets, takesSockets } from "./socketless.ts";
 
-type Done = (error?: Error | null) => void;
-type Chunk = string | Uint8Array;
+type Writers = Pick<ServerResponse, "writeHead" | "write" | "end">;
 
-const ignore = (): void => {};
+/** A handler's `res`: the runtime's own `ServerResponse`, writing to a stand-in socket. */
+export class Outgoing {
+  readonly message: ServerResponse;
+  readonly #socket: StandInSocket;
+  readonly #unwrapped: Writers;
 
-/**
- * A Node handler's `res`, which writes to an outlet. It is no real `ServerResponse`: that differs on each runtime,
- * and would frame bytes that we should have to parse again.
- */
-export class Outgoing extends OutgoingHead {
-  req: Incoming;
-  socket: StandInSocket;
-  connection: StandInSocket;
-  writable = true;
-  finished = false;
-  writableEnded = false;
-  writableFinished = false;
-  writableNeedDrain = false;
-  writableHighWaterMark = HIGH_WATER_MARK;
-  writableLength = 0;
-  writableCorked = 0;
-  writableObjectMode = false;
-  destroyed = false;
-  closed = false;
-  errored: Error | null = null;
-  override emit = EventEmitter.prototype.emit;
-  // A Response has no place for interim answers or trailers, and batching is the server's business.
-  writeContinue = ignore;
-  writeProcessing = ignore;
-  addTrailers = ignore;
-  cork = ignore;
-  uncork = ignore;
-  readonly #outlet: Outlet;
+  /** `onHead` is told when the handler has written a head, which Node itself holds back until the body begins. */
+  constructor(incoming: IncomingMessage, socket: StandInSocket, onHead: () => void) {
+    const { method } = incoming;
+    // Under HEAD Node drops all writes, and so would hide a handler that never stops.
+    incoming.method = "GET";
+    const message = new ServerResponse(incoming);
+    incoming.method = method;
+    if (takesSockets()) message.assignSocket(socket as unknown as Socket);
+    else attachWithoutSockets(incoming, message, socket);
+    // The date and the length are for the real server to add.
+    message.sendDate = false;
+    message.removeHeader("content-length");
 
-  constructor(incoming: Incoming, outlet: Outlet, onHead: () => void) {
-    super(onHead);
-    this.req = incoming;
-    this.socket = this.connection = incoming.socket;
-    this.#outlet = outlet;
+    const own = Object.hasOwn(message, "writeHead") ? message.writeHead : undefined;
+    message.writeHead = function (this: ServerResponse, ...parameters: unknown[]) {
+      // Node has an error of its own for what is no status at all.
+      const status = Number(parameters[0]);
+      if (status >= 100 && status <= 999) checkStatus(Math.trunc(status));
+      // Looked up now, as Express swaps the prototype, and an app may have put its own method on that.
+      const result = Reflect.apply(own ?? Object.getPrototypeOf(this).writeHead, this, parameters);
+      onHead();
+      return result as ServerResponse;
+    };
+    socket.on("drain", () => this.#drain());
+
+    this.message = message;
+    this.#socket = socket;
+    this.#unwrapped = { writeHead: message.writeHead, write: message.write, end: message.end };
   }
 
-  setTimeout = (): this => this;
-  writeEarlyHints = (_hints: unknown, done?: Done): void => done?.();
+  /** Whether middleware such as compression has put itself in the way of what is written. */
+  get isWrapped(): boolean {
+    const { writeHead, write, end } = this.#unwrapped;
+    const { message } = this;
+    const hasOwnHead =
+      message.writeHead !== writeHead || inherited(message).writeHead !== ServerResponse.prototype.writeHead;
+    return hasOwnHead || message.write !== write || message.end !== end;
+  }
 
-  write = (chunk: Chunk, encoding?: BufferEncoding | Done, callback?: Done): boolean => {
-    const done = typeof encoding === "function" ? encoding : callback;
-    const bytes = bytesOf(chunk, encoding);
-    if (this.writableEnded || this.destroyed) {
-      if (done) nextTick(done, new Error("The response is over, so this write went nowhere."));
-      return false;
-    }
-    if (!this.headersSent) this._implicitHeader();
-    const hasRoom = this.#outlet.write(bytes);
-    if (done) this.#whenRoom(hasRoom, done);
-    if (hasRoom || this.writableNeedDrain) return hasRoom;
-    this.writableNeedDrain = true;
-    this.#whenRoom(false, () => {
-      this.writableNeedDrain = false;
-      if (!this.writableEnded && !this.destroyed) this.emit("drain");
+  /** The end-to-end headers that have been set so far, named in lower case, with each value on its own. */
+  get headers(): [string, string][] {
+    const fields = Object.entries(this.message.getHeaders()).flatMap(([name, value]): [string, string][] => {
+      const values = [value].flat().map(String);
+      if (name === "set-cookie") return values.map((cookie) => [name, cookie]);
+      return values.length > 0 ? [[name, values.join(", ")]] : [];
     });
-    return false;
-  };
+    return endToEnd(fields);
+  }
 
-  end = (chunk?: Chunk | Done | null, encoding?: BufferEncoding | Done, callback?: Done): this => {
-    const done = typeof chunk === "function" ? chunk : typeof encoding === "function" ? encoding : callback;
-    if (this.writableEnded || this.destroyed) {
-      if (done) nextTick(done);
-      return this;
-    }
-    const last = typeof chunk === "function" || !chunk ? undefined : chunk;
-    // Text stays text, which the server writes together with the head.
-    const body = last === undefined || (typeof last === "string" && isUtf8(encoding)) ? last : bytesOf(last, encoding);
-    if (!this.headersSent) this._implicitHeader();
-    if (done) this.once("finish", done);
-    this.finished = this.writableEnded = true;
-    this.#outlet.end(body);
-    return this;
-  };
+  /** Emits `close` after a whole answer. The socket stays open, as a kept-alive one does. */
+  close(): void {
+    const { message } = this;
+    if (takesSockets()) message.detachSocket(this.#socket as unknown as Socket);
+    message.destroyed = true;
+    Object.defineProperty(message, "closed", { value: true, configurable: true });
+    message.emit("close");
+  }
 
-  destroy = (error?: Error): this => {
-    this.socket.destroy(error);
-    this.destroyed = true;
-    return this;
-  };
-
-  /** Later, never inside the write or the read that made the room: a handler may write again at once. */
-  #whenRoom(hasRoom: boolean, done: Done): void {
-    if (hasRoom) nextTick(done);
-    else this.#outlet.whenRoom(() => nextTick(done));
+  #drain(): void {
+    const { message } = this;
+    // Only Node's own server can clear the flag behind this getter, and `pipe` waits for as long as it is set.
+    Object.defineProperty(message, "writableNeedDrain", { get: () => this.#socket.needsDrain, configurable: true });
+    if (!message.writableEnded) message.emit("drain");
   }
 }
 
-// For `instanceof`, in handlers that are not Express.
-Object.setPrototypeOf(OutgoingHead.prototype, ServerResponse.prototype);
-
-function isUtf8(encoding: BufferEncoding | Done | undefined): boolean {
-  return typeof encoding !== "string" || encoding === "utf8" || encoding === "utf-8";
+function inherited(message: ServerResponse): Writers {
+  return Object.getPrototypeOf(message);
 }
 
-function bytesOf(chunk: Chunk, encoding: BufferEncoding | Done | undefined): Uint8Array {
-  if (typeof chunk === "string") return Buffer.from(chunk, typeof encoding === "string" ? encoding : "utf8");
-  // A copy, because a handler may fill the same buffer again as soon as its callback has run.
-  if (chunk instanceof Uint8Array) return Buffer.from(chunk);
-  throw new TypeError(`A response takes a string, a Buffer or a Uint8Array, not ${typeof chunk}.`);
+/** The `Response` for a head that a handler wrote. */
+export function responseOf(request: Request, { status, statusText, headers }: Head, body: BodyInit | null): Response {
+  const isEmpty = status === 204 || status === 205;
+  const entries = isEmpty ? headers.filter(([name]) => name !== "content-length") : headers;
+  const record = Object.fromEntries(entries);
+  // Text with no type would be given one, which the handler did not ask for.
+  const bytes = typeof body === "string" && !record["content-type"] ? new TextEncoder().encode(body) : body;
+  // A record is the form that `serve` sends fastest, but it holds a name only once.
+  const fitsRecord = !statusText && Object.keys(record).length === entries.length;
+  return fitsRecord
+    ? respond(request, bytes, status, record)
+    : encodedResponse(bytes, { status, statusText, headers: entries });
 }

@@ -1,19 +1,11 @@
 import { Buffer } from "node:buffer";
 
 /** How many bytes a handler may write ahead of the reader. */
-export const HIGH_WATER_MARK = 64 * 1024;
-
-export interface OutletEvents {
-  /** The handler has written its last byte. */
-  ended(): void;
-  /** The reader has taken the last byte. */
-  delivered(): void;
-  cancelled(): void;
-}
+const HIGH_WATER_MARK = 64 * 1024;
 
 /** The bytes on their way from a Node handler to whoever reads the `Response`. */
 export class Outlet {
-  readonly #events: OutletEvents;
+  readonly #onCancel: () => void;
   #chunks: (Uint8Array | string)[] = [];
   #size = 0;
   #ended = false;
@@ -22,27 +14,28 @@ export class Outlet {
   #controller: ReadableStreamDefaultController<Uint8Array> | undefined;
   #wanted = false;
 
-  constructor(events: OutletEvents) {
-    this.#events = events;
+  constructor(onCancel: () => void) {
+    this.#onCancel = onCancel;
   }
 
-  /** Whether there is room for more. */
-  write(chunk: Uint8Array | string): boolean {
-    if (chunk.length > 0) this.#chunks.push(chunk);
-    this.#size += chunk.length;
-    this.#flow();
+  get hasRoom(): boolean {
     return this.#size < HIGH_WATER_MARK;
   }
 
-  whenRoom(resume: () => void): void {
-    this.#waiting.push(resume);
+  write(chunk: Uint8Array | string): void {
+    this.#chunks.push(chunk);
+    this.#size += chunk.length;
+    this.#flow();
   }
 
-  end(chunk: Uint8Array | string | undefined): void {
+  whenRoom(resume: () => void): void {
+    if (this.hasRoom) resume();
+    else this.#waiting.push(resume);
+  }
+
+  end(): void {
     this.#ended = true;
-    if (chunk?.length) this.write(chunk);
-    else this.#flow();
-    this.#events.ended();
+    this.#flow();
   }
 
   fail(error: unknown): void {
@@ -56,7 +49,6 @@ export class Outlet {
     if (this.#ended) {
       const body = this.#chunks.length === 0 ? null : this.#joined();
       this.#makeRoom();
-      this.#events.delivered();
       return body as BodyInit | null;
     }
     return new ReadableStream<Uint8Array>(
@@ -70,7 +62,7 @@ export class Outlet {
         },
         cancel: () => {
           this.#controller = undefined;
-          this.#events.cancelled();
+          this.#onCancel();
         },
       },
       { highWaterMark: 0 },
@@ -87,8 +79,11 @@ export class Outlet {
   }
 
   #flow(): void {
-    if (this.#discarding && this.#ended) this.#events.delivered();
-    else if (this.#discarding && this.#chunks.length > 0) this.#events.cancelled();
+    if (this.#discarding && this.#chunks.length > 0) {
+      this.#makeRoom();
+      // The bytes of `end` arrive just before it says that they are the last.
+      queueMicrotask(() => this.#ended || this.#onCancel());
+    }
     const controller = this.#controller;
     if (!controller) return;
     if (this.#wanted && this.#chunks.length > 0) {
@@ -101,7 +96,6 @@ export class Outlet {
     if (!this.#controller || !this.#ended || this.#chunks.length > 0) return;
     this.#controller = undefined;
     controller.close();
-    this.#events.delivered();
   }
 
   #joined(): Uint8Array | string {

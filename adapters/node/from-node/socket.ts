@@ -1,14 +1,29 @@
+import { nextTick } from "node:process";
 import { Duplex } from "node:stream";
 import { getPlatform } from "../../../src/core/platform.ts";
+import type { Outlet } from "./outlet.ts";
+import type { ResponseParser } from "./parser.ts";
 
-/** What a handler finds at `req.socket`: the facts of the connection and its `close`, but none of its bytes. */
+type Done = (error?: Error | null) => void;
+
+/**
+ * What a handler finds at `req.socket`: the facts of the connection, its time-out and its `close`.
+ * What `res` writes to it goes to the parser at once, so that a handler which answers at once needs no promise.
+ */
 export class StandInSocket extends Duplex {
   readonly encrypted: true | undefined;
+  timeout: number | undefined;
   readonly #request: Request;
+  readonly #parser: ResponseParser;
+  readonly #outlet: Outlet;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #needsDrain = false;
 
-  constructor(request: Request) {
+  constructor(request: Request, parser: ResponseParser, outlet: Outlet) {
     super();
     this.#request = request;
+    this.#parser = parser;
+    this.#outlet = outlet;
     this.encrypted = request.url.startsWith("https:") || undefined;
   }
 
@@ -25,15 +40,30 @@ export class StandInSocket extends Duplex {
     return Number(new URL(this.#request.url).port) || (this.encrypted ? 443 : 80);
   }
 
+  /** Whether a write has been told to wait, and `drain` is yet to come. */
+  get needsDrain(): boolean {
+    return this.#needsDrain;
+  }
+
   address(): { port: number } {
     return { port: this.localPort };
   }
 
-  // The real connection is the server's to tune.
-  setTimeout(): this {
+  /** Emits `timeout` after this many milliseconds in which no byte has moved. 0 turns that off. */
+  setTimeout(milliseconds: number, onTimeout?: () => void): this {
+    this.timeout = milliseconds;
+    if (onTimeout && milliseconds > 0) this.once("timeout", onTimeout);
+    else if (onTimeout) this.off("timeout", onTimeout);
+    this.noteActivity();
     return this;
   }
 
+  noteActivity(): void {
+    if (this.#timer) clearTimeout(this.#timer);
+    this.#timer = this.timeout && !this.destroyed ? setTimeout(() => this.emit("timeout"), this.timeout) : undefined;
+  }
+
+  // The real connection is the server's to tune.
   setNoDelay(): this {
     return this;
   }
@@ -50,14 +80,43 @@ export class StandInSocket extends Duplex {
     return this;
   }
 
-  override _read(): void {}
-
-  override _write(_chunk: unknown, _encoding: string, done: (error: Error) => void): void {
-    done(new Error("fromNode: a handler wrote to the socket, which is not a real one. Write to the response."));
+  destroySoon(): void {
+    this.end();
   }
 
-  override _final(done: () => void): void {
+  override write(chunk: string | Uint8Array, encoding?: BufferEncoding | Done | null, callback?: Done): boolean {
+    if (this.destroyed) return false;
+    const done = typeof encoding === "function" ? encoding : callback;
+    this.noteActivity();
+    try {
+      this.#parser.push(chunk, typeof encoding === "string" ? encoding : "utf8");
+    } catch (error) {
+      this.destroy(error as Error);
+      return false;
+    }
+    // Later, never inside the write or the read that made the room: a handler may write again at once.
+    if (done) this.#outlet.whenRoom(() => nextTick(done));
+    if (this.#outlet.hasRoom) return true;
+    if (!this.#needsDrain) this.#outlet.whenRoom(() => nextTick(() => this.#drain()));
+    this.#needsDrain = true;
+    return false;
+  }
+
+  override _read(): void {}
+
+  /** Only `end` with data comes here, as `write` does its own work. */
+  override _write(chunk: Uint8Array, _encoding: string, done: Done): void {
+    this.write(chunk);
+    done();
+  }
+
+  override _final(done: Done): void {
     done();
     this.destroy();
+  }
+
+  #drain(): void {
+    this.#needsDrain = false;
+    if (!this.destroyed) this.emit("drain");
   }
 }

@@ -6,7 +6,7 @@ import {
   type WebSocketOffer,
 } from "../../../src/websocket/hosts.ts";
 import { fetchHandler } from "./fetch-host.ts";
-import { LARGEST_MESSAGE, type Listener, type Listening } from "./host.ts";
+import { LARGEST_MESSAGE, type Listener, type Listening } from "./listener.ts";
 
 interface BunSocket extends HostSocket {
   readonly data: { offer: WebSocketOffer; events?: SocketEvents };

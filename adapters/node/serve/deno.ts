@@ -1,7 +1,7 @@
 import { acceptOnPlatform } from "../../../src/websocket/hosts.ts";
 import { withTrueSignal } from "./deno-signal.ts";
 import { fetchHandler } from "./fetch-host.ts";
-import type { Listener, Listening } from "./host.ts";
+import type { Listener, Listening } from "./listener.ts";
 
 interface Info {
   readonly remoteAddr: { hostname: string };

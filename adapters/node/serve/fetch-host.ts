@@ -1,8 +1,11 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
-import type { HostContext } from "../../../src/core/platform.ts";
+import type { Host } from "../../../src/core/host.ts";
+import { fetchHost } from "../../../src/core/host.ts";
+import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
-import { badHost, isValidHost, readForwarded } from "../origin.ts";
-import type { Listening } from "./host.ts";
+import { withoutStaleEncoding } from "../decoded.ts";
+import { badHost, originOf, readForwarded } from "../origin.ts";
+import type { Listening } from "./listener.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
@@ -10,27 +13,46 @@ export interface FetchHost<Info> {
   accept(request: Request, offer: WebSocketOffer, response: Response, info: Info): Response;
 }
 
+/** Responses that our own layers have encoded, whose bodies need not be looked at. */
+const precompressed = new WeakSet<Response>();
+
+const trackingHost: Host = {
+  ...fetchHost,
+  respond(body, status, headers) {
+    const response = fetchHost.respond(body, status, headers);
+    if (headers["content-encoding"]) precompressed.add(response);
+    return response;
+  },
+  amend(response, change) {
+    const copy = fetchHost.amend(response, change);
+    if (precompressed.has(response)) precompressed.add(copy);
+    return copy;
+  },
+};
+
 /** The request handler for `Deno.serve` or `Bun.serve`. */
 export function fetchHandler<Info>(
-  { app, proxies, activity }: Listening,
+  { handle, proxies, activity }: Listening,
   host: FetchHost<Info>,
 ): (request: Request, info: Info) => Awaitable<Response> {
   return (arrived, info) => {
     const forwarded = readForwarded((name) => arrived.headers.get(name), proxies);
     const authority = forwarded.host ?? arrived.headers.get("host") ?? "localhost";
-    if (!isValidHost(authority)) return badHost();
+    if (!originOf("http", authority)) return badHost();
     const request = relocate(arrived, forwarded.scheme ?? "http", authority);
     let offer: WebSocketOffer | undefined;
-    const context: HostContext = {
+    const context: WebSocketContext = {
       waitUntil: activity.waitUntil,
       // Asked now, because neither runtime tells it once the response is sent.
       clientAddress: forwarded.clientAddress ?? host.addressOf(arrived, info),
       offerWebSocket: (offered) => (offer = offered),
     };
 
-    return andThen(app.fetch(request, undefined, context), (response) => {
-      if (!offer || !isAcceptance(response)) return response;
-      return host.accept(arrived, activity.watch(offer), response, info);
+    return andThen(handle(request, undefined, context, trackingHost), (response) => {
+      if (offer && isAcceptance(response)) return host.accept(arrived, activity.watch(offer), response, info);
+      return response.headers.has("content-encoding") && !precompressed.has(response)
+        ? withoutStaleEncoding(response)
+        : response;
     });
   };
 }

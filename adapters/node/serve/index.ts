@@ -1,10 +1,10 @@
 import { checkNames, checkOption } from "../../../src/base/options.ts";
-import { asApp } from "../../../src/core/app.ts";
+import { asHandler } from "../../../src/core/app.ts";
 import type { App } from "../../../src/core/contract.ts";
 import { countProxies } from "../origin.ts";
 import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";
-import { Activity, type Listener, type Listening } from "./host.ts";
+import { Activity, type Listener, type Listening } from "./listener.ts";
 
 export interface ServeOptions {
   /** Default: 3000. 0 takes any free port. */
@@ -13,6 +13,11 @@ export interface ServeOptions {
   host?: string;
   /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
   trustProxy?: boolean | number;
+  /**
+   * For how many milliseconds Node keeps an idle connection; 0 is for ever. It must be longer than the proxy keeps
+   * it, or requests are lost as it closes. Default: 5,000, or 75,000 with `trustProxy`.
+   */
+  keepAliveTimeout?: number;
 }
 
 export interface Server {
@@ -27,17 +32,17 @@ export interface Server {
 
 /** A timer set for longer than this fires at once. */
 const LONGEST_TIMER = 2 ** 31 - 1;
+const LONGEST_KEEP_ALIVE = 24 * 60 * 60 * 1000;
 
 /**
  * Serves an app over HTTP on Node, Deno or Bun, and resolves once it listens.
- * On Node it replaces the global `Request` and `Response` with faster ones that behave the same.
  *
  * @example
  * const server = await serve(app, { port: 3000 });
  * process.once("SIGTERM", () => server.close());
  */
 export async function serve(app: App, options: ServeOptions = {}): Promise<Server> {
-  checkNames(options, "serve", ["port", "host", "trustProxy"]);
+  checkNames(options, "serve", ["port", "host", "trustProxy", "keepAliveTimeout"]);
   const { port = 3000, host = "localhost", trustProxy } = options;
   const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
   checkOption(isPort, "serve", `port must be a whole number from 0 to 65535, not ${JSON.stringify(port)}.`);
@@ -45,7 +50,14 @@ export async function serve(app: App, options: ServeOptions = {}): Promise<Serve
 
   const activity = new Activity();
   const proxies = countProxies(trustProxy, "serve");
-  const listener = await listen({ app: asApp(app, "serve"), port, host, proxies, activity });
+  const { keepAliveTimeout = proxies > 0 ? 75_000 : 5000 } = options;
+  checkOption(
+    Number.isInteger(keepAliveTimeout) && keepAliveTimeout >= 0 && keepAliveTimeout <= LONGEST_KEEP_ALIVE,
+    "serve",
+    `keepAliveTimeout must be a whole number of milliseconds, up to a day, not ${JSON.stringify(keepAliveTimeout)}.`,
+  );
+  const handle = asHandler(app, "serve");
+  const listener = await listen({ handle, port, host, proxies, keepAliveTimeout, activity });
   let drained: Promise<void> | undefined;
 
   return {

@@ -1,67 +1,86 @@
-import { useRequestMover } from "../../../src/core/visit.ts";
-import { isRead } from "../../../src/http/response.ts";
-import type { LazyRequests } from "./lazy-request.ts";
+import type { IncomingMessage } from "node:http";
+import { withSpentBody } from "../../../src/http/request.ts";
+import type { Departure } from "../departure.ts";
+import type { IncomingBody } from "../incoming-body.ts";
+import { NativeRequest } from "../native-request.ts";
+import { headerEntries } from "../request.ts";
+
+/** Reads a request's headers where Node has put them. Names are given in lower case. */
+class HeaderView implements Pick<Headers, "get" | "has"> {
+  readonly #incoming: IncomingMessage;
+
+  constructor(incoming: IncomingMessage) {
+    this.#incoming = incoming;
+  }
+
+  get(name: string): string | null {
+    return (this.#incoming.headers[name] as string | undefined) ?? null;
+  }
+
+  has(name: string): boolean {
+    return this.#incoming.headers[name] !== undefined;
+  }
+
+  [Symbol.iterator](): Iterator<[string, string]> {
+    return headerEntries(this.#incoming).values();
+  }
+}
+
+/** What every light request of one visit shares. */
+interface Source {
+  readonly headers: HeaderView;
+  readonly body: IncomingBody | undefined;
+  readonly departure: Departure;
+}
 
 /**
- * Keeps a GET or HEAD lazy when a layer changes its path, as a locale or a mount does. A native `Request`
- * takes longer to build than a page does to render.
+ * As much of a `Request` as our own layers use, which saves building one for a request that only they see.
+ * No other code ever gets one of these: it gets `native`, which from then on holds the headers and the body.
  */
-export function useLightRequests({ prototype, build }: LazyRequests): void {
-  class MovedRequest {
-    readonly #source: Request;
-    readonly #url: string;
-    #native: Request | undefined;
-    #headers: Headers | undefined;
+export class LightRequest implements Pick<Request, "url" | "method" | "signal" | "body" | "bodyUsed"> {
+  readonly url: string;
+  readonly method: string;
+  readonly #source: Source;
+  #native: Request | undefined;
 
-    constructor(source: Request, url: string) {
-      this.#source = source;
-      this.#url = url;
-    }
-
-    get url(): string {
-      return this.#url;
-    }
-
-    get method(): string {
-      return this.#source.method;
-    }
-
-    /** Reads the source's headers until something changes them, which takes a copy. */
-    get headers(): Headers {
-      this.#headers ??= new Proxy(this.#source.headers, {
-        get: (shared, name) => {
-          const member = Reflect.get(Headers.prototype, name);
-          if (typeof member !== "function" || name === "constructor") return member;
-          return (...parameters: unknown[]) => {
-            const isOwn = this.#native || name === "set" || name === "append" || name === "delete";
-            const headers = isOwn ? this.#build().headers : shared;
-            return Reflect.apply(Reflect.get(headers, name), headers, parameters);
-          };
-        },
-      });
-      return this.#headers;
-    }
-
-    get signal(): AbortSignal {
-      return this.#source.signal;
-    }
-
-    [build](): Request {
-      return this.#build();
-    }
-
-    #build(): Request {
-      this.#native ??= new Request(this.#url, {
-        method: this.method,
-        headers: this.#source.headers,
-        signal: this.signal,
-      });
-      return this.#native;
-    }
+  private constructor(url: string, method: string, source: Source) {
+    this.url = url;
+    this.method = method;
+    this.#source = source;
   }
-  Object.setPrototypeOf(MovedRequest.prototype, prototype);
 
-  useRequestMover((request, url) =>
-    build in request && isRead(request) ? (new MovedRequest(request, url) as unknown as Request) : undefined,
-  );
+  static create(url: string, incoming: IncomingMessage, body: IncomingBody | undefined, departure: Departure): Request {
+    const source = { headers: new HeaderView(incoming), body, departure };
+    return new LightRequest(url, incoming.method ?? "GET", source) as unknown as Request;
+  }
+
+  get headers(): Headers | HeaderView {
+    return this.#native?.headers ?? this.#source.headers;
+  }
+
+  get signal(): AbortSignal {
+    return this.#source.departure.signal;
+  }
+
+  get body(): Request["body"] {
+    return this.#source.body ? this.native().body : null;
+  }
+
+  get bodyUsed(): boolean {
+    return this.#source.body ? this.native().bodyUsed : false;
+  }
+
+  native(): Request {
+    if (this.#native) return this.#native;
+    const { headers, body, departure } = this.#source;
+    const build = (content: BodyInit | null): Request =>
+      new NativeRequest(this.url, { method: this.method, headers, body: content }, departure);
+    this.#native = body?.isSpent ? withSpentBody(build) : build(body?.stream ?? null);
+    return this.#native;
+  }
+
+  /** The same request for another URL, unless a native one has been built, which someone may have changed. */
+  move(url: string): Request | undefined {
+    return this.#native ? undefined : (new LightRequest(url, this.method, this.#source) as unknown as Request);
+  }
 }

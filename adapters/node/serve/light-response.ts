@@ -1,83 +1,143 @@
+import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
-import { type HeaderRecord, useResponseMaker } from "../../../src/http/response.ts";
-import { LightHeaders } from "./light-headers.ts";
+import { copyResponse, type HeaderEditor, hasNoBody } from "../../../src/http/response.ts";
+import { isServersOwn, sendsBody } from "../send.ts";
+import { FieldEditor, fieldsOf, type HeaderFields, headersOf } from "./header-fields.ts";
 
-/** Sends a response whose body and headers are still as plain as they were made. Gives false for any other. */
-export type LightWriter = (response: Response, outgoing: ServerResponse) => boolean;
-
-/** What our layers read or add on the way out. */
-const NAMES = new Set(["vary", "content-language", "content-length", "content-type", "cache-control"]);
-const QUICK = { read: NAMES, written: NAMES };
-
-type Member = (this: Response, ...parameters: unknown[]) => unknown;
+type WholeBody = string | Uint8Array | null;
 
 /**
- * Has our layers make responses whose headers stay a plain record, which node-server writes straight to
- * the socket. Call it once node-server has put its lazy `Response` in place. If that class does not keep
- * the record it is given, nothing changes.
+ * A response that keeps its body and headers as they were given, so that they can go straight to the socket.
+ * Node's own makes a stream of every body, which takes longer to build and to read than a page does to render.
+ *
+ * Unlike a `Request`, a response is only ever read through its public members, so anyone's code can have this one.
+ * `headers` is a real `Headers`, and the other members are those of a real `Response`, each built at first need.
  */
-export function useLightResponses(): LightWriter | undefined {
-  const record: HeaderRecord = {};
-  const probe = new Response(null, { headers: record });
-  record.probe = "kept";
-  if (!probe.headers.has("probe")) return undefined;
+export class LightResponse {
+  readonly #body: BodyInit | null;
+  readonly #status: number;
+  readonly #statusText: string;
+  /** No longer used once `#headers` has been built from them. */
+  readonly #fields: HeaderFields;
+  #headers: Headers | undefined;
+  #native: Response | undefined;
 
-  class LightResponse extends Response {
-    readonly #view: LightHeaders;
-    readonly #body: BodyInit | null;
-    readonly #status: number;
+  private constructor(body: BodyInit | null, status: number, statusText: string, fields: HeaderFields) {
+    this.#body = body;
+    this.#status = status;
+    this.#statusText = statusText;
+    this.#fields = fields;
+  }
 
-    constructor(body: BodyInit | null, status: number, headers: HeaderRecord) {
-      super(body, { status, headers });
-      this.#view = new LightHeaders(headers, QUICK, this);
-      this.#body = body;
-      this.#status = status;
+  /** What the platform's constructor would refuse, or give a content type, is left to it. */
+  static create(body: BodyInit | null, status: number, fields: Record<string, string>): Response {
+    const isPlain = body === null || (!hasNoBody(status) && fields["content-type"] !== undefined);
+    if (!isPlain || !isSendable(status)) return new Response(body, { status, headers: fields });
+    return new LightResponse(body, status, "", fields) as unknown as Response;
+  }
+
+  /** A light copy of any response, with `change` made to the copy's headers. */
+  static amend(response: Response, change: (headers: HeaderEditor) => void): Response {
+    const copy = #body in response ? LightResponse.#copy(response) : LightResponse.#copyNative(response);
+    change(#body in copy ? new FieldEditor(copy.#fields) : copy.headers);
+    return copy as Response;
+  }
+
+  /** Sends a light response whose body is in memory and untouched. Gives false, having sent nothing, for any other. */
+  static write(response: Response, outgoing: ServerResponse): boolean {
+    if (!(#body in response) || response.#native || !isWhole(response.#body)) return false;
+    const body = response.#body;
+    const fields = response.#currentFields();
+    for (const name in fields) if (isServersOwn(name, String(fields[name]))) delete fields[name];
+    const length = body === null ? 0 : Buffer.byteLength(body);
+    if (sendsBody(response.#status, outgoing)) fields["content-length"] = `${length}`;
+    try {
+      outgoing.writeHead(response.#status, fields);
+    } catch {
+      // The general way meets the same bad header, and reports it.
+      return false;
     }
+    // Text with a byte for each character is ASCII, which need not be encoded. Node would encode the head
+    // along with any other text, and so spoil a header that is not ASCII.
+    outgoing.end(typeof body === "string" && length !== body.length ? Buffer.from(body) : body, "latin1");
+    return true;
+  }
 
-    override get headers(): Headers {
-      return this.#view as unknown as Headers;
-    }
+  get status(): number {
+    return this.#status;
+  }
 
-    realHeaders(): Headers {
-      return super.headers;
-    }
+  get statusText(): string {
+    return this.#statusText;
+  }
 
-    static copy(response: Response): Response | undefined {
-      const headers = #view in response && LightHeaders.recordOf(response.#view);
-      return headers ? new LightResponse(response.#body, response.#status, { ...headers }) : undefined;
-    }
+  get ok(): boolean {
+    return this.#status < 300;
+  }
 
-    static write(response: Response, outgoing: ServerResponse): boolean {
-      if (!(#view in response)) return false;
-      const [body, headers] = [response.#body, LightHeaders.recordOf(response.#view)];
-      if (!headers || !(typeof body === "string" || body instanceof Uint8Array)) return false;
-      const length = Buffer.byteLength(body);
-      headers["content-length"] ??= `${length}`;
-      try {
-        outgoing.writeHead(response.#status, headers);
-      } catch {
-        // node-server will meet the same bad status or header, and has the answer to it.
-        return false;
+  get headers(): Headers {
+    this.#headers ??= headersOf(this.#fields);
+    return this.#headers;
+  }
+
+  clone(): Response {
+    const isUntouched = !this.#native && isWhole(this.#body);
+    const body = isUntouched ? this.#body : this.#toNative().clone().body;
+    return new LightResponse(body, this.#status, this.#statusText, this.#currentFields()) as unknown as Response;
+  }
+
+  static #copy(light: LightResponse): LightResponse {
+    const body = light.#native ? light.#native.body : light.#body;
+    return new LightResponse(body, light.#status, light.#statusText, light.#currentFields());
+  }
+
+  static #copyNative(response: Response): LightResponse | Response {
+    const { status, statusText, headers, body } = response;
+    if (!isSendable(status) || response.bodyUsed) return copyResponse(response);
+    return new LightResponse(body, status, statusText, fieldsOf(headers));
+  }
+
+  #currentFields(): HeaderFields {
+    return this.#headers ? fieldsOf(this.#headers) : { ...this.#fields };
+  }
+
+  /** The real response that holds the body. Of the headers it needs the type alone, for `blob` and `formData`. */
+  #toNative(): Response {
+    this.#native ??= new Response(this.#body);
+    const type = this.headers.get("content-type");
+    if (type === null) this.#native.headers.delete("content-type");
+    else this.#native.headers.set("content-type", type);
+    return this.#native;
+  }
+
+  static {
+    // Whatever members this Node has, also under a class that another package has made global.
+    const prototype: object = LightResponse.prototype;
+    for (let owner = Response.prototype; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+      for (const name of Object.getOwnPropertyNames(owner).filter((each) => !Object.hasOwn(prototype, each))) {
+        const get = function (this: LightResponse): unknown {
+          return Reflect.get(this.#toNative(), name);
+        };
+        const value = function (this: LightResponse, ...parameters: unknown[]): unknown {
+          const native = this.#toNative();
+          return Reflect.apply(Reflect.get(native, name), native, parameters);
+        };
+        const isGetter = Object.getOwnPropertyDescriptor(owner, name)?.get !== undefined;
+        Object.defineProperty(prototype, name, {
+          ...(isGetter ? { get } : { value, writable: true }),
+          configurable: true,
+        });
       }
-      // Text with a byte for each character is ASCII, which can be copied and need not be encoded.
-      outgoing.end(body, length === body.length ? "latin1" : "utf8");
-      return true;
     }
-
-    static retiring(member: Member): Member {
-      return function (...parameters) {
-        LightHeaders.retire((this as LightResponse).#view);
-        return member.apply(this, parameters);
-      };
-    }
+    Object.setPrototypeOf(prototype, Response.prototype);
+    Object.defineProperty(prototype, "constructor", { value: Response });
   }
+}
 
-  // Any other member may build the native response, which copies the record; from then on the copy counts.
-  for (const [name, { get, value }] of Object.entries(Object.getOwnPropertyDescriptors(Response.prototype))) {
-    if (["constructor", "headers", "status", "ok"].includes(name)) continue;
-    const member = LightResponse.retiring(get ?? value);
-    Object.defineProperty(LightResponse.prototype, name, get ? { get: member } : { value: member });
-  }
-  useResponseMaker((body, status, headers) => new LightResponse(body, status, headers), LightResponse.copy);
-  return LightResponse.write;
+function isSendable(status: number): boolean {
+  return Number.isInteger(status) && status >= 200 && status <= 599;
+}
+
+function isWhole(body: BodyInit | null): body is WholeBody & (BodyInit | null) {
+  return body === null || typeof body === "string" || body instanceof Uint8Array;
 }

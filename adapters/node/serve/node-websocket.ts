@@ -1,33 +1,17 @@
-import { IncomingMessage, ServerResponse } from "node:http";
+import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
-import type { HostContext } from "../../../src/core/platform.ts";
+import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { handshakeHeaders, isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { readArrival } from "../arrival.ts";
+import { Departure } from "../departure.ts";
+import { NativeRequest } from "../native-request.ts";
 import { badHost } from "../origin.ts";
-import { headersOf, nativeRequest } from "../request.ts";
+import { headerEntries } from "../request.ts";
 import { send } from "../send.ts";
-import { LARGEST_MESSAGE, type Listening } from "./host.ts";
-
-const asksToUpgrade = Symbol("asksToUpgrade");
-
-/**
- * Once a server listens for upgrades, Node hands it every request with that header, body unparsed, and Java's
- * client offers `h2c` on each. This message counts as an upgrade only when it is a WebSocket handshake.
- */
-export class UpgradableMessage extends IncomingMessage {
-  declare [asksToUpgrade]: boolean;
-
-  get upgrade(): boolean {
-    if (!this[asksToUpgrade]) return false;
-    return this.method === "CONNECT" || (this.method === "GET" && this.headers.upgrade?.toLowerCase() === "websocket");
-  }
-
-  set upgrade(value: boolean) {
-    this[asksToUpgrade] = value;
-  }
-}
+import { LARGEST_MESSAGE, type Listening } from "./listener.ts";
+import { nodeHost } from "./node-host.ts";
 
 /** Asks the app about a WebSocket handshake, and either completes it or sends the app's refusal. */
 export function handleUpgrade(listening: Listening, incoming: IncomingMessage, duplex: Duplex, head: Buffer): void {
@@ -62,21 +46,21 @@ export function handleUpgrade(listening: Listening, incoming: IncomingMessage, d
 }
 
 async function ask(
-  { app, proxies, activity }: Listening,
+  { handle, proxies, activity }: Listening,
   incoming: IncomingMessage,
   outgoing: ServerResponse,
 ): Promise<{ response: Response; offer?: WebSocketOffer }> {
   const arrival = readArrival(incoming, proxies);
   if (!arrival) return { response: badHost() };
   let offer: WebSocketOffer | undefined;
-  const context: HostContext = {
+  const context: WebSocketContext = {
     waitUntil: activity.waitUntil,
     clientAddress: arrival.clientAddress ?? incoming.socket.remoteAddress,
     offerWebSocket: (offered) => (offer = activity.watch(offered)),
   };
-  const init = { headers: headersOf(incoming), body: null };
-  const request = nativeRequest(arrival.origin + arrival.target, incoming, outgoing, init);
-  const response = await app.fetch(request, { incoming }, context);
+  const parts = { method: "GET", headers: headerEntries(incoming), body: null };
+  const request = new NativeRequest(arrival.origin + arrival.target, parts, new Departure(outgoing));
+  const response = await handle(request, { incoming }, context, nodeHost);
   return { response, offer };
 }
 

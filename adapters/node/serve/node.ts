@@ -1,39 +1,36 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import { getRequestListener, type Http2Bindings, type HttpBindings } from "@hono/node-server";
-import { host } from "../../../src/core/iron.ts";
-import type { HostContext } from "../../../src/core/platform.ts";
-import { SMALL_BODY } from "../../message/upload.ts";
-import { hostOf, readArrival } from "../arrival.ts";
+import { isPromise } from "../../../src/base/awaitable.ts";
+import { plainText } from "../../../src/http/response.ts";
+import { type Arrival, readArrival } from "../arrival.ts";
+import { Departure } from "../departure.ts";
 import { IncomingBody } from "../incoming-body.ts";
-import { badHost, isValidHost } from "../origin.ts";
-import { send } from "../send.ts";
-import type { Listener, Listening } from "./host.ts";
-import { learnLazyRequests } from "./lazy-request.ts";
-import { useLightRequests } from "./light-request.ts";
-import { type LightWriter, useLightResponses } from "./light-response.ts";
+import { badHost } from "../origin.ts";
+import { carriesBody } from "../request.ts";
+import { deliver, send } from "../send.ts";
+import { UpgradableMessage } from "../upgradable-message.ts";
+import { LightRequest } from "./light-request.ts";
+import { LightResponse } from "./light-response.ts";
+import type { Listener, Listening } from "./listener.ts";
 import { Connections } from "./node-connections.ts";
-import { nodeIron } from "./node-iron.ts";
-import { handleUpgrade, UpgradableMessage } from "./node-websocket.ts";
-import { copyGivenHeaders } from "./own-headers.ts";
-import { type Shortcut, shortcut } from "./shortcut.ts";
+import { nodeHost } from "./node-host.ts";
+import { handleUpgrade } from "./node-websocket.ts";
 
-let tuned: ReturnType<typeof tuneResponses> | undefined;
+/** A target that `new URL` would leave as it is: no dot segment, and nothing to escape. */
+const PLAIN_TARGET = /^(?:\/(?!\.)[\w.~-]*)+(?:\?[\w.~%&=+,-]+)?$/;
+/** What `new URL` would resolve, though a proxy in front may have taken it for part of a name. */
+const DISGUISED_STEP = /\\|\/(?:%2e|%2e%2e|%2e\.|\.%2e)(?:\/|$)/i;
 
-const forwarded = Symbol("forwarded");
-/** A message that came through a proxy carries what that proxy said. */
-type Proxied = { [forwarded]?: HostContext };
-
-/** Serves through @hono/node-server, whose `Request` and `Response` are built only as far as they are used. */
 export async function listenOnNode(listening: Listening): Promise<Listener> {
-  host.iron = nodeIron;
-  const handle = requestListener(listening);
-  const server = createServer({ IncomingMessage: UpgradableMessage }, (incoming, outgoing) => {
+  // Node would otherwise keep only the first of some repeated headers, where `Headers` joins them.
+  const options = { IncomingMessage: UpgradableMessage, joinDuplicateHeaders: true };
+  const server = createServer(options, (incoming, outgoing) => {
     connections.begin(outgoing);
-    handle(incoming, outgoing);
+    handleRequest(listening, incoming, outgoing);
   });
   const connections = new Connections(server);
+  server.keepAliveTimeout = listening.keepAliveTimeout;
   server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, incoming, socket, head));
   await once(server.listen(listening.port, listening.host), "listening");
   // Running out of descriptors, for one, is an error of the server that it can outlive.
@@ -46,70 +43,33 @@ export async function listenOnNode(listening: Listening): Promise<Listener> {
   };
 }
 
-function requestListener(listening: Listening): (incoming: IncomingMessage, outgoing: ServerResponse) => void {
-  const { app, proxies, activity } = listening;
-  const fetch = (request: Request, env: HttpBindings | Http2Bindings): Response | Promise<Response> =>
-    app.fetch(request, env, (env.incoming as Proxied)[forwarded] ?? activity);
+function handleRequest(listening: Listening, incoming: IncomingMessage, outgoing: ServerResponse): void {
+  const { handle, proxies, activity } = listening;
+  const arrival = readArrival(incoming, proxies);
+  const url = arrival && urlOf(arrival);
+  if (!url) return void send(arrival ? badPath() : badHost(), outgoing);
 
-  let isFirst = true;
-  const plain = getRequestListener(
-    (request, env) => {
-      if (isFirst) learnFrom(request);
-      isFirst = false;
-      return fetch(request, env);
-    },
-    { hostname: "localhost" },
-  );
-  // node-server gives the rest of an unread upload half a second, too little for a client that reads only afterwards.
-  const upload = getRequestListener((request, env) => fetch(withPatientBody(request, env as HttpBindings), env), {
-    hostname: "localhost",
-    autoCleanupIncoming: false,
-  });
-
-  tuned ??= tuneResponses();
-  const { write } = tuned;
-  let takeShortcut: Shortcut | undefined;
-
-  function learnFrom(sample: Request): void {
-    const lazy = learnLazyRequests(sample);
-    if (lazy) useLightRequests(lazy);
-    if (lazy && write && proxies === 0) takeShortcut = shortcut(listening, lazy, write);
-  }
-
-  /** Whether the request names a valid host. Its URL is made absolute when that is not the one in `Host`. */
-  function locate(incoming: IncomingMessage): boolean {
-    if (proxies === 0 && incoming.url?.startsWith("/")) return isValidHost(hostOf(incoming));
-    const arrival = readArrival(incoming, proxies);
-    if (!arrival) return false;
-    incoming.url = arrival.origin + arrival.target;
-    (incoming as Proxied)[forwarded] = { waitUntil: activity.waitUntil, clientAddress: arrival.clientAddress };
-    return true;
-  }
-
-  return (incoming, outgoing) => {
-    if (takeShortcut?.(incoming, outgoing)) return;
-    if (!locate(incoming)) void send(badHost(), outgoing);
-    else if (isUpload(incoming)) void upload(incoming, outgoing);
-    else void plain(incoming, outgoing);
-  };
+  const body = carriesBody(incoming) ? new IncomingBody(incoming, 0) : undefined;
+  body?.drainAfter(outgoing);
+  const request = LightRequest.create(url, incoming, body, new Departure(outgoing));
+  const { clientAddress } = arrival;
+  const context = clientAddress ? { waitUntil: activity.waitUntil, clientAddress } : activity;
+  const response = handle(request, { incoming, outgoing }, context, nodeHost);
+  if (!isPromise(response)) writeResponse(response, request, outgoing);
+  else void response.then((settled) => writeResponse(settled, request, outgoing));
 }
 
-/** The global class is replaced for the whole process, so this is done once, after node-server has put its own there. */
-function tuneResponses(): { write: LightWriter | undefined } {
-  const write = useLightResponses();
-  copyGivenHeaders();
-  return { write };
+function urlOf({ origin, target }: Arrival): string | undefined {
+  if (PLAIN_TARGET.test(target)) return origin + target;
+  return DISGUISED_STEP.test(target.replace(/[?#].*/s, "")) ? undefined : new URL(origin + target).href;
 }
 
-function isUpload({ method, headers }: IncomingMessage): boolean {
-  if (method === "GET" || method === "HEAD" || method === "TRACE") return false;
-  return headers["transfer-encoding"] !== undefined || Number(headers["content-length"]) > SMALL_BODY;
+function badPath(): Response {
+  return plainText(400, "Bad Request: the path holds a backslash, or a dot segment that is percent-encoded.");
 }
 
-function withPatientBody({ url, method, headers, signal }: Request, { incoming, outgoing }: HttpBindings): Request {
-  const body = new IncomingBody(incoming, 0);
-  const request = new Request(url, { method, headers, signal, body: body.stream, duplex: "half" } as RequestInit);
-  // Node forwards an abort only to a request that is still referred to, so this closure must name it.
-  outgoing.once("finish", () => request.body && body.drain());
-  return request;
+function writeResponse(response: Response, request: Request, outgoing: ServerResponse): void {
+  if (LightResponse.write(response, outgoing)) return;
+  // By this header a Hono handler says that it writes to `c.env.outgoing` itself.
+  if (!response.headers.has("x-hono-already-sent")) void deliver(response, request, outgoing);
 }

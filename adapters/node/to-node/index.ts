@@ -1,18 +1,23 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
 import { checkNames } from "../../../src/base/options.ts";
-import { answer, asLayer, failure, notFound } from "../../../src/core/app.ts";
+import { answer, asLayer, notFound } from "../../../src/core/app.ts";
 import type { App, Layer } from "../../../src/core/contract.ts";
-import { logError } from "../../../src/core/report.ts";
+import { reportFailure } from "../../../src/core/failure.ts";
+import { amend } from "../../../src/core/respond.ts";
 import { attach, Visit } from "../../../src/core/visit.ts";
 import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
-import { plainText, respond } from "../../../src/http/response.ts";
+import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../../src/site/error-page.ts";
 import { REPLAY_LIMIT } from "../../message/upload.ts";
 import { type Arrival, readArrival } from "../arrival.ts";
+import { Departure } from "../departure.ts";
+import { applyChanges, changedHeaders } from "../header-changes.ts";
 import { IncomingBody, isBodyTaken } from "../incoming-body.ts";
+import { NativeRequest } from "../native-request.ts";
 import { badHost, countProxies } from "../origin.ts";
-import { carriesBody, headersOf, nativeRequest } from "../request.ts";
-import { type NodeResponse, send, setHeaders } from "../send.ts";
+import { carriesBody, headerEntries } from "../request.ts";
+import { deliver, type NodeResponse, send, setHeaders } from "../send.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
 export interface ToNodeOptions {
@@ -72,28 +77,37 @@ async function handle(
   const arrival = readArrival(incoming, proxies);
   if (!arrival) return send(badHost(), outgoing);
 
-  const headers = headersOf(incoming);
+  const headers = new Headers(headerEntries(incoming));
   const parsed = isBodyTaken(incoming);
   const unread = carriesBody(incoming) && !parsed ? new IncomingBody(incoming, next ? REPLAY_LIMIT : 0) : undefined;
   const body = unread?.stream ?? (carriesBody(incoming) ? rebuildBody(incoming, headers) : null);
-  const request = nativeRequest(arrival.origin + arrival.target, incoming, outgoing, { headers, body });
+  const parts = { method: incoming.method ?? "GET", headers, body };
+  const request = new NativeRequest(arrival.origin + arrival.target, parts, new Departure(outgoing));
 
+  let passed: Request | undefined;
+  const last = (handed: Request = request): Response => {
+    if (!next || ASKED_FOR_ERROR_PAGE.get(request)) return notFound(request);
+    passed = handed;
+    return createResponse("Not Found", 404, { "content-type": UNANSWERED });
+  };
   const visit = beginMounted(request, incoming, arrival);
-  const last = (): Response =>
-    next && !visit.failed ? respond("Not Found", 404, { "content-type": UNANSWERED }) : notFound();
-  const response = await answer(layer, request, last, visit, next ? undefined : failure);
-  if (next && response.headers.get("content-type") === UNANSWERED) {
-    unread?.giveBack();
-    response.headers.delete("content-type");
-    setHeaders(response.headers, outgoing);
-    return next();
+  let response = await answer(layer, request, last, visit, next ? undefined : reportFailure);
+  if (response.headers.get("content-type") === UNANSWERED) {
+    // With another status it is a layer's refusal that borrowed the headers.
+    if (next && passed && response.status === 404) {
+      unread?.giveBack();
+      applyChanges(incoming, changedHeaders(Object.fromEntries(headers), Object.fromEntries(passed.headers)));
+      setHeaders(
+        [...response.headers].filter(([name]) => name !== "content-type"),
+        outgoing,
+      );
+      return next();
+    }
+    response = amend(request, response, (own) => own.set("content-type", PLAIN_TEXT));
   }
 
-  if (unread) outgoing.once("finish", () => unread.drain());
-  await send(response, outgoing).catch((error: unknown) => {
-    logError(error, request);
-    outgoing.destroy(error as Error);
-  });
+  unread?.drainAfter(outgoing);
+  await deliver(response, request, outgoing);
 }
 
 function beginMounted(request: Request, incoming: Mounted, { origin, target, clientAddress }: Arrival): Visit {

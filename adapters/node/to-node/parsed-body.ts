@@ -1,4 +1,6 @@
 import type { IncomingMessage } from "node:http";
+import { isDeepStrictEqual } from "node:util";
+import { nestFields } from "../../../src/layers/controllers/fields.ts";
 import { pulledStream } from "../../message/upload.ts";
 
 /** Where body parsers leave their work. */
@@ -33,7 +35,7 @@ function serialize(body: unknown, type: string): string | Uint8Array | undefined
     return typeof body === "string" && isJson(body) ? body : JSON.stringify(body);
   if (typeof body === "string") return body;
   if (!/^application\/x-www-form-urlencoded/i.test(type)) return undefined;
-  return new URLSearchParams(Object.entries(body ?? {}).flatMap(([name, value]) => fields(name, value))).toString();
+  return new URLSearchParams(Object.entries(body ?? {}).flatMap(([name, value]) => fieldsOf(name, value))).toString();
 }
 
 /** Tells the text of a JSON body, which a text parser leaves, from a string that a JSON parser found in one. */
@@ -45,8 +47,30 @@ function isJson(text: string): boolean {
   }
 }
 
-function fields(name: string, value: unknown): [string, string][] {
+/**
+ * The fields that give a value again when `body()` reads them. A list's rows are written as `rows[][name]`, unless
+ * that would run two rows together; then they are numbered, as they must have been when they were sent.
+ */
+function fieldsOf(name: string, value: unknown): [string, string][] {
+  const unnumbered = flatten(name, value, false);
+  const numbered = flatten(name, value, true);
+  if (isDeepStrictEqual(unnumbered, numbered)) return numbered;
+  try {
+    return isDeepStrictEqual(nestFields(unnumbered, Infinity)[name], structuredClone(value)) ? unnumbered : numbered;
+  } catch {
+    return numbered;
+  }
+}
+
+function flatten(name: string, value: unknown, numbersRows: boolean): [string, string][] {
   if (typeof value !== "object" || value === null) return [[name, String(value)]];
-  const repeated = Array.isArray(value) && value.every((item) => typeof item !== "object");
-  return Object.entries(value).flatMap(([key, item]) => fields(repeated ? name : `${name}[${key}]`, item));
+  const isList = Array.isArray(value);
+  if (isList && value.every((item) => typeof item !== "object")) {
+    // A name that stands once is no list, and inside a row one that is repeated starts the next row.
+    const needsBrackets = !name.endsWith("[]") && (value.length === 1 || name.includes("[]"));
+    return value.map((item) => [needsBrackets ? `${name}[]` : name, String(item)]);
+  }
+  return Object.entries(value).flatMap(([key, item]) =>
+    flatten(`${name}[${isList && !numbersRows ? "" : key}]`, item, numbersRows),
+  );
 }

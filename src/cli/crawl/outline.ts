@@ -4,6 +4,7 @@ import { discard } from "../../http/response.ts";
 import { Library } from "../../layers/content/library.ts";
 import { isPublic, splitSuffix } from "../../layers/content/template.ts";
 import type { Localization } from "../../site/locale.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
 import type { Site } from "../../site/site.ts";
 import { askWithSurvey, type Survey } from "../../site/survey.ts";
 
@@ -33,9 +34,10 @@ export interface Outline {
 
 export async function outline(root: string): Promise<Outline> {
   const { site, app } = await loadSiteAndApp(root, { mode: "production" });
-  const { response, visit, survey } = await askWithSurvey(app, new Request(`http://localhost${MISSING_PATH}`));
+  const request = new Request(`http://localhost${MISSING_PATH}`);
+  const { response, survey } = await askWithSurvey(app, request);
   discard(response);
-  const localization = visit.locale?.localization;
+  const localization = LOCALE_CHOICE.get(request)?.localization;
   const offered = localization?.locales ?? [];
   const isTranslation = (path: string): boolean => offered.includes(splitSuffix(path)?.[1] ?? "");
   const { entries } = new Library(site);

@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, request, type Server, type ServerRe
 import { connect } from "node:net";
 import { type Duplex, pipeline } from "node:stream";
 import { WebSocketServer } from "ws";
+import { UpgradableMessage } from "../../../adapters/node/upgradable-message.ts";
 import { errorPage, RELOAD_PATH, RELOAD_SCRIPT } from "./pages.ts";
 import type { Loading, Runner } from "./runner.ts";
 
@@ -53,7 +54,7 @@ export function createFront(runner: Runner): { server: Server; announce(loading:
   }
 
   return {
-    server: createServer(forward).on("upgrade", upgrade),
+    server: createServer({ IncomingMessage: UpgradableMessage }, forward).on("upgrade", upgrade),
     announce({ generation }) {
       for (const browser of browsers.clients) browser.send(generation);
     },

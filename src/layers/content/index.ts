@@ -1,9 +1,14 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { pathOf, stateOf } from "../../core/visit.ts";
-import { type HeaderRecord, isRead, malformedPath, mergeHeaders, respondWithText } from "../../http/response.ts";
+import { amend, respondWithText } from "../../core/respond.ts";
+import { pathOf } from "../../core/visit.ts";
+import { isGetOrHead } from "../../http/request.ts";
+import { type HeaderRecord, malformedPath, mergeHeaders } from "../../http/response.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { addSlash, forward, lacksSlash, locateAbsolute } from "../../site/location.ts";
+import { ACTED, takePageResponse } from "../../site/page.ts";
 import { isSite, type Site } from "../../site/site.ts";
 import { Library, type Version } from "./library.ts";
 import { LinkIndex } from "./link-index.ts";
@@ -37,34 +42,30 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     return andThen(written, (html) => send(request, html, page.locale));
   }
 
-  return (request, next) => {
+  return builtIn((request, next) => {
     const { name, directory, malformed } = pathOf(request);
     if (malformed) return malformedPath();
-    const { visit } = stateOf(request);
-    if (name === undefined || !isPublic(name) || !(isRead(request) || visit.acted)) return next(request);
+    if (name === undefined || !isPublic(name) || !(isGetOrHead(request) || ACTED.get(request))) return next(request);
 
-    const localization = visit.locale?.localization;
+    const localization = LOCALE_CHOICE.get(request)?.localization;
     const path = directory ? `${name}index` : name;
     const version = library.page(path, localization);
     if (version) return render(request, path, version);
 
     const index = library.page(`${name}/index`, localization);
-    if (index && isRead(request) && lacksSlash(request)) return addSlash(request);
+    if (index && isGetOrHead(request) && lacksSlash(request)) return addSlash(request);
     if (index) return render(request, `${name}/index`, index);
     const uri = catalog.links.uri(path, localization);
     return uri ? forward(request, locateAbsolute(request, uri), 307) : next(request);
-  };
+  });
 }
 
 function send(request: Request, html: string, locale: string | undefined): Response {
-  const { visit } = stateOf(request);
-  const { page } = visit;
-  visit.page = undefined;
+  const page = takePageResponse(request);
   const headers: HeaderRecord = { "content-type": "text/html; charset=utf-8" };
   if (locale) headers["content-language"] = locale;
   const response = respondWithText(request, html, page?.status ?? 200, headers);
-  if (page) mergeHeaders(response.headers, page.headers);
-  return response;
+  return page ? amend(request, response, (own) => mergeHeaders(own, page.headers)) : response;
 }
 
 function readNamespaces({ namespaces = {} }: ContentOptions): Catalog["namespaces"] {

@@ -1,10 +1,13 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
-import { getUrl, getVars, type PageResponse, pageResponseOf, stateOf } from "../../core/visit.ts";
+import { getUrl, nativeRequest } from "../../core/visit.ts";
 import { readPath, searchOf } from "../../http/path.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
 import type { Localization } from "../../site/locale.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { expandSitePath, hasScheme, visitorSitePath } from "../../site/location.ts";
+import type { PageResponse } from "../../site/page.ts";
+import { getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession, type Session } from "../../site/session.ts";
 import { expandPath } from "../../url/path.ts";
 import { Reference } from "../../url/reference.ts";
@@ -26,42 +29,46 @@ export interface Catalog {
 
 /** One rendering of one page: the names that templates have in scope, and the tags that are found at run time. */
 export class Page {
-  readonly request: Request;
   /** The template being served, without any locale suffix. */
   readonly path: string;
   readonly localization: Localization | undefined;
   readonly locale: string | undefined;
+  readonly #request: Request;
   readonly #catalog: Catalog;
   #url: URL | undefined;
   #pending: Pending | undefined;
 
   constructor(request: Request, catalog: Catalog, path: string, suffix: string | undefined) {
-    this.request = request;
+    this.#request = request;
     this.path = path;
-    this.localization = stateOf(request).visit.locale?.localization;
+    this.localization = LOCALE_CHOICE.get(request)?.localization;
     this.locale = suffix ?? this.localization?.locale;
     this.#catalog = catalog;
   }
 
+  get request(): Request {
+    return nativeRequest(this.#request);
+  }
+
   get vars(): object {
-    return getVars(this.request);
+    return getVars(this.#request);
   }
 
   get url(): URL {
-    this.#url ??= getUrl(this.request);
+    this.#url ??= getUrl(this.#request);
     return this.#url;
   }
 
   get response(): PageResponse {
-    return pageResponseOf(stateOf(this.request).visit);
+    return pageResponseOf(this.#request);
   }
 
   get session(): () => Promise<Session> {
-    return () => getSession(this.request);
+    return () => getSession(this.#request);
   }
 
   get address(): string {
-    return visitorSitePath(this.request);
+    return visitorSitePath(this.#request);
   }
 
   get href(): (target: string | null | undefined, options?: { locale?: string }) => string | null | undefined {
@@ -70,9 +77,9 @@ export class Page {
       if (locale !== undefined && !this.localization?.locales.includes(locale)) {
         throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
       }
-      if (target.startsWith("/")) return expandSitePath(this.request, target, locale);
-      const here = new Reference({ path: this.address, query: searchOf(this.request.url).slice(1) || undefined });
-      return expandSitePath(this.request, here.resolve(target).toString(), locale);
+      if (target.startsWith("/")) return expandSitePath(this.#request, target, locale);
+      const here = new Reference({ path: this.address, query: searchOf(this.#request.url).slice(1) || undefined });
+      return expandSitePath(this.#request, here.resolve(target).toString(), locale);
     };
   }
 

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import type { PageResponse } from "../../core/visit.ts";
 import type { RedirectStatus } from "../../site/location.ts";
+import type { PageResponse } from "../../site/page.ts";
 import type { Session } from "../../site/session.ts";
 
 /** What an action receives. Every member can be destructured. */

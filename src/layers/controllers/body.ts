@@ -1,18 +1,19 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { stateOf } from "../../core/visit.ts";
-import { plainText, respond } from "../../http/response.ts";
+import { Slot } from "../../core/visit.ts";
+import { createResponse, plainText } from "../../http/response.ts";
 import { markedEncoding } from "../../http/text.ts";
 import { nestFields } from "./fields.ts";
 import { type BodyLimits, fieldMeter, jsonDepthMeter, type Meter, readBytes } from "./limits.ts";
+
+/** Kept because a body can be read only once. */
+const PARSED_BODY = new Slot<Promise<unknown>>();
 
 const malformed = (reason: string): Response => plainText(400, `Bad Request: ${reason}.`);
 const unsupported = (reason: string): Response => plainText(415, `Unsupported Media Type: ${reason}.`);
 
 /** A request's body as data. Throws a `Response` that names what is wrong with it. */
 export async function readBody(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
-  const { visit } = stateOf(request);
-  visit.body ??= parse(request, limits);
-  const value = await visit.body;
+  const value = await (PARSED_BODY.get(request) ?? PARSED_BODY.set(request, parse(request, limits)));
   if (schema) return validate(value, schema);
   if (typeof value !== "object" || value === null) throw malformed("the JSON is not an object or an array");
   return value;
@@ -97,7 +98,7 @@ async function validate(value: unknown, schema: StandardSchemaV1): Promise<unkno
     path: Array.from(path, (step) => (typeof step === "object" ? step.key : step)),
     message,
   }));
-  throw respond(JSON.stringify({ problems }), 422, { "content-type": "application/json" });
+  throw createResponse(JSON.stringify({ problems }), 422, { "content-type": "application/json" });
 }
 
 function parameter(header: string, name: string): string | undefined {

@@ -1,9 +1,11 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { checkOption } from "../../base/options.ts";
-import { getUrl, getVars, type PageResponse, pageResponseOf, pathOf, rewrite, stateOf } from "../../core/visit.ts";
+import { respond, respondWithPlainText } from "../../core/respond.ts";
+import { getUrl, nativeRequest, pathOf, rewrite } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
-import { plainText, respond } from "../../http/response.ts";
 import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../site/location.ts";
+import type { PageResponse } from "../../site/page.ts";
+import { ACTED, getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession } from "../../site/session.ts";
 import { Reference } from "../../url/reference.ts";
 import type { ActionContext } from "./action.ts";
@@ -21,7 +23,8 @@ export interface ControllerSettings {
 
 /** One request's way through one controller. Its members are getters, so an action pays only for those it names. */
 export class Context implements Members {
-  readonly request: Request;
+  /** The request as our own code takes it. An action gets `request`. */
+  readonly arrived: Request;
   path: readonly string[];
   ignored = false;
   matched = false;
@@ -32,7 +35,7 @@ export class Context implements Members {
   #url: URL | undefined;
 
   constructor(request: Request, depth: number, settings: ControllerSettings) {
-    this.request = request;
+    this.arrived = request;
     this.path = pathOf(request).segments.slice(depth);
     this.#depth = depth;
     this.#settings = settings;
@@ -40,39 +43,43 @@ export class Context implements Members {
 
   /** Notes that an action matched, which also lets the page answer any method. */
   match(): true {
-    stateOf(this.request).visit.acted = true;
+    ACTED.set(this.arrived, true);
     this.matched = true;
     return true;
   }
 
   /** The request for the layers further in, without the segments that `extractPrefix` took. */
   onward(): Request {
-    const { spelled, directory } = pathOf(this.request);
+    const { spelled, directory } = pathOf(this.arrived);
     const left = this.path.length;
-    if (this.#depth + left >= spelled.length) return this.request;
+    if (this.#depth + left >= spelled.length) return this.arrived;
     const segments = [...spelled.slice(0, this.#depth), ...spelled.slice(spelled.length - left)];
-    return rewrite(this.request, joinSegments(segments, directory || left === 0));
+    return rewrite(this.arrived, joinSegments(segments, directory || left === 0));
+  }
+
+  get request(): Request {
+    return nativeRequest(this.arrived);
   }
 
   get url(): URL {
-    this.#url ??= getUrl(this.request);
+    this.#url ??= getUrl(this.arrived);
     return this.#url;
   }
 
   get vars(): Vars {
-    return getVars(this.request);
+    return getVars(this.arrived);
   }
 
   get response(): PageResponse {
-    return pageResponseOf(stateOf(this.request).visit);
+    return pageResponseOf(this.arrived);
   }
 
   get session(): Members["session"] {
-    return () => getSession(this.request);
+    return () => getSession(this.arrived);
   }
 
   get body(): Members["body"] {
-    return ((schema?: StandardSchemaV1) => readBody(this.request, this.#settings.limits, schema)) as Members["body"];
+    return ((schema?: StandardSchemaV1) => readBody(this.arrived, this.#settings.limits, schema)) as Members["body"];
   }
 
   get redirect(): Members["redirect"] {
@@ -82,7 +89,7 @@ export class Context implements Members {
   get goto(): Members["goto"] {
     return (target, status) => {
       if (hasScheme(target) || target.startsWith("/")) return this.#redirect(target, status);
-      const folder = joinSegments(pathOf(this.request).spelled.slice(0, this.#depth), true);
+      const folder = joinSegments(pathOf(this.arrived).spelled.slice(0, this.#depth), true);
       return this.#redirect(new Reference({ path: folder }).resolve(target).toString(), status);
     };
   }
@@ -91,14 +98,14 @@ export class Context implements Members {
     return (status = 400, message = "") => {
       checkOption(status >= 400 && status <= 599, "fail", `the status comes first, from 400 to 599, not ${status}.`);
       this.unreturned = "fail";
-      return plainText(status, message);
+      return respondWithPlainText(this.arrived, message, status);
     };
   }
 
   get succeed(): Members["succeed"] {
     return (value, init) => {
       this.unreturned = "succeed";
-      return success(this.request, this.#settings.encoders, value, init);
+      return success(this.arrived, this.#settings.encoders, value, init);
     };
   }
 
@@ -112,6 +119,6 @@ export class Context implements Members {
   #redirect(target: string, status: RedirectStatus = 302): Response {
     checkOption(REDIRECT_STATUSES.includes(status), "redirect", `${status} is no redirect's status.`);
     this.unreturned = "redirect() or goto";
-    return respond(null, status, { location: locate(this.request, target) });
+    return respond(this.arrived, null, status, { location: locate(this.arrived, target) });
   }
 }

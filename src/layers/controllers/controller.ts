@@ -1,8 +1,10 @@
 import { checkNames, checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import { compose } from "../../core/compose.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
+import { SURVEY } from "../../site/survey.ts";
 import type { Action } from "./action.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
 import { dispatch, PHASES, type Plan, type Step } from "./dispatch.ts";
@@ -53,15 +55,15 @@ export interface Controller<Vars> {
 export function controller<Vars extends object = AnyVars>(options: ControllerOptions = {}): Controller<Vars> {
   checkNames(options, "controller", ["limits"]);
   const settings = { limits: settleLimits(options.limits), encoders: new Map<string, Encoder>() };
-  const plan: Plan = { main: [], after: [] };
+  const plan: Plan = { main: [], after: [], named: [] };
   let wrapper: Layer | undefined;
 
-  const layer: Layer = (request, next) => {
+  const layer = builtIn((request, next) => {
     if (pathOf(request).malformed) return malformedPath();
     const { depth } = stateOf(request);
     if (!wrapper) return dispatch(plan, new Context(request, depth, settings), next);
     return wrapper(request, (handed = request) => dispatch(plan, new Context(handed, depth, settings), next));
-  };
+  });
 
   const hook = (phase: Step["phase"], applies?: Step["applies"]) => (action: Action<AnyVars>) => {
     const steps = phase === "after" ? plan.after : plan.main;
@@ -71,10 +73,10 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
   };
   const route = (methods?: string[]) => (pattern: string, action: Action<AnyVars>) => {
     const matches = pathMatcher(pattern);
-    return hook(
-      "action",
-      (context) => (!methods || methods.includes(context.request.method)) && matches(context.path) && context.match(),
-    )(action);
+    const isFor = (method: string, path: readonly string[]): boolean =>
+      (!methods || methods.includes(method)) && matches(path);
+    if (!/\*\/?$/.test(pattern)) plan.named.push(isFor);
+    return hook("action", (context) => isFor(context.arrived.method, context.path) && context.match())(action);
   };
 
   // The type of `vars` is the author's word: at run time every controller shares one plain object.
@@ -108,7 +110,7 @@ function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<Any
   const read = prefixReader(patterns);
   return (context) => {
     const values = read(context.path);
-    const { survey } = stateOf(context.request).visit;
+    const survey = SURVEY.get((context as Context).arrived);
     if (survey && !values) survey.missedPrefix = true;
     if (!values) return undefined;
     for (const [name, value] of values) context.vars[name] = value;

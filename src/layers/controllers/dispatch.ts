@@ -1,8 +1,10 @@
 import { type Awaitable, andThen, attempt, isPromise } from "../../base/awaitable.ts";
 import { afterNext, asAnswer } from "../../core/answer.ts";
 import type { Next } from "../../core/contract.ts";
-import { stateOf } from "../../core/visit.ts";
-import { copyResponse, mergeHeaders } from "../../http/response.ts";
+import { amend } from "../../core/respond.ts";
+import { isResponse, mergeHeaders } from "../../http/response.ts";
+import { addSkipCheck } from "../../site/guards.ts";
+import { takePageResponse } from "../../site/page.ts";
 import type { Action } from "./action.ts";
 import type { Context, Vars } from "./context.ts";
 
@@ -19,6 +21,8 @@ export interface Step {
 export interface Plan {
   readonly main: Step[];
   readonly after: Step[];
+  /** For each action whose pattern ends in a name, whether it is for a method and a path. */
+  readonly named: ((method: string, path: readonly string[]) => boolean)[];
 }
 
 type Answer = Awaitable<Response | undefined>;
@@ -26,12 +30,18 @@ type Answer = Awaitable<Response | undefined>;
 /** Runs a controller's steps, then sends its answer or hands the request on. */
 export function dispatch(plan: Plan, context: Context, next: Next): Awaitable<Response> {
   const answer = plan.after.length === 0 ? run(plan.main, context) : runWithAfter(plan, context);
-  return isPromise(answer) ? answer.then((own) => conclude(own, context, next)) : conclude(answer, context, next);
+  if (isPromise(answer)) return answer.then((own) => conclude(own, plan, context, next));
+  return conclude(answer, plan, context, next);
 }
 
-function conclude(own: Response | undefined, context: Context, next: Next): Awaitable<Response> {
-  if (own) return withPageHeaders(context.request, own, true);
-  return afterNext(next, context.onward(), (response) => withPageHeaders(context.request, response, false));
+function conclude(own: Response | undefined, { named }: Plan, context: Context, next: Next): Awaitable<Response> {
+  const { arrived, path } = context;
+  if (own) return withPageHeaders(arrived, own, true);
+  if (named.length > 0 && !context.ignored) {
+    const { method } = arrived;
+    addSkipCheck(arrived, (respell) => named.some((isFor) => isFor(method, respell(path)) && !isFor(method, path)));
+  }
+  return afterNext(next, context.onward(), (response) => withPageHeaders(arrived, response, false));
 }
 
 function run(steps: readonly Step[], context: Context, start = 0): Answer {
@@ -55,7 +65,7 @@ function run(steps: readonly Step[], context: Context, start = 0): Answer {
 
 /** Like a callback's, an action's value counts only if it is an answer: `({ vars }) => vars.list.push(1)` is none. */
 function answerIn(outcome: unknown, { unreturned }: Context): Response | undefined {
-  if (outcome instanceof Response) return outcome;
+  if (isResponse(outcome)) return outcome;
   // To go on would open what a guard meant to close.
   if (unreturned) throw new TypeError(`An action called ${unreturned}() and did not return its answer. Add return.`);
   return undefined;
@@ -71,15 +81,13 @@ function runWithAfter({ main, after }: Plan, context: Context): Answer {
 
 /** Headers that were meant for a page go on whatever answers in its place. An action's own answer keeps its own. */
 function withPageHeaders(request: Request, response: Response, isOwn: boolean): Response {
-  const { visit } = stateOf(request);
-  if (!visit.page) return response;
-  const pending = visit.page.headers;
-  visit.page = undefined;
-  for (const name of [...pending.keys()]) {
-    const isKept = isOwn ? name !== "set-cookie" && name !== "vary" : name === "content-type";
-    if (isKept && response.headers.has(name)) pending.delete(name);
-  }
-  const copy = copyResponse(response);
-  mergeHeaders(copy.headers, pending);
-  return copy;
+  const pending = takePageResponse(request)?.headers;
+  if (!pending) return response;
+  return amend(request, response, (headers) => {
+    const wanted = [...pending].filter(([name]) => {
+      const isKept = isOwn ? name !== "set-cookie" && name !== "vary" : name === "content-type";
+      return !(isKept && headers.has(name));
+    });
+    mergeHeaders(headers, wanted);
+  });
 }

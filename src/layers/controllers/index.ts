@@ -1,6 +1,7 @@
 import { checkOption } from "../../base/options.ts";
+import { adopt, builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
-import { follow, pathOf, stateOf } from "../../core/visit.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { isSite, type Site } from "../../site/site.ts";
 import { controller } from "./controller.ts";
@@ -22,7 +23,7 @@ interface Folder {
  */
 export function controllers(site: Site): Layer {
   checkOption(isSite(site), "controllers", "give the site that app.ts receives, or `await loadSite(folder)`.");
-  const root = plantTree(site);
+  const root = buildTree(site);
 
   /** Walks from the root each time, as a controller may have changed the path to one with other controllers above it. */
   function enter(request: Request, next: Next, passed: readonly Folder[]): Response | Promise<Response> {
@@ -35,16 +36,16 @@ export function controllers(site: Site): Layer {
       if (!folder.layer || passed.includes(folder)) continue;
       const through = [...passed, folder];
       state.depth = depth;
-      return folder.layer(request, (handed = request) => enter(follow(request, handed), next, through));
+      return folder.layer(request, (handed = request) => enter(handed, next, through));
     }
     state.depth = 0;
     return next(request);
   }
 
-  return (request, next) => enter(request, next, []);
+  return builtIn((request, next) => enter(request, next, []));
 }
 
-function plantTree({ controllers: layers }: Site): Folder {
+function buildTree({ controllers: layers }: Site): Folder {
   const root: Folder = { folders: new Map() };
   for (const [path, layer] of Object.entries(layers)) {
     const mend = "must default-export controller() or a function (request, next) => Response.";
@@ -59,7 +60,7 @@ function plantTree({ controllers: layers }: Site): Folder {
       folder.folders.set(name, inner);
       folder = inner;
     }
-    folder.layer = layer;
+    folder.layer = adopt(layer);
   }
   return root;
 }

@@ -1,7 +1,8 @@
-import { stateOf } from "../../core/visit.ts";
+import { amend, respond, respondWithText } from "../../core/respond.ts";
 import { bestOffer } from "../../http/accept.ts";
-import { addVary, amend, mergeHeaders, plainText, respond, respondWithText } from "../../http/response.ts";
+import { addVary, mergeHeaders, plainText } from "../../http/response.ts";
 import { Markup } from "../../markup/markup.ts";
+import { PAGE_RESPONSE } from "../../site/page.ts";
 
 /** Writes a value that `succeed` was given in some media type. */
 export type Encoder = (value: unknown) => string | Uint8Array<ArrayBuffer>;
@@ -13,14 +14,14 @@ export function success(
   value: unknown,
   init?: ResponseInit,
 ): Response {
-  const status = init?.status ?? stateOf(request).visit.page?.status ?? 200;
+  const status = init?.status ?? PAGE_RESPONSE.get(request)?.status ?? 200;
   const response =
     value === undefined
-      ? respond(null, init?.status ?? (status === 200 ? 204 : status), {})
+      ? respond(request, null, init?.status ?? (status === 200 ? 204 : status), {})
       : negotiate(request, encoders, value instanceof ArrayBuffer ? new Uint8Array(value) : value, status);
   const given = init?.headers;
   if (!given || response.status === 406) return response;
-  return amend(response, (headers) => mergeHeaders(headers, new Headers(given)));
+  return amend(request, response, (headers) => mergeHeaders(headers, new Headers(given)));
 }
 
 function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, value: unknown, status: number): Response {
@@ -32,7 +33,7 @@ function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, val
   const response = type
     ? write(request, (encoders.get(type) ?? encode)(value), status, type)
     : plainText(406, `Not Acceptable: ask for ${offers.join(" or ")}.`);
-  return amend(response, (headers) => addVary(headers, "Accept"));
+  return amend(request, response, (headers) => addVary(headers, "Accept"));
 }
 
 function usualType(value: unknown): string {
@@ -43,12 +44,15 @@ function usualType(value: unknown): string {
 
 function encode(value: unknown): ReturnType<Encoder> {
   if (typeof value === "string" || value instanceof Markup) return String(value);
-  if (value instanceof Uint8Array) return value as Uint8Array<ArrayBuffer>;
+  // A copy, as `new Response` makes one: the caller may fill the same buffer for the next visitor.
+  if (value instanceof Uint8Array) return new Uint8Array(value);
   if (value instanceof Promise) throw new TypeError("succeed() was given a promise. Await it first.");
   return JSON.stringify(value);
 }
 
 function write(request: Request, body: ReturnType<Encoder>, status: number, type: string): Response {
   const headers = { "content-type": type.startsWith("text/") ? `${type}; charset=utf-8` : type };
-  return typeof body === "string" ? respondWithText(request, body, status, headers) : respond(body, status, headers);
+  return typeof body === "string"
+    ? respondWithText(request, body, status, headers)
+    : respond(request, body, status, headers);
 }

@@ -1,6 +1,8 @@
 import { checkNames, checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { isRead, plainText } from "../../http/response.ts";
+import { isGetOrHead } from "../../http/request.ts";
+import { plainText } from "../../http/response.ts";
 
 export interface CrossOriginGuardOptions {
   /** Other origins that may send unsafe requests, such as `https://admin.example.com`. Default: none. */
@@ -32,10 +34,10 @@ export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
     return theirs.host === ours.host && (theirs.protocol === ours.protocol || theirs.protocol === "https:");
   }
 
-  return (request, next) => {
-    if (isRead(request) || request.method === "OPTIONS" || isAllowed(request)) return next(request);
+  return builtIn((request, next) => {
+    if (isGetOrHead(request) || request.method === "OPTIONS" || isAllowed(request)) return next(request);
     return plainText(403, "Forbidden: the request came from another origin.");
-  };
+  });
 }
 
 function readOrigin(text: string): string {

@@ -1,10 +1,12 @@
 import { attempt, isPromise } from "../../base/awaitable.ts";
 import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { failureResponse, logError } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
-import { logError } from "../../core/report.ts";
+import { nativeRequest } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
-import { plainText } from "../../http/response.ts";
+import { isResponse } from "../../http/response.ts";
 import { withErrorPage } from "../../site/error-page.ts";
 
 export interface ExceptionsOptions {
@@ -22,27 +24,33 @@ export interface ExceptionsOptions {
  */
 export function exceptions(options: ExceptionsOptions = {}): Layer {
   checkNames(options, "exceptions", ["page", "onError"]);
-  const { page, onError = () => {} } = options;
+  const { page, onError } = options;
   if (page !== undefined) checkSitePath(page, "exceptions", "page");
-  checkOption(typeof onError === "function", "exceptions", "onError must be a function (error, request).");
+  checkOption(
+    onError === undefined || typeof onError === "function",
+    "exceptions",
+    "onError must be a function (error, request).",
+  );
 
   function report(error: unknown, request: Request): void {
     logError(error, request);
+    if (!onError) return;
     const reporting = attempt(
-      () => onError(error, request),
+      () => onError(error, nativeRequest(request)),
       (cause) => logError(new Error("onError failed", { cause }), request),
     );
     if (isPromise(reporting)) getPlatform(request).waitUntil(reporting);
   }
 
-  return (request, next) =>
+  return builtIn((request, next) =>
     attempt(
       () => next(request),
       (error) => {
-        if (error instanceof Response) return error;
+        if (isResponse(error)) return error;
         report(error, request);
-        const failure = plainText(500, "Internal Server Error");
+        const failure = failureResponse(error, request);
         return page && acceptsHtml(request) ? withErrorPage(request, next, page, failure) : failure;
       },
-    );
+    ),
+  );
 }

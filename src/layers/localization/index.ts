@@ -1,10 +1,13 @@
 import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
 import { afterNext } from "../../core/answer.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { amend } from "../../core/respond.ts";
 import { pathOf, rewrite, stateOf } from "../../core/visit.ts";
 import { hostnameOf, pathAfter } from "../../http/path.ts";
-import { addVary, amend } from "../../http/response.ts";
+import { addVary } from "../../http/response.ts";
 import type { Localization } from "../../site/locale.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { readAcceptLanguage } from "./header.ts";
 import { matcher } from "./match.ts";
 import { type LocalizationOptions, settle } from "./options.ts";
@@ -47,27 +50,28 @@ export function localization(options: LocalizationOptions): Layer {
     return undefined;
   }
 
-  return (request, next) => {
-    const { visit, base } = stateOf(request);
+  return builtIn((request, next) => {
+    const { base } = stateOf(request);
     const path = pathOf(request);
     if (ignores(path)) {
-      visit.locale = { localization: fallback, inPath: undefined, base, ignores };
+      LOCALE_CHOICE.set(request, { localization: fallback, inPath: undefined, base, ignores });
       return next(request);
     }
 
     const first = path.segments[0] ?? "";
     const hasPrefix = named.has(first);
     // A layer further out that asks again, for an error page, stays in the locale of the visitor's URL.
-    const inPath = hasPrefix ? first : visit.locale?.ignores === ignores ? visit.locale.inPath : undefined;
+    const earlier = LOCALE_CHOICE.get(request);
+    const inPath = hasPrefix ? first : earlier?.ignores === ignores ? earlier.inPath : undefined;
     const decided = inPath ?? localeOfHost(request.url);
     const chosen = (decided && named.get(decided)) || negotiate(request.headers.get("accept-language"));
-    visit.locale = { localization: chosen, inPath, base, ignores };
+    LOCALE_CHOICE.set(request, { localization: chosen, inPath, base, ignores });
 
     return afterNext(next, hasPrefix ? rewrite(request, pathAfter(path, 1)) : request, (response) =>
-      amend(response, (headers) => {
+      amend(request, response, (headers) => {
         if (!decided) addVary(headers, "Accept-Language");
         if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);
       }),
     );
-  };
+  });
 }

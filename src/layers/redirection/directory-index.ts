@@ -1,4 +1,5 @@
 import { checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { pathOf } from "../../core/visit.ts";
 import { pathAfter } from "../../http/path.ts";
@@ -21,8 +22,8 @@ export function directoryIndex(options: DirectoryIndexOptions = {}): Layer {
   const redirect = redirector("directoryIndex", { ...options, status }, ["index"]);
   checkOption(/^(?!\.\.?$)[^/]+$/.test(index), "directoryIndex", 'index must be one segment, such as "index".');
 
-  return (request, next) => {
+  return builtIn((request, next) => {
     const path = pathOf(request);
     return path.directory ? redirect(request, pathAfter(path, 0) + escapeSegment(index)) : next(request);
-  };
+  });
 }

@@ -1,8 +1,10 @@
 import { checkOption, checkSitePath } from "../../base/options.ts";
 import { afterNext } from "../../core/answer.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { amend } from "../../core/respond.ts";
 import { acceptsHtml } from "../../http/accept.ts";
-import { addVary, amend } from "../../http/response.ts";
+import { addVary } from "../../http/response.ts";
 import { isBare, withErrorPage } from "../../site/error-page.ts";
 
 /**
@@ -21,11 +23,12 @@ export function errorPages(pages: Readonly<Record<number, string>>): Layer {
     byStatus.set(Number(status), page);
   }
 
-  return (request, next) =>
+  return builtIn((request, next) =>
     afterNext(next, request, (response) => {
       const page = byStatus.get(response?.status);
       if (!page || !isBare(response)) return response;
       if (acceptsHtml(request)) return withErrorPage(request, next, page, response);
-      return amend(response, (headers) => addVary(headers, "Accept"));
-    });
+      return amend(request, response, (headers) => addVary(headers, "Accept"));
+    }),
+  );
 }

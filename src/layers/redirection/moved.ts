@@ -1,8 +1,10 @@
 import { checkOption, checkSitePath } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { pathOf, stateOf } from "../../core/visit.ts";
+import { pathOf } from "../../core/visit.ts";
 import { pathAfter, readPath, startsWith } from "../../http/path.ts";
 import { hasScheme } from "../../site/location.ts";
+import { SURVEY } from "../../site/survey.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {
@@ -27,12 +29,12 @@ export function moved(from: string, to: string, options: MovedOptions = {}): Lay
   }
   const folder = toPath.replace(/\/$/, "");
 
-  return (request, next) => {
-    stateOf(request).visit.survey?.moved.push([from, folder]);
+  return builtIn((request, next) => {
+    SURVEY.get(request)?.moved.push([from, folder]);
     const path = pathOf(request);
     if (!startsWith(path, segments)) return next(request);
     const isFolderItself = path.segments.length === segments.length && !path.directory;
     if (options.flatten || isFolderItself) return redirect(request, to);
     return redirect(request, folder + pathAfter(path, segments.length) + toRest);
-  };
+  });
 }

@@ -1,7 +1,9 @@
 import { checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { pathOf, stateOf } from "../../core/visit.ts";
+import { pathOf } from "../../core/visit.ts";
 import { readablePath } from "../../http/path.ts";
+import { SURVEY } from "../../site/survey.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
 
@@ -22,13 +24,13 @@ export function redirects(
   const lookups = isList ? rules.map(fromRule) : [fromMap(map)];
   const redirect = redirector("redirects", options);
 
-  return (request, next) => {
-    stateOf(request).visit.survey?.redirects.push(map);
+  return builtIn((request, next) => {
+    SURVEY.get(request)?.redirects.push(map);
     const path = readablePath(pathOf(request));
     for (const lookUp of lookups) {
       const target = lookUp(path, request);
       if (target) return redirect(request, target);
     }
     return next(request);
-  };
+  });
 }

@@ -1,4 +1,5 @@
 import { checkOption, checkSitePath } from "../../base/options.ts";
+import { nativeRequest } from "../../core/visit.ts";
 import { readablePath, readPath } from "../../http/path.ts";
 import { hasScheme } from "../../site/location.ts";
 
@@ -35,7 +36,7 @@ export function fromMap(map: Readonly<Record<string, string>>): RedirectFunction
 export function fromRule(rule: RedirectRule): RedirectFunction {
   if (typeof rule === "function") {
     return (path, request) => {
-      const target = rule(path, request);
+      const target = rule(path, nativeRequest(request));
       // A path holds no "//", so a target that has one after its scheme is the author's own.
       return target && (OFF_SITE.test(target) ? target : `/${target}`);
     };

@@ -1,8 +1,14 @@
 import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { afterNext } from "../../core/answer.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { stateOf, type Visit } from "../../core/visit.ts";
-import { addVary, amend, copyResponse } from "../../http/response.ts";
+import type { Iron } from "../../core/host.ts";
+import { amend } from "../../core/respond.ts";
+import { nativeRequest, stateOf, type Visit } from "../../core/visit.ts";
+import type { HeaderEditor } from "../../http/response.ts";
+import { addVary, splitList } from "../../http/response.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
+import { OPEN_SESSION } from "../../site/session.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, type SessionOptions, settle } from "./options.ts";
 import { Sealer } from "./seal.ts";
@@ -28,75 +34,78 @@ export function session(options: SessionOptions): Layer {
   function open(request: Request, secrets: readonly string[]): Awaitable<SessionStore> {
     const seals = readSeals(request.headers.get("cookie") ?? "", settings);
     return andThen(
-      firstOf(seals, (seal) => sealer.open(seal, secrets)),
+      firstOf(seals, (seal) => sealer.open(seal, secrets, ironOf(request))),
       (opened) => new SessionStore(opened, secrets),
     );
   }
 
-  function storeFor(request: Request, visit: Visit): Awaitable<SessionStore> {
-    const earlier = visit.failed && failedVisits.get(visit);
+  function storeFor(request: Request): Awaitable<SessionStore> {
+    const earlier = ASKED_FOR_ERROR_PAGE.get(request) && failedVisits.get(stateOf(request).visit);
     if (earlier) return earlier;
     if (typeof secret !== "function") return open(request, fixedSecrets);
-    return Promise.resolve(request)
+    return Promise.resolve(nativeRequest(request))
       .then(secret)
       .then((given) => open(request, listSecrets(given)));
   }
 
   async function save(request: Request, store: SessionStore, response: Response): Promise<Response> {
     const { contents, secrets } = store;
-    const seal = contents.values.size > 0 ? await sealer.seal(contents, secrets[0] ?? "") : "";
+    const seal = contents.values.size > 0 ? await sealer.seal(contents, secrets[0] ?? "", ironOf(request)) : "";
     const lines = writeSeal(request, seal, settings);
     store.changed = false;
     store.sealedAt = undefined;
-    // Always a copy: a handler may give every visitor the same Response, and a cookie must not stick to it.
-    const copy = copyResponse(response);
-    for (const line of lines) copy.headers.append("set-cookie", line);
-    return leave(request, store, copy);
+    return leave(request, store, response, lines);
   }
 
   function finish(request: Request, store: SessionStore, response: Response): Awaitable<Response> {
     store.writable = false;
     const isDue = store.sealedAt !== undefined && Date.now() - store.sealedAt >= settings.updateAfter * 1000;
     if (store.changed || isDue) return save(request, store, response);
-    return leave(request, store, response);
+    return leave(request, store, response, []);
   }
 
-  function leave(request: Request, store: SessionStore, response: Response): Response {
+  function leave(request: Request, store: SessionStore, response: Response, cookies: readonly string[]): Response {
     if (response.status >= 400) failedVisits.set(stateOf(request).visit, store);
-    return amend(response, keepPrivate);
+    return amend(request, response, (headers) => {
+      for (const cookie of cookies) headers.append("set-cookie", cookie);
+      keepPrivate(headers);
+    });
   }
 
-  return (request, next) => {
-    const { visit } = stateOf(request);
+  return builtIn((request, next) => {
     let store: Awaitable<SessionStore> | undefined;
     let answered = false;
-    const outer = visit.openSession;
+    const outer = OPEN_SESSION.get(request);
 
-    visit.openSession = () => {
-      store ??= andThen(storeFor(request, visit), (opened) => {
+    OPEN_SESSION.set(request, () => {
+      store ??= andThen(storeFor(request), (opened) => {
         opened.writable = !answered;
         return opened;
       });
       return Promise.resolve(store);
-    };
+    });
 
     return afterNext(next, request, (response) => {
       answered = true;
-      if (outer) visit.openSession = outer;
+      if (outer) OPEN_SESSION.set(request, outer);
       return store ? andThen(store, (opened) => finish(request, opened, response)) : response;
     });
-  };
+  });
+}
+
+function ironOf(request: Request): Iron | undefined {
+  return stateOf(request).visit.host.iron;
 }
 
 /** Keeps a response that depended on the session out of shared caches. */
-function keepPrivate(headers: Headers): void {
+function keepPrivate(headers: HeaderEditor): void {
   addVary(headers, "Cookie");
   const caching = headers.get("cache-control");
   if (!caching) {
     headers.set("cache-control", "private");
     return;
   }
-  const kept = caching.split(",").map((directive) => directive.trim());
+  const kept = splitList(caching);
   const unshared = kept.filter((directive) => !/^(?:public$|private$|s-maxage=)/i.test(directive));
   headers.set("cache-control", (unshared.includes("no-store") ? unshared : ["private", ...unshared]).join(", "));
 }

@@ -1,6 +1,6 @@
-import * as iron from "iron-webcrypto";
+import * as ironWebCrypto from "iron-webcrypto";
 import { BoundedCache } from "../../base/cache.ts";
-import { host, type Iron } from "../../core/iron.ts";
+import type { Iron } from "../../core/host.ts";
 
 /** A session's values, each as JSON text, so that no request can change what another reads. */
 export interface Contents {
@@ -26,17 +26,17 @@ interface Payload {
 
 const CACHED_SEALS = 2000;
 
-const OPTIONS = { ...iron.defaults, timestampSkewSec: 0 };
+const OPTIONS = { ...ironWebCrypto.defaults, timestampSkewSec: 0 };
 
 const webIron: Iron = {
-  seal: (value, secret, ttl) => iron.seal(value, secret, { ...OPTIONS, ttl }),
-  unseal: (seal, secret) => iron.unseal(seal, secret, OPTIONS),
+  seal: (value, secret, ttl) => ironWebCrypto.seal(value, secret, { ...OPTIONS, ttl }),
+  unseal: (seal, secret) => ironWebCrypto.unseal(seal, secret, OPTIONS),
 };
 
 /** Web Crypto has the last word: a host's implementation may refuse what we allow, such as the key `__proto__`. */
-function unseal(seal: string, secret: string): Promise<unknown> {
+function unseal(seal: string, secret: string, iron: Iron | undefined): Promise<unknown> {
   const onWeb = (): Promise<unknown> => webIron.unseal(seal, secret);
-  return host.iron?.unseal(seal, secret).catch(onWeb) ?? onWeb();
+  return iron?.unseal(seal, secret).catch(onWeb) ?? onWeb();
 }
 
 /** Whether a text has all eight fields of an iron seal, the last at its full length. */
@@ -54,21 +54,25 @@ export class Sealer {
     this.#lifetime = lifetime;
   }
 
-  seal({ values, flashed }: Contents, secret: string): Promise<string> {
+  seal({ values, flashed }: Contents, secret: string, iron: Iron = webIron): Promise<string> {
     const data = Object.fromEntries([...values].map(([key, json]) => [key, JSON.parse(json)]));
     const payload: Payload = { v: 1, at: Date.now(), data, flash: [...flashed] };
-    return (host.iron ?? webIron).seal(payload, secret, this.#lifetime);
+    return iron.seal(payload, secret, this.#lifetime);
   }
 
   /** Nothing, for a seal that is damaged, foreign or expired. */
-  open(seal: string, secrets: readonly string[]): Opened | undefined | Promise<Opened | undefined> {
+  open(
+    seal: string,
+    secrets: readonly string[],
+    iron: Iron | undefined,
+  ): Opened | undefined | Promise<Opened | undefined> {
     const known = this.#verified.get(keyOf(seal));
-    return known?.seal === seal && secrets.includes(known.secret) ? ifAlive(known) : this.#verify(seal, secrets);
+    return known?.seal === seal && secrets.includes(known.secret) ? ifAlive(known) : this.#verify(seal, secrets, iron);
   }
 
-  async #verify(seal: string, secrets: readonly string[]): Promise<Opened | undefined> {
+  async #verify(seal: string, secrets: readonly string[], iron: Iron | undefined): Promise<Opened | undefined> {
     for (const secret of secrets) {
-      const payload = await unseal(seal, secret).catch(() => undefined);
+      const payload = await unseal(seal, secret, iron).catch(() => undefined);
       if (!isPayload(payload)) continue;
       const values = new Map(Object.entries(payload.data).map(([key, value]) => [key, JSON.stringify(value)]));
       // A shorter lifetime than the seal was made with takes effect at once.

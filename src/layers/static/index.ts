@@ -1,11 +1,17 @@
 import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { checkOption } from "../../base/options.ts";
+import { afterNext } from "../../core/answer.ts";
+import { builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
-import { pathOf, stateOf } from "../../core/visit.ts";
-import { addVary, amend, discard, type HeaderRecord, isRead, malformedPath, respond } from "../../http/response.ts";
-import { type FileSource, isHidden, type StaticFile } from "../../site/files.ts";
+import { amend, respond } from "../../core/respond.ts";
+import { pathOf } from "../../core/visit.ts";
+import { isGetOrHead } from "../../http/request.ts";
+import { addVary, discard, type HeaderRecord, malformedPath } from "../../http/response.ts";
+import { type FileSource, isBuiltInSource, isHidden, type StaticFile } from "../../site/files.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { addSlash, lacksSlash } from "../../site/location.ts";
 import { escapePath } from "../../url/escape.ts";
+import { isBypass } from "./aliases.ts";
 import { extensionAt } from "./media-types.ts";
 import { type StaticFilesOptions, settle } from "./options.ts";
 import { chooseEncoding, send } from "./send.ts";
@@ -36,7 +42,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     }
     const root = "prefix" in sendfile ? sendfile.prefix.replace(/\/$/, "") : escapePath(file.stored.root);
     headers[sendfile.header.toLowerCase()] = root + escapePath(file.stored.path);
-    return respond(null, 200, headers);
+    return respond(request, null, 200, headers);
   }
 
   function serveExact(request: Request, name: string, locale?: string): Awaitable<Response | undefined> {
@@ -45,7 +51,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
 
   /** Serves the first translation of a file that the visitor wants. No suffix stands for the default locale. */
   function serve(request: Request, name: string): Awaitable<Response | undefined> {
-    const choice = stateOf(request).visit.locale;
+    const choice = LOCALE_CHOICE.get(request);
     const dot = extensionAt(name);
     if (!choice || dot === name.length || choice.ignores(pathOf(request))) return serveExact(request, name);
     const { preferred, defaultLocale } = choice.localization;
@@ -57,21 +63,30 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     );
   }
 
-  function serveMiss(request: Request, name: string): Awaitable<Response | undefined> {
-    if (!index || name.endsWith("/")) return undefined;
+  function servePath(request: Request, name: string): Awaitable<Response | undefined> {
+    if (name.endsWith("/")) return index ? serve(request, name + index) : undefined;
+    return andThen(serve(request, name), (response) => response ?? serveFolder(request, name));
+  }
+
+  /** Answers for a folder that was named without its slash. */
+  function serveFolder(request: Request, name: string): Awaitable<Response | undefined> {
+    if (!index) return undefined;
     return andThen(source.find(`${name}/${index}`, request), (file) => {
       if (!file || !typeOf(file.path)) return undefined;
-      return lacksSlash(request) ? addSlash(request) : serve(request, `${name}/${index}`);
+      if (lacksSlash(request)) return addSlash(request);
+      return andThen(isBypass(request, `${name}/`, source, index), (bypass) =>
+        bypass ? undefined : serve(request, `${name}/${index}`),
+      );
     });
   }
 
   function passOn(request: Request, next: Next, name: string): Awaitable<Response> {
     if (!fallback) return next(request);
-    return andThen(next(request), (missing) => {
+    return afterNext(next, request, (missing) => {
       if (missing.status !== 404) return missing;
       return andThen(isNavigation(request, name) ? serve(request, fallback) : undefined, (page) => {
         if (page) discard(missing);
-        return amend(page ?? missing, (headers) => {
+        return amend(request, page ?? missing, (headers) => {
           addVary(headers, "Accept");
           addVary(headers, "Sec-Fetch-Mode");
         });
@@ -79,21 +94,21 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     });
   }
 
-  return (request, next) => {
-    if (!isRead(request)) return next(request);
-    const { name, segments, directory, malformed } = pathOf(request);
+  const layer: Layer = (request, next) => {
+    if (!isGetOrHead(request)) return next(request);
+    const { name, segments, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || isHidden(name)) return next(request);
     // A name with a dot may be there as a translation alone.
     const first = segments[0];
     if (first && source.hasAtRoot?.(first) === false && !first.includes(".")) return passOn(request, next, name);
 
-    const found = !directory ? serve(request, name) : index ? serve(request, name + index) : undefined;
-    return andThen(
-      found,
-      (response) => response ?? andThen(serveMiss(request, name), (moved) => moved ?? passOn(request, next, name)),
+    const found = andThen(isBypass(request, name, source, index), (bypass) =>
+      bypass ? undefined : servePath(request, name),
     );
+    return andThen(found, (response) => response ?? passOn(request, next, name));
   };
+  return isBuiltInSource(source) ? builtIn(layer) : layer;
 }
 
 /** Whether a browser wants a page to show, and not a script, an image or data. */

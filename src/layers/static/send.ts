@@ -1,7 +1,8 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
+import { respond } from "../../core/respond.ts";
 import { weightOf } from "../../http/accept.ts";
-import { type HeaderRecord, respond } from "../../http/response.ts";
+import type { HeaderRecord } from "../../http/response.ts";
 import type { Encoding, StaticFile } from "../../site/files.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
 import { readRange } from "./range.ts";
@@ -43,23 +44,23 @@ function acceptedEncodings(header: string): readonly Encoding[] {
 export function send(request: Request, file: StaticFile, headers: HeaderRecord): Awaitable<Response> {
   headers.etag = file.etag;
   const status = checkPreconditions(request.headers, file);
-  if (status === 412) return respond(null, 412, {});
+  if (status === 412) return respond(request, null, 412, {});
   if (status === 304) {
     const { "content-type": _type, "content-encoding": _encoding, ...validators } = headers;
-    return respond(null, 304, validators);
+    return respond(request, null, 304, validators);
   }
 
   const asked = request.method === "GET" && request.headers.get("range");
   const range = asked && allowsRange(request.headers, file) ? readRange(asked, file.size) : undefined;
-  if (range === "unsatisfiable") return respond(null, 416, { "content-range": `bytes */${file.size}` });
+  if (range === "unsatisfiable") return respond(request, null, 416, { "content-range": `bytes */${file.size}` });
 
   const part = range ?? { start: 0, end: file.size };
   if (file.modified !== undefined) headers["last-modified"] = lastModified(file, file.modified);
   if (range) headers["content-range"] = `bytes ${range.start}-${range.end - 1}/${file.size}`;
   headers["accept-ranges"] = "bytes";
   headers["content-length"] = String(part.end - part.start);
-  if (request.method === "HEAD") return respond(null, 200, headers);
-  return andThen(file.read(part, request), (body) => respond(body, range ? 206 : 200, headers));
+  if (request.method === "HEAD") return respond(request, null, 200, headers);
+  return andThen(file.read(part, request), (body) => respond(request, body, range ? 206 : 200, headers));
 }
 
 function lastModified(file: StaticFile, modified: number): string {

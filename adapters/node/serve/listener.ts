@@ -1,4 +1,4 @@
-import type { App } from "../../../src/core/contract.ts";
+import type { Handler } from "../../../src/core/app.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
 import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/websocket/hosts.ts";
 
@@ -7,10 +7,11 @@ export const LARGEST_MESSAGE = 16 * 1024 * 1024;
 
 /** What `serve` asks of a runtime's server. */
 export interface Listening {
-  readonly app: App;
+  readonly handle: Handler;
   readonly port: number;
   readonly host: string;
   readonly proxies: number;
+  readonly keepAliveTimeout: number;
   readonly activity: Activity;
 }
 

@@ -1,0 +1,30 @@
+import { hasClosed, type NodeResponse } from "./send.ts";
+
+/** Tells when a client leaves before it has its whole answer. It costs nothing until something asks. */
+export class Departure {
+  readonly #outgoing: NodeResponse;
+  #controller: AbortController | undefined;
+
+  constructor(outgoing: NodeResponse) {
+    this.#outgoing = outgoing;
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      const controller = new AbortController();
+      this.#controller = controller;
+      this.listen(() => controller.abort());
+    }
+    return this.#controller.signal;
+  }
+
+  /** Calls `leave` when the client leaves, or at once if it has. */
+  listen(leave: () => void): void {
+    const outgoing = this.#outgoing;
+    const check = (): void => {
+      if (!outgoing.writableFinished || outgoing.req.aborted) leave();
+    };
+    if (hasClosed(outgoing)) check();
+    else outgoing.setMaxListeners(0).on("close", check);
+  }
+}

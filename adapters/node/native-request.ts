@@ -1,0 +1,66 @@
+import { isBodySpent, withSpentBody } from "../../src/http/request.ts";
+import type { Departure } from "./departure.ts";
+
+export interface RequestParts {
+  readonly method: string;
+  readonly headers: Iterable<[string, string]>;
+  readonly body: BodyInit | null;
+}
+
+/**
+ * The platform's `Request`, with a signal that aborts when the client leaves.
+ *
+ * To give the constructor a signal takes three times as long as all else that it does, as Node ties the two
+ * together with weak references. So `signal` is made when it is read, and the request's inner signal, which
+ * `fetch(request)` and `new Request(request)` listen to, is sent the event by hand.
+ */
+export class NativeRequest extends Request {
+  readonly #departure: Departure;
+
+  constructor(url: string, { method, headers, body }: RequestParts, departure: Departure) {
+    const signal = canAbortByHand() ? undefined : departure.signal;
+    // The constructor refuses TRACE, which a Node handler further in may still want to see.
+    super(url, { method: method === "TRACE" ? "GET" : method, body, signal, duplex: "half" } as RequestInit);
+    if (method === "TRACE") Object.defineProperty(this, "method", { value: method });
+    const own = this.headers;
+    for (const [name, value] of headers) own.append(name, value);
+    this.#departure = departure;
+    // Node forwards an abort only to a request that is still referred to, so this closure is needed either way.
+    departure.listen(() => abortByHand(this, departure.signal.reason));
+  }
+
+  override get signal(): AbortSignal {
+    return this.#departure.signal;
+  }
+
+  /** The same request for another URL, if it is one of these. */
+  static move(request: Request, url: string): Request | undefined {
+    if (!(#departure in request)) return undefined;
+    const { method, headers } = request;
+    const build = (body: BodyInit | null): Request =>
+      new NativeRequest(url, { method, headers, body }, request.#departure);
+    return isBodySpent(request) ? withSpentBody(build) : build(request.body);
+  }
+}
+
+Object.defineProperty(NativeRequest.prototype, "constructor", { value: Request });
+
+let abortsByHand: boolean | undefined;
+
+/** Whether this runtime's copies of a request hear an abort that is sent by hand. */
+function canAbortByHand(): boolean {
+  if (abortsByHand === undefined) {
+    const request = new Request("http://localhost/");
+    const earlier = new Request(request);
+    abortByHand(request, "probe");
+    abortsByHand = [earlier, new Request(request)].every(({ signal }) => signal.reason === "probe");
+  }
+  return abortsByHand;
+}
+
+function abortByHand(request: Request, reason: unknown): void {
+  const signal: AbortSignal = Reflect.get(Object.getPrototypeOf(NativeRequest.prototype), "signal", request);
+  if (signal.aborted) return;
+  Object.defineProperties(signal, { aborted: { value: true }, reason: { value: reason } });
+  signal.dispatchEvent(new Event("abort"));
+}

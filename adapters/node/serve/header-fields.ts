@@ -1,0 +1,51 @@
+import type { HeaderEditor } from "../../../src/http/response.ts";
+
+/** A response's headers as Node's `writeHead` takes them: names in lower case, and the cookies in a list. */
+export type HeaderFields = Record<string, string | string[]>;
+
+export function fieldsOf(headers: Iterable<[string, string]>): HeaderFields {
+  const editor = new FieldEditor({});
+  for (const [name, value] of headers) editor.append(name, value);
+  return editor.fields;
+}
+
+export function headersOf(fields: HeaderFields): Headers {
+  const headers = new Headers();
+  for (const name in fields) for (const value of [fields[name] ?? []].flat()) headers.append(name, value);
+  return headers;
+}
+
+/** Changes fields in place, which saves filling a `Headers` and reading it back. Node checks them when they are sent. */
+export class FieldEditor implements HeaderEditor {
+  readonly fields: HeaderFields;
+
+  constructor(fields: HeaderFields) {
+    this.fields = fields;
+  }
+
+  has(name: string): boolean {
+    return Object.hasOwn(this.fields, name);
+  }
+
+  get(name: string): string | null {
+    const value = this.has(name) ? this.fields[name] : undefined;
+    return Array.isArray(value) ? value.join(", ") : (value ?? null);
+  }
+
+  getSetCookie(): string[] {
+    return [this.fields["set-cookie"] ?? []].flat();
+  }
+
+  set(name: string, value: string): void {
+    this.fields[name] = value;
+  }
+
+  append(name: string, value: string): void {
+    if (name === "set-cookie") this.fields[name] = [...this.getSetCookie(), value];
+    else this.fields[name] = this.has(name) ? `${this.get(name)}, ${value}` : value;
+  }
+
+  delete(name: string): void {
+    delete this.fields[name];
+  }
+}

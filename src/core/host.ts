@@ -1,0 +1,37 @@
+import { copyRequest } from "../http/request.ts";
+import { copyResponse, createResponse, type HeaderEditor, type HeaderRecord } from "../http/response.ts";
+
+/** Makes and opens iron seals with the format's default algorithms. `ttl` is in milliseconds. */
+export interface Iron {
+  seal(value: object, secret: string, ttl: number): Promise<string>;
+  /** Rejects a seal that is damaged, foreign or expired. */
+  unseal(seal: string, secret: string): Promise<unknown>;
+}
+
+/**
+ * The work that a server may know a cheaper way to do. It arrives with each visit, so one server's choice
+ * never reaches another app in the process.
+ */
+export interface Host {
+  respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
+  /** A copy of a response, with `change` made to the copy's headers. */
+  amend(response: Response, change: (headers: HeaderEditor) => void): Response;
+  /** The same request for another URL. */
+  moveRequest(request: Request, url: string): Request;
+  /** The platform's own `Request` for one that may be the server's lighter stand-in. Each call gives the same one. */
+  nativeRequest(request: Request): Request;
+  /** Without it, seals go through Web Crypto. */
+  readonly iron?: Iron;
+}
+
+/** Does everything with the Fetch API alone. */
+export const fetchHost: Host = {
+  respond: createResponse,
+  amend(response, change) {
+    const copy = copyResponse(response);
+    change(copy.headers);
+    return copy;
+  },
+  moveRequest: copyRequest,
+  nativeRequest: (request) => request,
+};

@@ -1,0 +1,27 @@
+import { type HeaderEditor, type HeaderRecord, hasNoBody, PLAIN_TEXT } from "../http/response.ts";
+import { stateOf } from "./visit.ts";
+
+/** A response of the kind that this request's server sends fastest. */
+export function respond(request: Request, body: BodyInit | null, status: number, headers: HeaderRecord): Response {
+  return stateOf(request).visit.host.respond(body, status, headers);
+}
+
+export function respondWithPlainText(request: Request, text: string, status: number): Response {
+  return respond(request, text, status, { "content-type": PLAIN_TEXT });
+}
+
+/** A response with a text body, which HEAD gets as a length alone. */
+export function respondWithText(request: Request, text: string, status: number, headers: HeaderRecord): Response {
+  if (hasNoBody(status)) return respond(request, null, status, headers);
+  if (request.method !== "HEAD") return respond(request, text, status, headers);
+  headers["content-length"] = String(new TextEncoder().encode(text).length);
+  return respond(request, null, status, headers);
+}
+
+/**
+ * A copy of a response, with changed headers. The original is never changed: its maker may give the same object,
+ * or its headers, to the next visitor.
+ */
+export function amend(request: Request, response: Response, change: (headers: HeaderEditor) => void): Response {
+  return stateOf(request).visit.host.amend(response, change);
+}

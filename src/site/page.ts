@@ -1,0 +1,36 @@
+import { Slot } from "../core/visit.ts";
+
+/** What a controller or a template says about the page to come. */
+export interface PageResponse {
+  status: number;
+  readonly headers: Headers;
+}
+
+/** The status and headers of the page to come, once something has asked for them. */
+export const PAGE_RESPONSE = new Slot<PageResponse>();
+
+/** Set once a controller's action has run, which lets a page answer any method. */
+export const ACTED = new Slot<true>();
+
+const VARS = new Slot<object>();
+
+export function pageResponseOf(request: Request): PageResponse {
+  return PAGE_RESPONSE.get(request) ?? PAGE_RESPONSE.set(request, { status: 200, headers: new Headers() });
+}
+
+/** Takes what has been said about the page off the visit, so that it goes on one response alone. */
+export function takePageResponse(request: Request): PageResponse | undefined {
+  const page = PAGE_RESPONSE.get(request);
+  if (page) PAGE_RESPONSE.set(request, undefined);
+  return page;
+}
+
+/**
+ * The variables that controllers and the page share for this request.
+ *
+ * @example
+ * const greet: Layer = (request, next) => { getVars(request).greeting = "Hello"; return next(); };
+ */
+export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars {
+  return (VARS.get(request) ?? VARS.set(request, {})) as Vars;
+}
