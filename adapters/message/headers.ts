@@ -11,10 +11,12 @@ const HOP_BY_HOP = new Set([
   "upgrade",
 ]);
 
-/** Whether a header, named in lower case, is about one connection only (RFC 9110, 7.6.1). */
-export function isHopByHop(name: string, connection: string | null | undefined): boolean {
-  if (HOP_BY_HOP.has(name)) return true;
-  return !!connection && splitList(connection.toLowerCase()).includes(name);
+/** Headers, named in lower case, without those that are about one connection only (RFC 9110, 7.6.1). */
+export function endToEnd(headers: Iterable<[string, string]>): [string, string][] {
+  const entries = [...headers];
+  const listed = entries.flatMap(([name, value]) => (name === "connection" ? splitList(value.toLowerCase()) : []));
+  const ownHop = new Set(listed);
+  return entries.filter(([name]) => !HOP_BY_HOP.has(name) && !ownHop.has(name));
 }
 
 /** A response whose body is already in its `Content-Encoding`. Workers would otherwise compress it again. */
@@ -33,7 +35,7 @@ export function withEarlierHeaders(
     const cookies: string[] = [];
     for (const [name, value] of earlier) {
       if (name === "set-cookie") cookies.push(value);
-      else if (name === "vary") for (const item of splitList(value)) addVary(headers, item);
+      else if (name === "vary") addVary(headers, value);
       else if (!describesBytes(name) && !headers.has(name)) headers.set(name, value);
     }
     // Of two cookies with one name a browser keeps the later, which must be the response's.

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
 import { logError } from "../../src/core/failure.ts";
-import { addVary, checkUnread, discard, PLAIN_TEXT, splitList } from "../../src/http/response.ts";
-import { describesBytes, isHopByHop } from "../message/headers.ts";
+import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
+import { describesBytes, endToEnd } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 
 /** HTTP/2's response has the same members, as far as we use them. */
@@ -16,16 +16,16 @@ export function isServersOwn(name: string, value: string): boolean {
 
 /** Sets a response's headers over those that the host set earlier. Cookies and `Vary` add up. */
 export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeResponse): void {
-  const entries = [...headers];
+  const cookies: string[] = [];
   // HTTP/2 forbids the headers that are about a connection.
-  const http2 = outgoing.req.httpVersionMajor === 2;
-  const connection = http2 ? entries.find(([name]) => name === "connection")?.[1] : undefined;
-  for (const [name, value] of entries) {
-    if (isServersOwn(name, value) || (http2 && isHopByHop(name, connection))) continue;
+  for (const [name, value] of outgoing.req.httpVersionMajor === 2 ? endToEnd(headers) : headers) {
+    if (isServersOwn(name, value)) continue;
     const earlier = outgoing.getHeader(name);
-    if (name === "set-cookie") outgoing.setHeader(name, [earlier ?? [], value].flat().map(String));
+    if (name === "set-cookie") cookies.push(value);
     else outgoing.setHeader(name, name === "vary" && earlier ? joinVary(String(earlier), value) : value);
   }
+  if (cookies.length === 0) return;
+  outgoing.setHeader("set-cookie", [outgoing.getHeader("set-cookie") ?? [], cookies].flat().map(String));
 }
 
 /** Sends a response. If that fails, it logs why, and answers 500 or, once the head is out, breaks the connection. */
@@ -135,10 +135,4 @@ async function pump(
 
 export function hasClosed(outgoing: NodeResponse): boolean {
   return outgoing.destroyed || (outgoing as { stream?: { destroyed: boolean } }).stream?.destroyed === true;
-}
-
-function joinVary(earlier: string, later: string): string {
-  const headers = new Headers({ vary: earlier });
-  for (const name of splitList(later)) addVary(headers, name);
-  return headers.get("vary") ?? later;
 }

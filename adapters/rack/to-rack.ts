@@ -5,7 +5,7 @@ import type { App, Layer } from "../../src/core/contract.ts";
 import { attach, Visit } from "../../src/core/visit.ts";
 import { isGetOrHead } from "../../src/http/request.ts";
 import { createResponse, PLAIN_TEXT } from "../../src/http/response.ts";
-import { isHopByHop } from "../message/headers.ts";
+import { endToEnd } from "../message/headers.ts";
 import { pulledStream } from "../message/upload.ts";
 import { chunksOf } from "./body.ts";
 import { headersOf } from "./env.ts";
@@ -69,10 +69,7 @@ function requestOf(url: string, env: LooseEnv): Request {
 }
 
 function tripleOf(response: Response): Triple {
-  const connection = response.headers.get("connection");
-  const headers: Triple[1] = Object.fromEntries(
-    [...response.headers].filter(([name]) => !isHopByHop(name, connection)),
-  );
+  const headers: Triple[1] = Object.fromEntries(endToEnd(response.headers));
   if (headers["set-cookie"]) headers["set-cookie"] = response.headers.getSetCookie();
 
   const chunks = chunksOf(response.body ?? [], "toRack: the body");

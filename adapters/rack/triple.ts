@@ -1,5 +1,5 @@
 import { checkOption } from "../../src/base/options.ts";
-import { isHopByHop } from "../message/headers.ts";
+import { endToEnd } from "../message/headers.ts";
 
 const OWNER = "fromRack";
 
@@ -31,13 +31,11 @@ export function readHeaders(given: unknown): { headers: Headers; hijack: unknown
 
   const headers = new Headers();
   for (const [name, value] of entries) if (!/^rack\./i.test(name)) append(headers, name, value);
-  const connection = headers.get("connection");
-  for (const name of [...headers.keys()]) if (isHopByHop(name, connection)) headers.delete(name);
 
   const hijack = entries.find(([name]) => name === "rack.hijack")?.[1];
   const isFunction = hijack === undefined || typeof hijack === "function";
   checkOption(isFunction, OWNER, `the header "rack.hijack" must be a function, not ${describe(hijack)}.`);
-  return { headers, hijack };
+  return { headers: new Headers(endToEnd(headers)), hijack };
 }
 
 function append(headers: Headers, name: string, value: unknown): void {

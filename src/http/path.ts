@@ -31,6 +31,14 @@ export function readPath(pathname: string): Path {
   return { segments, spelled, directory, name, malformed: false };
 }
 
+/**
+ * A name in its composed form (NFC). Sorting combining marks takes quadratic time, so a run longer than any
+ * language has (Unicode Standard Annex 15, section 13) leaves the name as it is.
+ */
+export function composed(name: string): string {
+  return /\p{M}{31}/u.test(name) ? name : name.normalize();
+}
+
 export function joinSegments(segments: readonly string[], directory: boolean): string {
   return segments.length === 0 ? "/" : `/${segments.join("/")}${directory ? "/" : ""}`;
 }
@@ -76,7 +84,7 @@ export function withPathname(url: string, pathname: string): string {
 
 /** The host of an absolute URL, without its port or a final dot. */
 export function hostnameOf(url: string): string {
-  return /\/\/(\[[^\]]*\]|[^/:?#]*[^/:?#.])/.exec(url)?.[1] ?? "";
+  return /^[^/]*\/\/(\[[^\]]*\]|[^/:?#]*[^/:?#.])/.exec(url)?.[1] ?? "";
 }
 
 /** The query of a URL with its `?`, or nothing. */
@@ -97,7 +105,7 @@ function splitSegments(path: string): string[] {
 
 function decode(spelled: readonly string[]): string[] | undefined {
   try {
-    const segments = spelled.map((segment) => unescapeSegment(segment).normalize());
+    const segments = spelled.map((segment) => composed(unescapeSegment(segment)));
     return segments.some((segment) => segment.includes("\0")) ? undefined : segments;
   } catch {
     return undefined;

@@ -58,18 +58,33 @@ export function copyResponse(response: Response): Response {
   return copy.headers === headers ? new Response(body, { status, statusText, headers: [...headers] }) : copy;
 }
 
-/** Adds a name to `Vary` and keeps the names that are there. */
-export function addVary(headers: HeaderEditor, name: string): void {
+/** Adds a name, or a list of them, to `Vary` and keeps the names that are there. */
+export function addVary(headers: HeaderEditor, names: string): void {
   const vary = headers.get("vary");
-  if (!vary) headers.set("vary", name);
-  else if (!listHas(vary, name) && !listHas(vary, "*")) headers.set("vary", `${vary}, ${name}`);
+  headers.set("vary", vary ? joinVary(vary, names) : names);
+}
+
+export function joinVary(earlier: string, later: string): string {
+  const lower = earlier.toLowerCase();
+  // One new name is the common case, which needs no parsing.
+  if (!later.includes(",") && !lower.includes(later.toLowerCase()) && !lower.includes("*"))
+    return `${earlier}, ${later}`;
+  const named = new Set(splitList(lower));
+  if (named.has("*")) return earlier;
+  let joined = earlier;
+  for (const name of splitList(later)) {
+    if (!name || named.has(name.toLowerCase())) continue;
+    named.add(name.toLowerCase());
+    joined += `, ${name}`;
+  }
+  return joined;
 }
 
 /** Copies headers over others. Cookies and `Vary` add up; any other name is replaced. */
 export function mergeHeaders(target: HeaderEditor, source: Iterable<[string, string]>): void {
   for (const [name, value] of source) {
     if (name === "set-cookie") target.append(name, value);
-    else if (name === "vary") for (const item of splitList(value)) addVary(target, item);
+    else if (name === "vary") addVary(target, value);
     else target.set(name, value);
   }
 }
@@ -77,10 +92,4 @@ export function mergeHeaders(target: HeaderEditor, source: Iterable<[string, str
 /** The items of a header that is a list. */
 export function splitList(list: string): string[] {
   return list.split(",").map((item) => item.trim());
-}
-
-function listHas(list: string, item: string): boolean {
-  const lower = list.toLowerCase();
-  const wanted = item.toLowerCase();
-  return lower.includes(wanted) && splitList(lower).includes(wanted);
 }

@@ -32,7 +32,7 @@ export const URL_LIST_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words("i
 
 /** Whether a browser ignores the slash in `<name/>` and waits for an end tag. A name with a dash is a custom element. */
 export function needsEndTag(name: string): boolean {
-  return CONTAINERS.has(name.toLowerCase()) || /^[^:]*-[^:]*$/.test(name);
+  return CONTAINERS.has(name.toLowerCase()) || (name.includes("-") && !name.includes(":"));
 }
 
 export function contentOf(name: string, foreign: boolean): TextKind | undefined {

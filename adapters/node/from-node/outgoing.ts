@@ -1,8 +1,8 @@
 import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { respond } from "../../../src/core/respond.ts";
-import { encodedResponse } from "../../message/headers.ts";
-import { checkStatus, endToEnd, type Head } from "./parser.ts";
+import { encodedResponse, endToEnd } from "../../message/headers.ts";
+import { checkStatus, type Head } from "./parser.ts";
 import type { StandInSocket } from "./socket.ts";
 import { attachWithoutSockets, takesSockets } from "./socketless.ts";
 

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { STATUS_CODES } from "node:http";
-import { isHopByHop } from "../../message/headers.ts";
+import { endToEnd } from "../../message/headers.ts";
 
 export interface Head {
   readonly status: number;
@@ -103,11 +103,6 @@ export class ResponseParser {
     this.#left = Number.parseInt(line, 16);
     if (!(this.#left > 0)) this.stop();
   }
-}
-
-export function endToEnd(fields: readonly [string, string][]): [string, string][] {
-  const connection = fields.flatMap(([name, value]) => (name === "connection" ? value : [])).join(",");
-  return fields.filter(([name]) => !isHopByHop(name, connection));
 }
 
 /** A copy, because a handler may fill the same buffer again as soon as its callback has run. */

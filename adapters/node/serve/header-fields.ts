@@ -5,7 +5,12 @@ export type HeaderFields = Record<string, string | string[]>;
 
 export function fieldsOf(headers: Iterable<[string, string]>): HeaderFields {
   const editor = new FieldEditor({});
-  for (const [name, value] of headers) editor.append(name, value);
+  const cookies: string[] = [];
+  for (const [name, value] of headers) {
+    if (name === "set-cookie") cookies.push(value);
+    else editor.append(name, value);
+  }
+  if (cookies.length > 0) editor.fields["set-cookie"] = cookies;
   return editor.fields;
 }
 

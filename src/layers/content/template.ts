@@ -1,4 +1,5 @@
 import type { Awaitable } from "../../base/awaitable.ts";
+import { composed } from "../../http/path.ts";
 import type { Page } from "./page.ts";
 
 export type Attributes = Readonly<Record<string, unknown>>;
@@ -31,7 +32,7 @@ export function isPublic(path: string): boolean {
 
 /** Where the partial for a tag may be, from a folder up to `pages/`: `forms/field` is `forms/_field`. */
 export function partialPaths(folder: string, name: string): string[] {
-  const file = name.normalize().replace(/[^/]*$/, "_$&");
+  const file = composed(name).replace(/^(?:.*\/)?/s, "$&_");
   const paths = [folder + file];
   for (let above = folder; above !== "/"; paths.push(above + file)) above = folderOf(above.slice(0, -1));
   return paths;

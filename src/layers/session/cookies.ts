@@ -1,6 +1,6 @@
 import { hostnameOf } from "../../http/path.ts";
 import type { Settings } from "./options.ts";
-import { isWholeSeal } from "./seal.ts";
+import { sealAtStart } from "./seal.ts";
 
 /** The most that browsers keep of one `Set-Cookie` line, with its name and attributes. */
 const COOKIE_SIZE = 4096;
@@ -8,19 +8,22 @@ const COOKIE_SIZE = 4096;
 /** A parent domain or another path can set a cookie of the same name. Each costs cryptography, so few are tried. */
 const MOST_NAMESAKES = 3;
 
+/** How many parts past `maxCookies` one response expires. A visitor can send hundreds. */
+const MOST_STALE_PARTS = 16;
+
 /** The seals in a `Cookie` header, each joined from its parts. A stale part after a whole seal is left out. */
 export function readSeals(header: string, { name }: Settings): string[] {
-  const seals: string[] = [];
-  for (let seal of findCookies(header, name)) {
-    if (!seal.startsWith("Fe26.2*")) continue;
-    for (let index = 1; header.length > seal.length + name.length + 1; index++) {
-      const [part] = findCookies(header, partName(name, index));
-      if (!part || isWholeSeal(seal)) break;
-      seal += part;
-    }
-    if (seals.push(seal) === MOST_NAMESAKES) break;
-  }
-  return seals;
+  const cookies = findCookies(header, name);
+  const firstParts = cookies.get(name)?.filter((value) => value.startsWith("Fe26.2*")) ?? [];
+  const seals = firstParts.slice(0, MOST_NAMESAKES);
+  if (cookies.size === 1) return seals;
+
+  let rest = "";
+  for (let index = 1; cookies.has(partName(name, index)); index++) rest += cookies.get(partName(name, index))?.[0];
+  return seals.map((first) => {
+    const whole = sealAtStart(first + rest);
+    return whole && whole.length > first.length ? whole : first;
+  });
 }
 
 /** The `Set-Cookie` lines that store a seal, and expire the parts that it no longer needs. No seal expires them all. */
@@ -35,37 +38,36 @@ export function writeSeal(request: Request, seal: string, settings: Settings): s
     );
   }
 
-  const header = request.headers.get("cookie") ?? "";
+  const sent = findCookies(request.headers.get("cookie") ?? "", name);
   const lines: string[] = [];
-  for (let index = 0; ; index++) {
+  for (let index = 0; index < maxCookies + MOST_STALE_PARTS; index++) {
     const part = seal.slice(index * room, (index + 1) * room);
     const cookie = partName(name, index);
     if (part) lines.push(`${cookie}=${part}${lasting}`);
-    else if (index === 0 || findCookies(header, cookie).length > 0) lines.push(`${cookie}=; Max-Age=0${attributes}`);
-    else return lines;
+    else if (index === 0 || sent.has(cookie)) lines.push(`${cookie}=; Max-Age=0${attributes}`);
+    else break;
   }
+  return lines;
 }
 
 function partName(name: string, index: number): string {
   return index === 0 ? name : `${name}.${index}`;
 }
 
-function findCookies(header: string, name: string): string[] {
-  const values: string[] = [];
-  for (let start = header.indexOf(name); start >= 0; start = header.indexOf(name, start + 1)) {
-    const before = start === 0 ? ";" : header[start - (header[start - 1] === " " ? 2 : 1)];
-    // Some hosts join several Cookie headers with a comma.
-    if (header[start + name.length] !== "=" || (before !== ";" && before !== ",")) continue;
-    const value = upTo(",", upTo(";", header.slice(start + name.length + 1)));
-    values.push(value.trim());
-    start += name.length + value.length;
+/** The values of the cookies whose names start with `prefix`, by name. */
+function findCookies(header: string, prefix: string): Map<string, string[]> {
+  const cookies = new Map<string, string[]>();
+  // Some hosts join several Cookie headers with a comma.
+  for (const item of header.split(header.includes(",") ? /[;,]/ : ";")) {
+    const pair = item.trim();
+    const equals = pair.startsWith(prefix) ? pair.indexOf("=") : -1;
+    if (equals < 0) continue;
+    const name = pair.slice(0, equals);
+    const values = cookies.get(name) ?? [];
+    values.push(pair.slice(equals + 1).trimStart());
+    cookies.set(name, values);
   }
-  return values;
-}
-
-function upTo(mark: string, text: string): string {
-  const end = text.indexOf(mark);
-  return end < 0 ? text : text.slice(0, end);
+  return cookies;
 }
 
 function attributesFor({ url }: Request, { domain, path, sameSite, partitioned, secure }: Settings): string {

@@ -39,9 +39,9 @@ function unseal(seal: string, secret: string, iron: Iron | undefined): Promise<u
   return iron?.unseal(seal, secret).catch(onWeb) ?? onWeb();
 }
 
-/** Whether a text has all eight fields of an iron seal, the last at its full length. */
-export function isWholeSeal(text: string): boolean {
-  return text.lastIndexOf("*") === text.length - 44 && text.split("*").length === 8;
+/** The iron seal that a text starts with: eight fields, the last of a fixed length. */
+export function sealAtStart(text: string): string | undefined {
+  return /^(?:[^*]*\*){7}[^*]{43}/.exec(text)?.[0];
 }
 
 /** Seals and opens sessions that last `lifetime` milliseconds. */
