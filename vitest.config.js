@@ -19,10 +19,12 @@ export default defineConfig({
           ...shared,
           name: "main",
           include: ["test/**/*.test.{js,ts}"],
-          exclude: ["test/browser/**", "**/node_modules/**"],
+          exclude: ["test/browser/**", "test/nginx/**", "**/node_modules/**"],
         },
       },
+      // These two need programs that npm does not install.
       { extends: true, test: { ...shared, name: "browser", include: ["test/browser/*.test.{js,ts}"] } },
+      { extends: true, test: { ...shared, name: "nginx", include: ["test/nginx/*.test.{js,ts}"] } },
     ],
   },
 });
