@@ -1,9 +1,12 @@
 import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
-import { pulledStream, REPLAY_LIMIT } from "../message/upload.ts";
+import { REPLAY_LIMIT } from "../message/upload.ts";
 import type { NodeResponse } from "./send.ts";
 
 const EVENTS = ["readable", "close", "aborted"];
+
+/** For how many milliseconds a reader that has fallen behind may hold up the client, once the response has ended. */
+const PATIENCE = 2000;
 
 const givenBack = new WeakSet<IncomingMessage>();
 
@@ -14,16 +17,17 @@ export function isBodyTaken(incoming: IncomingMessage): boolean {
 }
 
 /** The body of a Node request as a Web stream, which takes nothing from the socket until it is read. */
-export class IncomingBody {
+export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   readonly #incoming: IncomingMessage;
   readonly #limit: number;
   #taken: Uint8Array[] = [];
   #size = 0;
-  #stream: ReadableStream<Uint8Array> | undefined;
+  #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   #disturbed = false;
   /** What has been read from the socket, once the response has ended, and not yet from the stream. */
   #ahead: Uint8Array[] = [];
   #aheadSize = 0;
+  #giveUpTimer: ReturnType<typeof setTimeout> | undefined;
   #released = false;
   #wake: (() => void) | undefined;
 
@@ -33,19 +37,27 @@ export class IncomingBody {
     this.#limit = limit;
   }
 
-  get stream(): ReadableStream<Uint8Array> {
-    this.#stream ??= pulledStream(
-      () => this.#read(),
-      () => {
+  /** A byte stream, as the platform's bodies are. */
+  get body(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    this.#stream ??= new ReadableStream({
+      type: "bytes",
+      pull: async (controller) => {
+        const chunk = await this.#read();
+        // A copy, since the stream takes the chunk's whole buffer for itself, and Node's buffers are shared.
+        if (chunk) return controller.enqueue(new Uint8Array(chunk));
+        controller.close();
+        controller.byobRequest?.respond(0);
+      },
+      cancel: () => {
         this.#disturbed = true;
       },
-    );
+    });
     return this.#stream;
   }
 
-  /** Whether the stream has been read, or a reader holds it. */
-  get isSpent(): boolean {
-    return this.#disturbed || this.#stream?.locked === true;
+  /** Whether the stream has been read from, or cancelled. */
+  get bodyUsed(): boolean {
+    return this.#disturbed;
   }
 
   /** Leaves the request as it arrived, for the host's next handler. */
@@ -61,24 +73,32 @@ export class IncomingBody {
 
   /**
    * Once the response has ended, takes the rest from the socket, so that a client which sends all before it reads
-   * still gets its answer. Work that goes on after the response can still read it, unless it falls too far behind.
+   * still gets its answer. Work that goes on after the response can still read it, unless it falls behind and stops.
    */
   drainAfter(outgoing: NodeResponse): void {
     const incoming = this.#incoming;
-    const readAhead = (): void => {
-      for (let chunk = incoming.read(); chunk !== null; chunk = incoming.read()) {
-        this.#aheadSize += chunk.length;
-        if (this.#aheadSize > REPLAY_LIMIT) this.#release();
-        else this.#ahead.push(chunk);
-      }
-    };
     // Before Node's own listener, which throws away a body that nothing has begun to read.
     outgoing.prependOnceListener("finish", () => {
       if (incoming.readableEnded) return;
-      incoming.on("readable", readAhead);
-      readAhead();
+      incoming.on("readable", () => this.#readAhead());
+      this.#readAhead();
       this.#wake?.();
     });
+  }
+
+  #readAhead(): void {
+    while (this.#released || this.#aheadSize <= REPLAY_LIMIT) {
+      const chunk: Uint8Array | null = this.#incoming.read();
+      if (!chunk) return;
+      this.#aheadSize += chunk.length;
+      if (!this.#released) this.#ahead.push(chunk);
+    }
+    const giveUp = (): void => {
+      this.#release();
+      this.#readAhead();
+    };
+    if (this.#stream?.locked) this.#giveUpTimer ??= setTimeout(giveUp, PATIENCE);
+    else giveUp();
   }
 
   async #read(): Promise<Uint8Array | undefined> {
@@ -100,12 +120,16 @@ export class IncomingBody {
     this.#size += chunk.length;
     if (this.#size > this.#limit) this.#taken = [];
     else this.#taken.push(chunk);
-    return plainBytes(chunk);
+    return chunk;
   }
 
   #takeAhead(): Uint8Array {
+    const bytes = Buffer.concat(this.#ahead.splice(0));
+    clearTimeout(this.#giveUpTimer);
+    this.#giveUpTimer = undefined;
     this.#aheadSize = 0;
-    return plainBytes(Buffer.concat(this.#ahead.splice(0)));
+    this.#readAhead();
+    return bytes;
   }
 
   #change(): Promise<void> {
@@ -131,9 +155,4 @@ export class IncomingBody {
     const { _readableState } = this.#incoming as unknown as { _readableState: { ended: boolean } };
     return _readableState.ended && !this.#incoming.aborted;
   }
-}
-
-/** A `Buffer` is a `Uint8Array` whose `slice` and `toString` mean something else. */
-function plainBytes(chunk: Uint8Array): Uint8Array {
-  return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
 }

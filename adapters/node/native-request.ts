@@ -1,4 +1,4 @@
-import { isBodySpent, withSpentBody } from "../../src/http/request.ts";
+import { withBodyOf } from "../../src/http/request.ts";
 import type { Departure } from "./departure.ts";
 
 export interface RequestParts {
@@ -33,13 +33,18 @@ export class NativeRequest extends Request {
     return this.#departure.signal;
   }
 
+  /** The platform's own clone hears only of an abort that comes through the constructor's signal. */
+  override clone(): Request {
+    const { url, method, headers } = this;
+    const { body } = this.body ? super.clone() : this;
+    return new NativeRequest(url, { method, headers, body }, this.#departure);
+  }
+
   /** The same request for another URL, if it is one of these. */
   static move(request: Request, url: string): Request | undefined {
     if (!(#departure in request)) return undefined;
     const { method, headers } = request;
-    const build = (body: BodyInit | null): Request =>
-      new NativeRequest(url, { method, headers, body }, request.#departure);
-    return isBodySpent(request) ? withSpentBody(build) : build(request.body);
+    return withBodyOf(request, (body) => new NativeRequest(url, { method, headers, body }, request.#departure));
   }
 }
 

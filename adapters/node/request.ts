@@ -21,7 +21,7 @@ function isAboutTransport(name: string, incoming: IncomingMessage): boolean {
     case "expect":
       return true;
     case "content-length":
-      return !mayHaveBody(incoming);
+      return !mayHaveBody(incoming) && incoming.headers[name] !== "0";
     case "upgrade":
       return !asksForWebSocket(incoming);
     case "connection":

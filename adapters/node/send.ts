@@ -96,7 +96,7 @@ async function pump(
     outgoing.on("drain", wake).on("close", cancel).on("close", wake);
     outgoing.writeHead(outgoing.statusCode);
     if (held && !isTooLong()) outgoing.write(held);
-    else outgoing.flushHeaders();
+    else flushHead(outgoing);
   };
   let failure: { error: unknown } | undefined;
   const turn = setImmediate(() => {
@@ -131,6 +131,12 @@ async function pump(
   } finally {
     clearImmediate(turn);
   }
+}
+
+function flushHead(outgoing: NodeResponse): void {
+  // `flushHeaders` would write the head as UTF-8, and so spoil a header that is not ASCII.
+  if (/[^\0-\x7f]/.test(Object.values(outgoing.getHeaders()).join())) outgoing.write("", "latin1");
+  outgoing.flushHeaders();
 }
 
 export function hasClosed(outgoing: NodeResponse): boolean {

@@ -1,4 +1,5 @@
 import { Hono } from "hono";
+import { bodyLimit } from "hono/body-limit";
 import { setCookie } from "hono/cookie";
 import { cors } from "hono/cors";
 import { Hono as TinyHono } from "hono/tiny";
@@ -206,6 +207,28 @@ describe.each([
   test("leaves the app as it was", async () => {
     await call(echo, "/unrouted");
     expect((await api.request("/unrouted")).status).toBe(404);
+  });
+});
+
+describe("state outlives middleware that replaces c.req.raw", () => {
+  const replace = (context, next) => {
+    context.req.raw = new Request(context.req.raw, { headers: { "x-new": "1" } });
+    return next();
+  };
+  const save = async (context) => {
+    (await getSession(context.req.raw)).set("sent", await context.req.text());
+    return context.text("saved");
+  };
+
+  test.each([
+    ["toHono", (middleware) => new Hono().use(toHono(session({ secret })), middleware).post("/", save)],
+    ["fromHono", (middleware) => createApp(session({ secret }), fromHono(new Hono().use(middleware).post("/", save)))],
+  ])("under %s", async (_, build) => {
+    for (const middleware of [replace, bodyLimit({ maxSize: 100 })]) {
+      const init = { method: "POST", headers: { "transfer-encoding": "chunked" }, body: new Blob(["a"]).stream() };
+      const response = await build(middleware).fetch(new Request("http://example.com/", { ...init, duplex: "half" }));
+      expect([await response.text(), cookieNames(response)]).toEqual(["saved", ["utopia.session"]]);
+    }
   });
 });
 

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createApp, getPlatform, getUrl, mount, redirects } from "utopia-fetch";
 import { fromRack, toRack } from "utopia-fetch/rack";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { loggedErrors } from "../sites.js";
 
 const bytes = (string) => new TextEncoder().encode(string);
 const echo = async (request) => new Response(`next: ${await request.text()}`);
@@ -94,6 +95,43 @@ describe("rack.input", () => {
   test.each([false, 3])("does not rewind with rewindable: %j", async (rewindable) => {
     await expect(call(twice, post("ab", "cd"), { rewindable })).rejects.toThrow(/cannot be read again.*rewindable/);
   });
+});
+
+describe("rack.input, by lines", () => {
+  test("gets gives each line with its ending, across chunks, and then null", async () => {
+    const app = async ({ "rack.input": input }) => {
+      const lines = [
+        await input.gets(),
+        await input.read(1),
+        await input.gets(),
+        await input.gets(),
+        await input.gets(),
+      ];
+      return [200, {}, JSON.stringify([lines[0], ...lines.slice(2)])];
+    };
+    expect(JSON.parse(await textOf(call(app, post("on", "e\r\n-tw", "ö\nlast"))))).toEqual([
+      "one\r\n",
+      "twö\n",
+      "last",
+      null,
+    ]);
+  });
+
+  test("close ends the reading", async () => {
+    const app = ({ "rack.input": input }) => input.read(void input.close());
+    await expect(call(app, post("a"))).rejects.toThrow(/has been closed/);
+  });
+});
+
+test("rack.errors logs whole lines, and what is left at the end", async () => {
+  const logged = loggedErrors();
+  await call(({ "rack.errors": errors }) => {
+    errors.write("100%s ");
+    errors.puts("whole");
+    errors.write("rest");
+    return [200, {}, []];
+  });
+  expect(logged).toEqual(["100%s whole", "rest"]);
 });
 
 test("header values are strings, arrays or lines, less the hop-by-hop ones", async () => {

@@ -8,7 +8,7 @@ import connect from "connect";
 import express from "express";
 import express4 from "express4";
 import multer from "multer";
-import { createApp, errorPages, getUrl, redirects, upgradeWebSocket } from "utopia-fetch";
+import { controller, createApp, errorPages, getUrl, redirects, upgradeWebSocket } from "utopia-fetch";
 import { fromNode, toNode } from "utopia-fetch/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ask, open, openWebSocket } from "../runtimes/client.js";
@@ -209,6 +209,24 @@ test("gives a second toNode the body that the first one read", async () => {
   expect((await ask(url, { method: "POST", body: ["se", "nt"] })).text).toBe("sent");
 });
 
+test("passes on to the host what a layer did to the request's headers", async () => {
+  const guard = (request, next) => {
+    request.headers.set("x-user", "guest");
+    request.headers.delete("x-role");
+    return next();
+  };
+  const show = ({ headers, rawHeaders }, response) =>
+    response.json([headers["x-user"], "x-role" in headers, rawHeaders.includes("root")]);
+  const url = await listen(express().use(toNode(guard), show));
+  expect((await ask(url, { headers: { "x-user": "admin", "x-role": "root" } })).text).toBe('["guest",false,false]');
+});
+
+test("does not pass on a refusal that borrowed the headers of next()", async () => {
+  const guard = async (_request, next) => new Response("no", { status: 403, headers: (await next()).headers });
+  const url = await listen(express().use(toNode(guard), hostEcho));
+  expect(await ask(url)).toMatchObject({ status: 403, text: "no" });
+});
+
 test("hands an error to the host", async () => {
   const url = await listen(
     express().use(
@@ -243,6 +261,23 @@ describe("a body that the host has parsed", () => {
     expect((await ask(await listen(express().use(parser, toNode(echo))), { method: "POST", headers, body })).text).toBe(
       expected,
     );
+  });
+
+  test.each([
+    "tags[]=one",
+    "tags[]=one&tags[]=two",
+    "rows[0][n]=1&rows[0][tags][]=a&rows[1][n]=2",
+    "a[b][c]=1&a[b][d][]=2&e=%C3%A9+%26",
+    "empty=&rows[][n]=1",
+  ])("means to body() what it meant to the host: %s", async (body) => {
+    let parsed;
+    const note = (request, _response, next) => {
+      parsed = request.body;
+      next();
+    };
+    const actions = controller().post("**", async ({ body: read, succeed }) => succeed(await read()));
+    const url = await listen(express().use(express.urlencoded({ extended: true }), note, toNode(actions)));
+    expect(JSON.parse((await ask(`${url}/a`, { method: "POST", headers: form, body })).text)).toEqual(parsed);
   });
 
   test("is named in an error when it cannot be", async () => {

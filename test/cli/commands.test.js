@@ -18,6 +18,15 @@ test.each(["new", "dev", "check", "routes", "request", "build", "start", "export
   },
 );
 
+test("no command warns of anything deprecated", async () => {
+  const site = copyOfExample();
+  for (const command of [["request", "/welcome", "--dir"], ["routes"], ["check"], ["build"]]) {
+    const { code, stderr } = await utopia(...command, site);
+    expect([command, code, stderr]).toEqual([command, 0, expect.not.stringMatching(/\(node:\d+\)/)]);
+  }
+  expect((await utopiaServing("start", site, "--workers", "2")).output()).not.toMatch(/\(node:\d+\)/);
+}, 90_000);
+
 test.each([
   [["biuld"], /no command "biuld"/],
   [["build", "--fast"], /Unknown option '--fast'/],

@@ -75,3 +75,13 @@ test("the race detector is on, and WebSockets reach the site", async () => {
   expect(String((await once(socket, "message"))[0])).toBe("open");
   socket.terminate();
 });
+
+test("a POST that offers h2c is answered, and nothing is warned of", async () => {
+  const { get, output } = await developing({
+    "site/pages/controller.ts": `import { controller } from "utopia-fetch";
+      export default controller().post("echo", async ({ body, succeed }) => succeed(await body()));`,
+  });
+  const headers = { connection: "Upgrade, close", upgrade: "h2c", "content-type": "application/json" };
+  expect((await get("/echo", headers, { method: "POST", body: "[1]" })).text).toBe("[1]");
+  expect(output()).not.toMatch(/warning/i);
+});

@@ -113,8 +113,47 @@ describe.each(runtimes)("fromNode on %s", (runtime) => {
       expect([text, headers["x-content-type-options"]]).toEqual(['ours: { "a": 1 }', "nosniff"]);
     });
 
+    test.each([
+      ["malformed JSON", "/json", { method: "POST", headers: json, body: "{" }, 400],
+      ["too much JSON", "/json", { method: "POST", headers: json, body: `[${"0,".repeat(60_000)}0]` }, 413],
+      ["a file that sendFile lacks", "/missing", {}, 404],
+    ])("gives %s the status of Express's own final handler", async (_, path, options, status) => {
+      const answer = await ask(at(path), options);
+      expect(answer).toMatchObject({ status, headers: { "access-control-allow-origin": "*" } });
+      expect(answer.text).not.toMatch(/missing.txt|\bat .*:\d/);
+    });
+
     test("throws an error that it does not handle", async () => {
       expect((await ask(at("/fail"))).text).toMatch(/^caught: Error: from Express/);
+    });
+  });
+
+  describe.each(["members4", "members5"])("%s", (name) => {
+    const at = (path) => `${server.url}/${name}${path}`;
+    const returning = ({ headers }) => ({
+      headers: { cookie: headers["set-cookie"].map((line) => line.split(";")[0]).join("; ") },
+    });
+    const signIn = (body) =>
+      ask(at("/sign-in"), { method: "POST", headers: { "content-type": "application/x-www-form-urlencoded" }, body });
+
+    test("keeps a cookie-session", async () => {
+      const first = await ask(at("/visits"));
+      expect([first.text, (await ask(at("/visits"), returning(first))).text]).toEqual(["visit 1", "visit 2"]);
+    });
+
+    test("signs in with passport", async () => {
+      expect((await signIn("username=Ada&password=shut")).status).toBe(401);
+      const admitted = await signIn("username=Ada&password=open");
+      expect([admitted.status, (await ask(at("/me"), returning(admitted))).text]).toEqual([302, "Ada"]);
+    });
+
+    test("logs through morgan", async () => {
+      await ask(at("/me"));
+      expect((await ask(at("/log"))).text).toMatch(new RegExp(`^GET /${name}/me 200 6 127.0.0.1 [\\d.]+\\n$`));
+    });
+
+    test("gives up with connect-timeout", async () => {
+      expect((await ask(at("/slow"))).status).toBe(503);
     });
   });
 

@@ -11,7 +11,7 @@ const change = (edit) => async (_request, next) => {
 
 const SHARED = new Headers({ vary: "a" });
 
-// Under serve on Node our responses and rewritten requests are lazy. Each layer here must not be able to tell.
+// Under serve on Node our own layers use light responses and requests. Each layer here must not be able to tell.
 const LAYERS = {
   "reads headers": change(({ headers }) =>
     Response.json([
@@ -108,7 +108,7 @@ test("the lazy requests and responses of serve behave as the platform's do", asy
   }
   for (const [index, [name, app]] of apps.entries()) {
     const server = await serve(app, { port: 0, host: "127.0.0.1" });
-    // The first request turns the fast paths on, and the second takes them.
+    // The second request would show what the first left behind.
     for (const _ of [1, 2]) {
       const { status, text, headers } = await exchange(server.port, "/de/", { "x-a": "1" });
       expect([status, summary(name, text, (key) => headers[key])]).toEqual([200, native[index]]);

@@ -34,6 +34,8 @@ export class Exchange {
   #outcome: Outcome | undefined;
   #report: ((outcome: Outcome) => void) | undefined;
   #passed = false;
+  /** Set once an answer that is not the handler's own has begun to go out through its `res`. */
+  #relaying = false;
   #over = false;
   #unwatch: (() => void) | undefined;
 
@@ -99,7 +101,10 @@ export class Exchange {
   /** The wait lets an `end` that follows the head at once give a whole body in place of a stream. */
   #respondSoon(): void {
     void Promise.resolve().then(() => {
-      if (!this.#head && !this.#outcome) this.#outgoing.message.flushHeaders();
+      if (!this.#head && !this.#outcome) {
+        this.#parser.expectLatin1();
+        this.#outgoing.message.flushHeaders();
+      }
       this.#respond();
     });
   }
@@ -118,7 +123,10 @@ export class Exchange {
 
   #pass(error: unknown): void {
     if (error && error !== "route" && error !== "router") this.#fail(error);
-    if (this.#passed || !this.#isOpen) return;
+    else if (!this.#passed && this.#isOpen) this.#askNext();
+  }
+
+  #askNext(): void {
     this.#passed = true;
     attempt<unknown>(
       () => andThen(afterNext(this.#next, this.#incoming.handOn()), (response) => this.#relay(response)),
@@ -128,7 +136,7 @@ export class Exchange {
 
   /** Whether an answer can still be given in the handler's place. */
   get #isOpen(): boolean {
-    return !this.#outcome && !this.#failure && !this.#outgoing.message.headersSent;
+    return !this.#outcome && !this.#relaying && !this.#outgoing.message.headersSent;
   }
 
   /** Takes an answer that is not the handler's own back out through its `res`. */
@@ -139,6 +147,7 @@ export class Exchange {
 
   #write(response: Response): Awaitable<void> {
     const { message, isWrapped } = this.#outgoing;
+    this.#relaying = true;
     const isHandshake = response.status === 101 || isAcceptance(response);
     // Middleware such as compression does its work by wrapping `res`, so the bytes must really pass it.
     if (isWrapped && !isHandshake) return send(response, message);

@@ -9,6 +9,8 @@ import { changedHeaders } from "../header-changes.ts";
 import type { StandInSocket } from "./socket.ts";
 import { takesSockets } from "./socketless.ts";
 
+type Fields = Record<string, string | string[]>;
+
 const HINT = "A Node handler read it and then called next(). Give that handler only the routes that it answers.";
 
 /** A `Request` as a handler's `req`: the runtime's own `IncomingMessage`, fed from the request's body. */
@@ -17,7 +19,7 @@ export class Incoming {
   readonly #request: Request;
   readonly #socket: StandInSocket;
   /** The headers as the handler got them. */
-  readonly #given: Record<string, string> = {};
+  readonly #given: Fields = {};
   #upload: Upload | undefined;
 
   constructor(request: Request, socket: StandInSocket) {
@@ -33,7 +35,7 @@ export class Incoming {
     for (const [name, value] of request.headers) {
       const isUntrue =
         name === "host" || name === "transfer-encoding" || (name === "content-length" && !hasBody && value !== "0");
-      if (!isUntrue) headers[name] = value;
+      if (!isUntrue) headers[name] = name === "set-cookie" ? [headers[name] ?? [], value].flat() : value;
     }
     // Body parsers take a request with neither header to have no body.
     if (hasBody && !headers["content-length"]) headers["transfer-encoding"] = "chunked";
@@ -49,7 +51,7 @@ export class Incoming {
       if (takesSockets()) IncomingMessage.prototype._read.call(message, size);
       this.#read();
     };
-    setHeaders(message, { ...headers });
+    setHeaders(message, headers);
     // Express keeps these two for a mounted app, so that its redirects get our prefix.
     this.message = Object.assign(message, { baseUrl: base, originalUrl: targetOf(visit.url) });
   }
@@ -103,15 +105,16 @@ export class Incoming {
   }
 }
 
-function setHeaders(message: IncomingMessage, headers: Record<string, string>): void {
+function setHeaders(message: IncomingMessage, headers: Fields): void {
   const distinct: Record<string, string[]> = {};
   const raw: string[] = [];
   for (const [name, value] of Object.entries(headers)) {
-    distinct[name] = [value];
-    raw.push(name, value);
+    const values = typeof value === "string" ? [value] : value;
+    distinct[name] = values;
+    for (const each of values) raw.push(name, each);
   }
   message.rawHeaders = raw;
-  message.headers = headers;
+  message.headers = { ...headers };
   message.headersDistinct = distinct;
 }
 

@@ -1,5 +1,6 @@
 import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
 import { respond } from "../../../src/core/respond.ts";
 import { encodedResponse, endToEnd } from "../../message/headers.ts";
 import { checkStatus, type Head } from "./parser.ts";
@@ -38,6 +39,7 @@ export class Outgoing {
       return result as ServerResponse;
     };
     socket.on("drain", () => this.#drain());
+    if (method === "HEAD") message.on("pipe", (source) => closeFileWith(message, source));
 
     this.message = message;
     this.#socket = socket;
@@ -78,6 +80,11 @@ export class Outgoing {
     Object.defineProperty(message, "writableNeedDrain", { get: () => this.#socket.needsDrain, configurable: true });
     if (!message.writableEnded) message.emit("drain");
   }
+}
+
+/** A server lets a piped file run to its end under HEAD, which closes it. We cut a long one short. */
+function closeFileWith(message: ServerResponse, source: Readable): void {
+  if ("fd" in source && "bytesRead" in source) message.once("close", () => source.destroy());
 }
 
 function inherited(message: ServerResponse): Writers {

@@ -3,13 +3,19 @@ import { Buffer } from "node:buffer";
 /** How many bytes a handler may write ahead of the reader. */
 const HIGH_WATER_MARK = 64 * 1024;
 
+/** How many bytes, and for how many milliseconds, a handler may go on writing a body that nobody will read. */
+const DISCARD_SIZE = 16 * 1024 * 1024;
+const DISCARD_TIME = 1000;
+
 /** The bytes on their way from a Node handler to whoever reads the `Response`. */
 export class Outlet {
   readonly #onCancel: () => void;
   #chunks: (Uint8Array | string)[] = [];
   #size = 0;
   #ended = false;
-  #discarding = false;
+  /** A count of bytes, once they are being thrown away. */
+  #discarded: number | undefined;
+  #discardTimer: ReturnType<typeof setTimeout> | undefined;
   #waiting: (() => void)[] = [];
   #controller: ReadableStreamDefaultController<Uint8Array> | undefined;
   #wanted = false;
@@ -23,6 +29,10 @@ export class Outlet {
   }
 
   write(chunk: Uint8Array | string): void {
+    if (this.#discarded !== undefined) {
+      this.#drop(chunk.length);
+      return;
+    }
     this.#chunks.push(chunk);
     this.#size += chunk.length;
     this.#flow();
@@ -35,13 +45,14 @@ export class Outlet {
 
   end(): void {
     this.#ended = true;
+    if (this.#discarded !== undefined) this.#stopDiscarding();
     this.#flow();
   }
 
   fail(error: unknown): void {
     this.#controller?.error(error);
     this.#controller = undefined;
-    this.#makeRoom();
+    this.#stopDiscarding();
   }
 
   /** The body: whole if the handler has ended, which saves a stream, and else as it comes. */
@@ -71,19 +82,31 @@ export class Outlet {
 
   /**
    * For an answer that has no body. The handler may still end in its own time, but one that goes on writing
-   * is told that the client has left: an endless stream would otherwise never stop.
+   * for long is told that the client has left: an endless stream would otherwise never stop.
    */
   discard(): void {
-    this.#discarding = true;
-    this.#flow();
+    const size = this.#size;
+    this.#discarded = 0;
+    this.#makeRoom();
+    if (size > 0 && !this.#ended) this.#drop(size);
+  }
+
+  #drop(size: number): void {
+    const cancel = (): void => void (this.#ended || this.#onCancel());
+    this.#discarded = (this.#discarded ?? 0) + size;
+    this.#discardTimer ??= setTimeout(cancel, DISCARD_TIME);
+    if (this.#discarded <= DISCARD_SIZE) return;
+    // Leaves no room, which ends a loop of writes. The bytes of `end` arrive just before it says that they are the last.
+    this.#size = this.#discarded;
+    queueMicrotask(cancel);
+  }
+
+  #stopDiscarding(): void {
+    clearTimeout(this.#discardTimer);
+    this.#makeRoom();
   }
 
   #flow(): void {
-    if (this.#discarding && this.#chunks.length > 0) {
-      this.#makeRoom();
-      // The bytes of `end` arrive just before it says that they are the last.
-      queueMicrotask(() => this.#ended || this.#onCancel());
-    }
     const controller = this.#controller;
     if (!controller) return;
     if (this.#wanted && this.#chunks.length > 0) {

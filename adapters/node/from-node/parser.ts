@@ -6,7 +6,7 @@ export interface Head {
   readonly status: number;
   /** Empty unless the handler gave a phrase of its own. */
   readonly statusText: string;
-  /** The end-to-end headers, named in lower case, a line each. */
+  /** The headers that a `Response` can pass on, named in lower case, a line each. */
   readonly headers: [string, string][];
 }
 
@@ -31,6 +31,7 @@ export class ResponseParser {
   /** In a chunked body: how many bytes of this chunk are yet to come, and the size line so far. */
   #left = 0;
   #line = "";
+  #headEncoding: BufferEncoding | undefined;
 
   constructor(events: ParserEvents) {
     this.#events = events;
@@ -39,6 +40,11 @@ export class ResponseParser {
   /** Ignores whatever else is written. */
   stop(): void {
     this.#state = "over";
+  }
+
+  /** For a head that we flush, and the handler did not. Node would flush it as UTF-8, and so spoil an "é". */
+  expectLatin1(): void {
+    this.#headEncoding = "latin1";
   }
 
   push(chunk: string | Uint8Array, encoding: BufferEncoding): void {
@@ -56,7 +62,8 @@ export class ResponseParser {
     const text = chunk.slice(0, end);
     // A header holds bytes, and these are the ones that a client would get.
     const isAscii = Buffer.byteLength(text) === text.length;
-    const [first = "", ...lines] = (isAscii ? text : Buffer.from(text, encoding).toString("latin1")).split("\r\n");
+    const bytes = isAscii ? text : Buffer.from(text, this.#headEncoding ?? encoding).toString("latin1");
+    const [first = "", ...lines] = bytes.split("\r\n");
     const status = Number.parseInt(first.slice(STATUS_LINE.length), 10);
     // A Response has no place for an interim answer.
     const isInterim = status >= 100 && status < 200 && status !== 101;
@@ -76,7 +83,7 @@ export class ResponseParser {
     this.#events.head({
       status,
       statusText: isOwnPhrase ? phrase.replace(/[^ -~]/g, "") : "",
-      headers: endToEnd(fields),
+      headers: [...endToEnd(fields), ...fields.filter((field) => isForTheServer(field, status))],
     });
   }
 
@@ -103,6 +110,11 @@ export class ResponseParser {
     this.#left = Number.parseInt(line, 16);
     if (!(this.#left > 0)) this.stop();
   }
+}
+
+/** The two things that a handler can say of the real connection: close it, and, with 426, what to upgrade it to. */
+function isForTheServer([name, value]: [string, string], status: number): boolean {
+  return name === "connection" ? value.toLowerCase() === "close" : name === "upgrade" && status === 426;
 }
 
 /** A copy, because a handler may fill the same buffer again as soon as its callback has run. */

@@ -1,6 +1,9 @@
+import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import { nextTick } from "node:process";
 import { Duplex } from "node:stream";
 import { getPlatform } from "../../../src/core/platform.ts";
+import { stateOf } from "../../../src/core/visit.ts";
 import type { Outlet } from "./outlet.ts";
 import type { ResponseParser } from "./parser.ts";
 
@@ -29,6 +32,21 @@ export class StandInSocket extends Duplex {
 
   get remoteAddress(): string | undefined {
     return getPlatform(this.#request).clientAddress;
+  }
+
+  get remotePort(): number | undefined {
+    // Behind a trusted proxy the real socket's port is the proxy's, and does not go with the address.
+    const socket = this.#realSocket;
+    return socket?.remoteAddress === this.remoteAddress ? socket?.remotePort : undefined;
+  }
+
+  get localAddress(): string | undefined {
+    return this.#realSocket?.localAddress;
+  }
+
+  /** Known only when the server is Node's. */
+  get #realSocket(): Socket | undefined {
+    return (stateOf(this.#request).visit.env as { incoming?: IncomingMessage } | undefined)?.incoming?.socket;
   }
 
   get remoteFamily(): string | undefined {

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { withSpentBody } from "../../../src/http/request.ts";
+import { withBodyOf } from "../../../src/http/request.ts";
 import type { Departure } from "../departure.ts";
 import type { IncomingBody } from "../incoming-body.ts";
 import { NativeRequest } from "../native-request.ts";
@@ -75,7 +75,7 @@ export class LightRequest implements Pick<Request, "url" | "method" | "signal" |
     const { headers, body, departure } = this.#source;
     const build = (content: BodyInit | null): Request =>
       new NativeRequest(this.url, { method: this.method, headers, body: content }, departure);
-    this.#native = body?.isSpent ? withSpentBody(build) : build(body?.stream ?? null);
+    this.#native = body ? withBodyOf(body, build) : build(null);
     return this.#native;
   }
 

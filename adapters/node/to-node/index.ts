@@ -80,7 +80,7 @@ async function handle(
   const headers = new Headers(headerEntries(incoming));
   const parsed = isBodyTaken(incoming);
   const unread = carriesBody(incoming) && !parsed ? new IncomingBody(incoming, next ? REPLAY_LIMIT : 0) : undefined;
-  const body = unread?.stream ?? (carriesBody(incoming) ? rebuildBody(incoming, headers) : null);
+  const body = unread?.body ?? (carriesBody(incoming) ? rebuildBody(incoming, headers) : null);
   const parts = { method: incoming.method ?? "GET", headers, body };
   const request = new NativeRequest(arrival.origin + arrival.target, parts, new Departure(outgoing));
 

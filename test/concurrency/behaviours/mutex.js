@@ -17,6 +17,28 @@ export const mutex = {
     assert.deepEqual(events, ["in 0", "out 0", "in 1", "out 1", "in 2", "out 2"]);
   },
 
+  async "a task that ends while it waits is passed over"() {
+    const mutex = new Mutex();
+    const first = mutex.synchronize(() => sleep(5));
+    const [refused] = await task(() => [assert.rejects(mutex.lock(), /the task that asked has ended/)]);
+    assert.equal(await mutex.synchronize(() => "next"), "next");
+    await Promise.all([first, refused]);
+    assert.equal(mutex.locked, false);
+  },
+
+  async "work that outlasts its task cannot take a free lock"() {
+    const mutex = new Mutex();
+    let late;
+    await task(() => {
+      late = sleep(1).then(async () => {
+        assert.throws(() => mutex.tryLock(), /has ended/);
+        await assert.rejects(mutex.lock(), /has ended/);
+      });
+    });
+    await late;
+    assert.equal(mutex.locked, false);
+  },
+
   async "calls side by side in one task take turns"() {
     const mutex = new Mutex();
     const turn = () => mutex.synchronize(() => sleep(1).then(() => mutex.owned));

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { IncomingMessage, ServerResponse } from "node:http";
+import { IncomingMessage, OutgoingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import express from "express";
-import { getVars } from "utopia-fetch";
+import { createApp, exceptions, getVars } from "utopia-fetch";
 import { fromNode } from "utopia-fetch/node";
 
 const CHUNK = 64 * 1024;
@@ -236,5 +236,131 @@ export const behaviours = {
     };
     assert.equal((await call(handler, { method: "HEAD" })).body, null);
     await closed;
+  },
+
+  async "lets a short answer to HEAD end in its own time"() {
+    let piped;
+    async function* chunks() {
+      for (const chunk of ["a", "b"]) yield pause().then(() => chunk);
+    }
+    await call((_request, response) => (piped = pipeline(Readable.from(chunks()), response)), { method: "HEAD" });
+    await piped;
+  },
+
+  async "takes a header through Node's own setHeader"() {
+    const response = await call((_request, outgoing) => {
+      OutgoingMessage.prototype.setHeader.call(outgoing, "Set-Cookie", ["a=1", "b=2"]);
+      outgoing.end();
+    });
+    assert.deepEqual(response.headers.getSetCookie(), ["a=1", "b=2"]);
+  },
+
+  async "makes text of a header of any type, and keeps its bytes"() {
+    const headers = { a: null, b: 1, c: new URL("http://example.com/"), d: [1, 2], e: false, f: "café" };
+    const response = await call((_request, outgoing) => {
+      outgoing.writeHead(200, headers);
+      setTimeout(() => outgoing.end(), 1);
+    });
+    assert.deepEqual([...response.headers.values()], ["null", "1", "http://example.com/", "1, 2", "false", "café"]);
+    await response.text();
+  },
+
+  async "passes on Connection: close, and the Upgrade of a 426, and adds neither"() {
+    const headersOf = async (status, headers) =>
+      (await call((_request, outgoing) => outgoing.writeHead(status, headers).end())).headers;
+    assert.equal((await headersOf(413, { Connection: "close" })).get("connection"), "close");
+    assert.equal((await headersOf(426, { Upgrade: "websocket" })).get("upgrade"), "websocket");
+    assert.deepEqual([...(await headersOf(200, {}))], []);
+  },
+
+  async "answers a 4xx error with its status and headers, and its message only if that is exposed"() {
+    for (const [members, status, text] of [
+      [{ status: 401, headers: { "WWW-Authenticate": "Bearer" } }, 401, "Unauthorized"],
+      [{ statusCode: 413, expose: true }, 413, "mine"],
+    ]) {
+      const response = await call((_request, _response, next) => next(Object.assign(new Error("mine"), members)));
+      assert.deepEqual([response.status, await response.text()], [status, text]);
+      assert.equal(response.headers.get("www-authenticate"), members.headers ? "Bearer" : null);
+    }
+  },
+
+  async "never asks the next layer after an error, however slowly its answer goes out"() {
+    const guard = (_request, response, next) => {
+      const { end } = response;
+      response.end = (...parameters) => setTimeout(() => end.apply(response, parameters), 5);
+      next(Object.assign(new Error("no"), { status: 401 }));
+      next();
+    };
+    let asked = 0;
+    const response = await call(guard, {}, () => new Response(String(++asked)));
+    assert.deepEqual([response.status, await response.text(), asked], [401, "Unauthorized", 0]);
+  },
+
+  async "throws a 5xx error to the layers above, whose answer keeps its status and headers"() {
+    const error = Object.assign(new Error("secret"), { status: 503, headers: { "Retry-After": "7" } });
+    const reported = [];
+    const app = createApp(
+      exceptions({ onError: (caught) => void reported.push(caught) }),
+      fromNode((_request, _response, next) => next(error)),
+    );
+    const response = await app.fetch(new Request("http://example.com/"));
+    assert.deepEqual([response.status, response.headers.get("retry-after"), reported], [503, "7", [error]]);
+    assert.doesNotMatch(await response.text(), /secret/);
+  },
+
+  async "calls methods that an Express app has overridden on its prototypes"() {
+    const app = express();
+    app.response.setHeader = function (name, value) {
+      return ServerResponse.prototype.setHeader.call(this, name, name === "X-A" ? "overridden" : value);
+    };
+    Object.defineProperty(app.request, "ip", { value: "chosen" });
+    const response = await call(app.use((request, outgoing) => outgoing.set("X-A", "1").send(request.ip)));
+    assert.deepEqual([response.headers.get("x-a"), await response.text()], ["overridden", "chosen"]);
+  },
+
+  async "tells a handler of its time-out, and throws if it does not listen"() {
+    const listening = (_request, response) => response.setTimeout(5, () => response.writeHead(408).end());
+    assert.equal((await call(listening)).status, 408);
+    await assert.rejects(
+      call((request) => void request.setTimeout(5)),
+      /time-out of 5 ms/,
+    );
+  },
+
+  async "passes on what the handler did to the request's headers"() {
+    const guard = (request, _response, next) => {
+      request.headers["x-user"] = "guest";
+      delete request.headers["x-role"];
+      next();
+    };
+    const show = ({ headers }) => Response.json([headers.get("x-user"), headers.get("x-role")]);
+    const response = await call(guard, { headers: { "x-user": "admin", "x-role": "root" } }, show);
+    assert.deepEqual(await response.json(), ["guest", null]);
+  },
+
+  async "announces no length for a body that a GET cannot have"() {
+    const handler = (request, response) => response.end(String(request.headers["content-length"]));
+    assert.equal(await (await call(handler, { headers: { "content-length": "2" } })).text(), "undefined");
+  },
+
+  async "has req.signal where the runtime's own class does, and aborts it when the client leaves"() {
+    const client = new AbortController();
+    let signal;
+    const note = (request) => {
+      signal = request.signal;
+    };
+    const answer = call(note, { signal: client.signal });
+    const has = "signal" in IncomingMessage.prototype;
+    assert.equal(signal?.aborted, has ? false : undefined);
+    client.abort();
+    await Promise.all([answer, pause()]);
+    assert.equal(signal?.aborted, has ? true : undefined);
+  },
+
+  async "names a status that a Response cannot have"() {
+    await assert.rejects(
+      call((_request, response) => response.writeHead(999).end()),
+      /status 999. A Response takes 200 to 599/,
+    );
   },
 };

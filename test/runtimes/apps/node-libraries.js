@@ -2,14 +2,19 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import compression from "compression";
+import timeout from "connect-timeout";
+import cookieSession from "cookie-session";
 import cors from "cors";
 import express5 from "express";
 import expressSession from "express-session";
 import express4 from "express4";
 import helmet from "helmet";
 import Koa from "koa";
+import morgan from "morgan";
 import multer from "multer";
-import { compose, createApp, mount } from "utopia-fetch";
+import { Passport } from "passport";
+import { Strategy as LocalStrategy } from "passport-local";
+import { compose, createApp, exceptions, mount } from "utopia-fetch";
 import { fromNode } from "utopia-fetch/node";
 import { behaviours } from "./node-behaviours.js";
 
@@ -20,6 +25,28 @@ const sessions = () => expressSession({ secret: "only for tests", resave: false,
 function writeFiles(folder) {
   mkdirSync(join(folder, "folder"), { recursive: true });
   writeFileSync(join(folder, "digits.txt"), "0123456789");
+}
+
+/** An app as it is commonly put together: a log, a time limit, and a sign-in. */
+function membersApp(express) {
+  const lines = [];
+  const passport = new Passport();
+  passport.use(new LocalStrategy((name, password, done) => done(null, password === "open" && { name })));
+  passport.serializeUser((user, done) => done(null, user.name));
+  passport.deserializeUser((name, done) => done(null, { name }));
+  const format = ":method :url :status :res[content-length] :remote-addr :response-time";
+
+  return express()
+    .use(morgan(format, { stream: { write: (line) => lines.push(line) } }))
+    .get("/log", (_request, response) => response.send(lines.at(-1)))
+    .get("/slow", timeout(10), () => {})
+    .get("/visits", cookieSession({ secret: "only for tests" }), ({ session }, response) => {
+      session.visits = (session.visits ?? 0) + 1;
+      response.send(`visit ${session.visits}`);
+    })
+    .use(express.urlencoded({ extended: false, limit: 100 }), sessions(), passport.session())
+    .post("/sign-in", passport.authenticate("local", { successRedirect: "me" }))
+    .get("/me", ({ user }, response) => response.send(user?.name ?? "nobody"));
 }
 
 function expressApp(express) {
@@ -51,6 +78,7 @@ function expressApp(express) {
     const timer = setInterval(() => response.write("data: tick\n\n"), 10);
     response.on("close", () => clearInterval(timer));
   });
+  app.get("/missing", (_request, response) => response.sendFile(join(folder, "missing.txt")));
   app.get("/fail", () => {
     throw new Error("from Express");
   });
@@ -78,6 +106,8 @@ export default createApp(
   caught,
   mount("/express4", compose(fromNode(expressApp(express4)), echo)),
   mount("/express5", compose(fromNode(expressApp(express5)), echo)),
+  mount("/members4", compose(exceptions(), fromNode(membersApp(express4)))),
+  mount("/members5", compose(exceptions(), fromNode(membersApp(express5)))),
   mount("/koa", fromNode(koa.callback())),
   mount(
     "/wrapped",
