@@ -23,7 +23,10 @@ const showError = (error, _request, response, _next) => response.status(500).sen
 async function listen(handler, create = createServer) {
   const server = create(handler).listen(0, "127.0.0.1");
   await once(server, "listening");
-  onTestFinished(() => void server.close().closeAllConnections?.());
+  onTestFinished(() => {
+    server.close();
+    server.closeAllConnections?.();
+  });
   return `http://127.0.0.1:${server.address().port}`;
 }
 

@@ -152,8 +152,9 @@ describe.each(runtimes)("fromNode on %s", (runtime) => {
       expect((await ask(at("/log"))).text).toMatch(new RegExp(`^GET /${name}/me 200 6 127.0.0.1 [\\d.]+\\n$`));
     });
 
-    test("gives up with connect-timeout", async () => {
+    test("gives up with connect-timeout, and logs that", async () => {
       expect((await ask(at("/slow"))).status).toBe(503);
+      await expect.poll(server.output, { timeout: 5000 }).toContain(`GET /${name}/slow failed`);
     });
   });
 

@@ -133,6 +133,15 @@ export class StandInSocket extends Duplex {
     this.destroy();
   }
 
+  static {
+    // Node 26 gathers the writes of a tick, and goes by this length to tell the writer to wait.
+    Object.defineProperty(StandInSocket.prototype, "writableLength", {
+      get(this: StandInSocket): number {
+        return this.#outlet.hasRoom ? 0 : this.writableHighWaterMark;
+      },
+    });
+  }
+
   #drain(): void {
     this.#needsDrain = false;
     if (!this.destroyed) this.emit("drain");

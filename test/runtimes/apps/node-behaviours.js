@@ -145,6 +145,22 @@ export const behaviours = {
     await piped;
   },
 
+  async "holds back a writer of small chunks, and wakes it each time, whatever the reader's pace"() {
+    let made = 0;
+    const response = await call(async (_request, outgoing) => {
+      while (made++ < 2000) if (!outgoing.write("é".repeat(made))) await once(outgoing, "drain");
+      outgoing.end();
+    });
+    await pause();
+    assert.ok(made < 600, `${made} chunks were made`);
+    let size = 0;
+    for await (const chunk of response.body) {
+      size += chunk.length;
+      if (size % 5 === 0) await new Promise((resolve) => setTimeout(resolve, 1));
+    }
+    assert.equal(size, 2000 * 2001);
+  },
+
   async "takes an upload no faster than the handler reads it"() {
     const upload = source(100);
     const handler = async (request, response) => {
@@ -195,7 +211,9 @@ export const behaviours = {
       response.end("done", () => events.push("callback"));
     });
     await pause();
-    assert.deepEqual(events, ["finish", "callback", "close"]);
+    // On a real socket too, Node 24.21 and 26 call back before they emit.
+    const callsBackFirst = Number(/^Node.js\/(\d+)/.exec(globalThis.navigator?.userAgent)?.[1]) >= 24;
+    assert.deepEqual(events, callsBackFirst ? ["callback", "finish", "close"] : ["finish", "callback", "close"]);
   },
 
   async "fails the body when the handler destroys the response midway"() {
