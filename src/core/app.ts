@@ -6,7 +6,7 @@ import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
 import { reportFailure } from "./failure.ts";
 import type { Host } from "./host.ts";
-import { amend, respondWithPlainText } from "./respond.ts";
+import { respondWithPlainText } from "./respond.ts";
 import { beginVisit, pathOf, Slot, stateOf, type Visit } from "./visit.ts";
 
 /** An app's `fetch`, for a server that has a `Host` of its own. */
@@ -91,7 +91,8 @@ function finish(request: Request, response: unknown, own: Visit | undefined): Re
   if (!isResponse(response)) throw new TypeError("A layer gave no Response. Return one, or return next().");
   if (own) own.answered = true;
   // Deno, Bun and Workers send nothing but their own class.
-  const sendable = response instanceof Response ? response : amend(request, response, () => {});
+  const isNative: boolean = response instanceof Response;
+  const sendable = isNative ? response : new Response(response.body, response);
   const finalize = own && FINALIZER.get(request);
   if (finalize) return finalize(sendable);
   if (request.method !== "HEAD") return sendable;

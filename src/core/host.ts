@@ -1,5 +1,4 @@
-import { copyRequest } from "../http/request.ts";
-import { copyResponse, createResponse, type HeaderEditor, type HeaderRecord } from "../http/response.ts";
+import type { HeaderEditor, HeaderRecord } from "../http/response.ts";
 
 /** Makes and opens iron seals with the format's default algorithms. `ttl` is in milliseconds. */
 export interface Iron {
@@ -10,28 +9,16 @@ export interface Iron {
 
 /**
  * The work that a server may know a cheaper way to do. It arrives with each visit, so one server's choice
- * never reaches another app in the process.
+ * never reaches another app in the process. What it leaves out is done with the Fetch API.
  */
 export interface Host {
-  respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
+  respond?(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
   /** A copy of a response, with `change` made to the copy's headers. */
-  amend(response: Response, change: (headers: HeaderEditor) => void): Response;
-  /** The same request for another URL. */
-  moveRequest(request: Request, url: string): Request;
+  amend?(response: Response, change: (headers: HeaderEditor) => void): Response;
+  /** The same request for another URL, or nothing to leave this one to the Fetch API. */
+  moveRequest?(request: Request, url: string): Request | undefined;
   /** The platform's own `Request` for one that may be the server's lighter stand-in. Each call gives the same one. */
-  nativeRequest(request: Request): Request;
+  nativeRequest?(request: Request): Request;
   /** Without it, seals go through Web Crypto. */
   readonly iron?: Iron;
 }
-
-/** Does everything with the Fetch API alone. */
-export const fetchHost: Host = {
-  respond: createResponse,
-  amend(response, change) {
-    const copy = copyResponse(response);
-    change(copy.headers);
-    return copy;
-  },
-  moveRequest: copyRequest,
-  nativeRequest: (request) => request,
-};

@@ -1,9 +1,16 @@
-import { type HeaderEditor, type HeaderRecord, hasNoBody, PLAIN_TEXT } from "../http/response.ts";
+import {
+  amendCopy,
+  createResponse,
+  type HeaderEditor,
+  type HeaderRecord,
+  hasNoBody,
+  PLAIN_TEXT,
+} from "../http/response.ts";
 import { stateOf } from "./visit.ts";
 
 /** A response of the kind that this request's server sends fastest. */
 export function respond(request: Request, body: BodyInit | null, status: number, headers: HeaderRecord): Response {
-  return stateOf(request).visit.host.respond(body, status, headers);
+  return (stateOf(request).visit.host.respond ?? createResponse)(body, status, headers);
 }
 
 export function respondWithPlainText(request: Request, text: string, status: number): Response {
@@ -23,5 +30,5 @@ export function respondWithText(request: Request, text: string, status: number, 
  * or its headers, to the next visitor.
  */
 export function amend(request: Request, response: Response, change: (headers: HeaderEditor) => void): Response {
-  return stateOf(request).visit.host.amend(response, change);
+  return (stateOf(request).visit.host.amend ?? amendCopy)(response, change);
 }

@@ -1,5 +1,6 @@
 import { type Path, pathnameOf, readPath, withPathname } from "../http/path.ts";
-import { fetchHost, type Host } from "./host.ts";
+import { copyRequest } from "../http/request.ts";
+import type { Host } from "./host.ts";
 import { SideTable } from "./side-table.ts";
 
 /** One exchange with a visitor, however often its request is rewritten. */
@@ -17,7 +18,7 @@ export class Visit {
   /** For `Slot` alone. */
   readonly slots: unknown[] = [];
 
-  constructor(request: Request, env?: unknown, context?: unknown, host: Host = fetchHost) {
+  constructor(request: Request, env?: unknown, context?: unknown, host: Host = {}) {
     this.request = request;
     this.env = env;
     this.context = context;
@@ -86,7 +87,7 @@ export function follow(from: Request, to: Request): Request {
 /** The request as any code but ours must get it: the platform's own `Request`, with the same state. */
 export function nativeRequest(request: Request): Request {
   const state = stateOf(request);
-  const native = state.visit.host.nativeRequest(request);
+  const native = state.visit.host.nativeRequest?.(request) ?? request;
   if (native !== request) SideTable.set(native, state);
   return native;
 }
@@ -94,7 +95,7 @@ export function nativeRequest(request: Request): Request {
 /** The same request, in the same visit, for another URL. */
 export function relocate(request: Request, url: string, base: string, depth = 0): Request {
   const { visit } = stateOf(request);
-  const moved = visit.host.moveRequest(request, url);
+  const moved = visit.host.moveRequest?.(request, url) ?? copyRequest(request, url);
   attach(moved, visit, base, depth);
   return moved;
 }

@@ -58,6 +58,12 @@ export function copyResponse(response: Response): Response {
   return copy.headers === headers ? new Response(body, { status, statusText, headers: [...headers] }) : copy;
 }
 
+export function amendCopy(response: Response, change: (headers: HeaderEditor) => void): Response {
+  const copy = copyResponse(response);
+  change(copy.headers);
+  return copy;
+}
+
 /** Adds a name, or a list of them, to `Vary` and keeps the names that are there. */
 export function addVary(headers: HeaderEditor, names: string): void {
   const vary = headers.get("vary");

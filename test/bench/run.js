@@ -8,10 +8,11 @@ import { HERE, ROUNDS, SECONDS } from "./measure.js";
 import * as concurrency from "./parts/concurrency.js";
 import * as dev from "./parts/dev.js";
 import * as growth from "./parts/growth.js";
+import * as linear from "./parts/linear.js";
 import * as memory from "./parts/memory.js";
 import * as throughput from "./parts/throughput.js";
 
-const parts = { ...throughput.parts, ...growth.parts, ...memory.parts, ...concurrency.parts, ...dev.parts };
+const parts = Object.assign({}, ...[throughput, growth, linear, memory, concurrency, dev].map((each) => each.parts));
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
 if (unknown || spawnSync("wrk", ["--version"]).error) {

@@ -1,6 +1,6 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
 import type { Host } from "../../../src/core/host.ts";
-import { fetchHost } from "../../../src/core/host.ts";
+import { amendCopy, createResponse } from "../../../src/http/response.ts";
 import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { withoutStaleEncoding } from "../decoded.ts";
@@ -17,14 +17,13 @@ export interface FetchHost<Info> {
 const precompressed = new WeakSet<Response>();
 
 const trackingHost: Host = {
-  ...fetchHost,
   respond(body, status, headers) {
-    const response = fetchHost.respond(body, status, headers);
+    const response = createResponse(body, status, headers);
     if (headers["content-encoding"]) precompressed.add(response);
     return response;
   },
   amend(response, change) {
-    const copy = fetchHost.amend(response, change);
+    const copy = amendCopy(response, change);
     if (precompressed.has(response)) precompressed.add(copy);
     return copy;
   },

@@ -1,6 +1,5 @@
 import Hapi from "@hapi/iron";
 import type { Host } from "../../../src/core/host.ts";
-import { copyRequest } from "../../../src/http/request.ts";
 import { NativeRequest } from "../native-request.ts";
 import { LightRequest } from "./light-request.ts";
 import { LightResponse } from "./light-response.ts";
@@ -14,7 +13,7 @@ export const nodeHost: Host = {
   nativeRequest,
   moveRequest(request, url) {
     const light = request instanceof LightRequest ? request.move(url) : undefined;
-    return light ?? NativeRequest.move(nativeRequest(request), url) ?? copyRequest(request, url);
+    return light ?? NativeRequest.move(nativeRequest(request), url);
   },
   // The same seals through `node:crypto`, which takes a fraction of Web Crypto's time.
   iron: {

@@ -7,7 +7,7 @@ import { paint, withProgress } from "../terminal.ts";
 export const help = `Usage: utopia build [dir]
 
 Writes these into the site's dist/. A build that fails leaves the previous one whole.
-  server.js   run it with node, deno or bun; it reads PORT, HOST and TRUST_PROXY
+  server.js   run it with node, deno or bun; it reads PORT, HOST, TRUST_PROXY and KEEP_ALIVE_TIMEOUT
   worker.js   for Cloudflare Workers
   site.js     the compiled site, for an entry of your own
   assets/     the site's files, which all three need`;
