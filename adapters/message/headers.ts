@@ -14,9 +14,11 @@ const HOP_BY_HOP = new Set([
 /** Headers, named in lower case, without those that are about one connection only (RFC 9110, 7.6.1). */
 export function endToEnd(headers: Iterable<[string, string]>): [string, string][] {
   const entries = [...headers];
-  const listed = entries.flatMap(([name, value]) => (name === "connection" ? splitList(value.toLowerCase()) : []));
-  const ownHop = new Set(listed);
-  return entries.filter(([name]) => !HOP_BY_HOP.has(name) && !ownHop.has(name));
+  const listed = new Set<string>();
+  for (const [name, value] of entries) {
+    if (name === "connection") for (const item of splitList(value.toLowerCase())) listed.add(item);
+  }
+  return entries.filter(([name]) => !HOP_BY_HOP.has(name) && !listed.has(name));
 }
 
 /** A response whose body is already in its `Content-Encoding`. Workers would otherwise compress it again. */

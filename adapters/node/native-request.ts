@@ -20,7 +20,9 @@ export class NativeRequest extends Request {
   constructor(url: string, { method, headers, body }: RequestParts, departure: Departure) {
     const signal = canAbortByHand() ? undefined : departure.signal;
     // The constructor refuses TRACE, which a Node handler further in may still want to see.
-    super(url, { method: method === "TRACE" ? "GET" : method, body, signal, duplex: "half" } as RequestInit);
+    const isGet = method === "GET" || method === "TRACE";
+    // With no options to check, the constructor is quicker.
+    super(url, isGet ? signal && { signal } : ({ method, body, signal, duplex: "half" } as RequestInit));
     if (method === "TRACE") Object.defineProperty(this, "method", { value: method });
     const own = this.headers;
     for (const [name, value] of headers) own.append(name, value);

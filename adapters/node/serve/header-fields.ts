@@ -3,20 +3,24 @@ import type { HeaderEditor } from "../../../src/http/response.ts";
 /** A response's headers as Node's `writeHead` takes them: names in lower case, and the cookies in a list. */
 export type HeaderFields = Record<string, string | string[]>;
 
-export function fieldsOf(headers: Iterable<[string, string]>): HeaderFields {
-  const editor = new FieldEditor({});
+export function fieldsOf(headers: Headers): HeaderFields {
+  const fields: HeaderFields = {};
   const cookies: string[] = [];
   for (const [name, value] of headers) {
     if (name === "set-cookie") cookies.push(value);
-    else editor.append(name, value);
+    else fields[name] = value;
   }
-  if (cookies.length > 0) editor.fields["set-cookie"] = cookies;
-  return editor.fields;
+  if (cookies.length > 0) fields["set-cookie"] = cookies;
+  return fields;
 }
 
 export function headersOf(fields: HeaderFields): Headers {
   const headers = new Headers();
-  for (const name in fields) for (const value of [fields[name] ?? []].flat()) headers.append(name, value);
+  for (const name in fields) {
+    const value = fields[name] ?? [];
+    if (typeof value === "string") headers.append(name, value);
+    else for (const cookie of value) headers.append(name, cookie);
+  }
   return headers;
 }
 
