@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { parseEnv } from "node:util";
+import { parse } from "dotenv";
 import { readSource } from "../compiler/decode.ts";
 import { siteRoot } from "../compiler/folder.ts";
 import { SiteError } from "../compiler/problem.ts";
@@ -13,7 +13,7 @@ export function environmentOf(root: string): NodeJS.ProcessEnv {
   const { text, problems } = readSource(path, ".env");
   // The code frame would show secrets.
   if (problems.length > 0) throw new SiteError(problems.map((problem) => ({ ...problem, frame: "" })));
-  return { ...parseEnv(text), ...process.env };
+  return { ...parse(text), ...process.env };
 }
 
 /** Finds a site that this process is about to run, and takes on its `.env`. */

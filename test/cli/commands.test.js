@@ -68,6 +68,16 @@ test.each([["start"], ["start", "--workers", "1"], ["dev"]])(
   },
 );
 
+test.each([
+  ["a line of spaces", "A=1\n  \nB=2\n", "1 2"],
+  ["an indented comment", "A=1\n  # why\nB=2\n", "1 2"],
+  ["a tab and a line with no value", "\tA = 1\nstray\nexport B=2", "1 2"],
+  ["quotes and a comment", "A=\"1 # kept\" # dropped\r\nB='x\ny'\r\n", "1 # kept x\ny"],
+])(".env is read whole with %s", async (_, env, expected) => {
+  const site = folderWith({ ".env": env, "pages/index.xnode": "[#{process.env.A} #{process.env.B}]" });
+  expect((await utopia("request", "/", "--dir", site)).stdout).toContain(`[${expected}]`);
+});
+
 test("start serves in production mode, reads .env however it was saved, and outlives an exception", async () => {
   const site = folderWith({
     ".env": Buffer.from("\uFEFFWORD=kept\r\n", "utf16le"),
