@@ -6,6 +6,7 @@ import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { type SiteOptions, settle } from "./load.ts";
+import { isRunning } from "./process.ts";
 import { readSettings } from "./settings.ts";
 
 export interface Build {
@@ -70,14 +71,6 @@ function stagingFolder(root: string): string {
   const out = join(root, `${STAGING}${process.pid}-${crypto.randomUUID().slice(0, 8)}`);
   mkdirSync(join(out, "assets"), { recursive: true });
   return out;
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
 }
 
 /**

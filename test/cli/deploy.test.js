@@ -20,6 +20,13 @@ test("git push deploys, and a push that fails leaves the old release serving", a
       code: 1,
       stderr: expect.stringContaining("must default-export"),
     });
+    // This one answers from its sources, and fails only once it is built.
+    const app =
+      'export default () => () => new Response("", { status: import.meta.url.includes("/dist/") ? 503 : 200 });';
+    expect(await push({ "app.ts": app })).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/built server answered \/ with 503.*live release is unchanged/s),
+    });
     expect((await push({ ...SITE, "pages/index.xnode": "second" })).code).toBe(0);
     await server.printed(/Reloaded/);
   });

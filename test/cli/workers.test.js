@@ -1,3 +1,5 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { cookiesOf, folderWith, writeFiles } from "../sites.js";
@@ -34,6 +36,33 @@ test("a worker that dies under load is replaced", async () => {
   expect([seen.length, failures.length <= 12]).toEqual([3, true]);
   expect(server.output()).toMatch(/died \(SIGKILL\)/);
 }, 90_000);
+
+test("after a failed reload, each worker that dies is replaced by one of the live release", async () => {
+  const site = folderWith({ "app.js": 'export default () => () => new Response("live " + process.pid);' });
+  const server = await utopiaServing("start", site, "--workers", "2");
+  writeFiles(site, { "app.js": 'export default () => { throw new Error("broken"); };' });
+  server.child.kill("SIGHUP");
+  await server.printed(/old workers serve on/);
+
+  const seen = new Set();
+  const countAnswers = async () => seen.add((await server.get("/")).text).size;
+  await expect.poll(countAnswers, PATIENT).toBe(2);
+  for (const [index, answer] of [...seen].entries()) {
+    process.kill(Number(answer.split(" ")[1]), "SIGKILL");
+    await expect.poll(countAnswers, PATIENT).toBe(3 + index);
+  }
+  expect([...seen].map((answer) => answer.split(" ")[0])).toEqual(Array(4).fill("live"));
+  server.child.kill("SIGTERM");
+  await server.exited;
+  expect(readdirSync(join(site, "dist")).filter((name) => name.startsWith("server-"))).toEqual([]);
+}, 90_000);
+
+test("a worker's stack traces name the site's sources", async () => {
+  const site = folderWith({ "app.ts": 'export default () => () => {\n  throw new Error("here");\n};' });
+  const server = await utopiaServing("start", site, "--workers", "1");
+  await server.get("/");
+  await server.printed(/Error: here\n.*app\.ts:2:9/);
+});
 
 test.each([[[]], [["--workers", "2"]]])("SIGTERM lets requests in flight finish: %j", async (options) => {
   const slow = "<?js console.log('began'); await new Promise((done) => setTimeout(done, 1500)) ?>done";

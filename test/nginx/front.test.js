@@ -2,12 +2,44 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
-import { expect, onTestFinished, test } from "vitest";
+import cors from "cors";
+import helmet from "helmet";
+import { controller, createApp, session, staticFiles, upgradeWebSocket } from "utopia-fetch";
+import { diskFiles, fromNode, serve } from "utopia-fetch/node";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { serving } from "../cli/command.js";
 import { CSS, createRemote, SITE } from "../cli/remote.js";
+import { openWebSocket } from "../runtimes/client.js";
 import { freePort } from "../runtimes/launch.js";
-import { cookiesOf, exchange, writeFiles } from "../sites.js";
+import { cookiesOf, exchange, SECRET, writeFiles } from "../sites.js";
+
+/** Starts nginx with the configuration that is in `remote`, and gives its port. `defaults` stand in the http block. */
+async function startNginx(home, remote, defaults = "") {
+  const port = await freePort();
+  const given = readFileSync(join(remote, "nginx.conf"), "utf8").replace("listen 80;", `listen 127.0.0.1:${port};`);
+  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((name) => `${name}_temp_path ${name};`);
+  const http = `access_log off; ${defaults} ${paths.join(" ")}\n${given}`;
+  writeFiles(home, { "nginx.conf": `daemon off; pid nginx.pid; events {} http { ${http} }` });
+  const nginx = spawn("nginx", ["-p", home, "-c", "nginx.conf", "-e", "stderr"], {
+    stdio: "inherit",
+    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  });
+  await once(nginx, "spawn");
+  onTestFinished(() => nginx.kill());
+  await vi.waitFor(() => exchange(port, "/"), 10_000);
+  return port;
+}
+
+/** Serves these layers behind the generated configuration, with one file where a build keeps its own. */
+async function behindNginx(makeLayers, defaults) {
+  const { home, remote, port } = await createRemote();
+  const assets = writeFiles(join(remote, "current/dist/assets"), { "a.svg": "<svg/>" });
+  const server = await serve(createApp(...makeLayers(assets)), { port, host: "127.0.0.1", trustProxy: true });
+  onTestFinished(() => server.close({ deadline: 0 }));
+  return { front: await startNginx(home, remote, defaults), port };
+}
 
 test("nginx, with the generated configuration, stands in front of the latest release", async () => {
   const { home, remote, push } = await createRemote();
@@ -16,18 +48,7 @@ test("nginx, with the generated configuration, stands in front of the latest rel
   expect((await push({ "pages/index.xnode": "second" })).code).toBe(0);
   await server.printed(/Reloaded/);
 
-  const front = await freePort();
-  const given = readFileSync(join(remote, "nginx.conf"), "utf8").replace("listen 80;", `listen 127.0.0.1:${front};`);
-  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-    .map((name) => `${name}_temp_path ${name};`)
-    .join(" ");
-  writeFiles(home, { "nginx.conf": `daemon off; pid nginx.pid; events {} http { access_log off; ${paths} ${given} }` });
-  const nginx = spawn("nginx", ["-p", home, "-c", "nginx.conf", "-e", "stderr"], {
-    stdio: "inherit",
-    env: { PATH: `${process.env.PATH}:/usr/sbin` },
-  });
-  await once(nginx, "spawn");
-  onTestFinished(() => nginx.kill());
+  const front = await startNginx(home, remote);
   await expect.poll(async () => (await exchange(front, "/")).text, { timeout: 10_000 }).toBe("second");
 
   expect((await server.get("/a.css")).text).toBe("");
@@ -49,3 +70,53 @@ test("nginx, with the generated configuration, stands in front of the latest rel
     expect.stringContaining(`5700 127.0.0.1:${front} `),
   ]);
 }, 240_000);
+
+test("a file that nginx sends has each header of helmet and cors, once", async () => {
+  const sendfile = { header: "X-Accel-Redirect", prefix: "/_sendfile" };
+  const { front, port } = await behindNginx((assets) => [
+    fromNode(helmet({ crossOriginEmbedderPolicy: true })),
+    fromNode(cors({ origin: true, credentials: true, exposedHeaders: "etag" })),
+    staticFiles(diskFiles(assets), { sendfile }),
+  ]);
+  const origin = { origin: "https://other.test" };
+  const { headers } = await exchange(port, "/a.svg", origin);
+  for (const name of ["x-accel-redirect", "content-length", "date", "connection"]) delete headers[name];
+  expect(Object.keys(headers).length).toBeGreaterThan(15);
+  expect(await exchange(front, "/a.svg", origin)).toMatchObject({ text: "<svg/>", headers });
+});
+
+test("the size of a body is left to the site", async () => {
+  const upload = async ({ body, succeed }) => succeed([(await body()).a.length]);
+  const { front } = await behindNginx(() => [controller({ limits: { size: 3_000_000 } }).post("**", upload)]);
+  const post = (size) =>
+    exchange(
+      front,
+      "/",
+      { "content-type": "application/json" },
+      { method: "POST", body: `{"a":"${"x".repeat(size)}"}` },
+    );
+  expect((await post(2_000_000)).text).toBe("[2000000]");
+  expect(await post(3_000_000)).toMatchObject({ status: 413, text: expect.stringContaining("3000000 bytes") });
+});
+
+test("a full session has room beside 4 KB of other cookies", async () => {
+  const fill = async ({ session: open, succeed }) => {
+    const store = await open();
+    const had = store.get("a")?.length ?? 0;
+    store.set("a", "x".repeat(5800));
+    return succeed([had]);
+  };
+  const { front } = await behindNginx(() => [session({ secret: SECRET }), controller().get("**", fill)]);
+  const cookie = `${cookiesOf(await exchange(front, "/"))}; other=${"x".repeat(4000)}`;
+  expect((await exchange(front, "/", { cookie })).text).toBe("[5800]");
+});
+
+test("a quiet WebSocket outlasts nginx's own time limit", async () => {
+  const echo = (request) => upgradeWebSocket(request, { message: (socket, text) => socket.send(text) });
+  const { front } = await behindNginx(() => [echo], "proxy_read_timeout 500ms;");
+  const { socket, messages } = await openWebSocket(`http://127.0.0.1:${front}/`);
+  onTestFinished(() => socket.terminate());
+  await sleep(1500);
+  socket.send("still here");
+  await expect.poll(() => messages).toEqual(["still here"]);
+});

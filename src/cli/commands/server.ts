@@ -15,7 +15,7 @@ export const help = `Usage: utopia server create DIR [options]
   --workers N     default: 2
 
 Run it on the server. DIR becomes a git remote: each push is installed and built beside the live
-release, and takes over only if it builds and starts. DIR also gets a .env with a fresh secret,
+release, and takes over only if its built server starts and answers. DIR also gets a .env with a fresh secret,
 a start script, a systemd unit and an nginx configuration.`;
 
 const OPTIONS = {

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { LaunchReport } from "../../../adapters/node/launch.ts";
 import { explain, Mistake } from "../../base/mistake.ts";
 import { count } from "../terminal.ts";
+import { type PinnedEntry, pinEntry } from "./pinned-entry.ts";
 
 /** A build that is ready to be served. */
 export interface Release {
@@ -57,11 +58,13 @@ export async function supervise(size: number, prepare: () => Promise<Release>, p
 /** The workers of one release. */
 class Crew {
   readonly #release: Release;
+  readonly #entry: PinnedEntry;
   readonly #workers = new Set<Worker>();
   #stopping = false;
 
   constructor(release: Release) {
     this.#release = release;
+    this.#entry = pinEntry(release.entry);
   }
 
   async start(size: number): Promise<string> {
@@ -77,10 +80,11 @@ class Crew {
   async stop(): Promise<void> {
     this.#stopping = true;
     await Promise.all([...this.#workers].map(dismiss));
+    this.#entry.remove();
   }
 
   async #hire(): Promise<string> {
-    cluster.setupPrimary({ exec: this.#release.entry, args: [], execArgv: ["--enable-source-maps"] });
+    cluster.setupPrimary({ exec: this.#entry.path, args: [], execArgv: ["--enable-source-maps"] });
     const worker = cluster.fork({ ...this.#release.env, UTOPIA_WORKER: "1" });
     this.#workers.add(worker);
     closeHandoverOnExit(worker);
