@@ -3,6 +3,7 @@ import { checkOption } from "../../src/base/options.ts";
 import { afterNext } from "../../src/core/answer.ts";
 import type { Layer } from "../../src/core/contract.ts";
 import { getPlatform } from "../../src/core/platform.ts";
+import { noteForeignRouting } from "../../src/core/spelling.ts";
 import { follow, stateOf } from "../../src/core/visit.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 
@@ -25,6 +26,9 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
   return async (request, next) => {
     let thrown: { error: unknown } | undefined;
     const passOn = async (context: Context): Promise<void> => {
+      // Middleware that has set `c.res` and then called `next` has answered.
+      if (context.finalized) return;
+      noteForeignRouting(request);
       try {
         const response = await afterNext(next, follow(request, await requestOf(context)));
         setResponse(context, keepHeaders(context, request)(response));

@@ -3,8 +3,10 @@ import { afterNext } from "../../src/core/answer.ts";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { mount } from "../../src/core/mount.ts";
+import { noteForeignRouting } from "../../src/core/spelling.ts";
 import { beginVisit, pathOf } from "../../src/core/visit.ts";
 import { joinSegments } from "../../src/http/path.ts";
+import { discard } from "../../src/http/response.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../src/site/error-page.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 
@@ -22,7 +24,10 @@ export function toHono(target: Layer | App): MiddlewareHandler {
   return async (context, next) => {
     const arrived = context.req.raw;
     const own = beginVisit(arrived, context.env, executionContextOf(context));
+    noteForeignRouting(arrived);
     followRaw(context);
+    // Middleware that has set `c.res` and then called `next` has answered, and Hono ignores a later handler's answer.
+    const isAnswered = context.finalized;
     const withHonoHeaders = keepHeaders(context, arrived);
     const depth = prefixDepth(context.req.routePath);
     let passed = false;
@@ -46,7 +51,9 @@ export function toHono(target: Layer | App): MiddlewareHandler {
       );
     };
 
-    setResponse(context, await answer(run, arrived, laterRoutes, own));
+    const response = await answer(run, arrived, laterRoutes, own);
+    if (isAnswered && !passed) discard(response);
+    else setResponse(context, response);
   };
 }
 

@@ -32,6 +32,8 @@ export async function withoutStaleEncoding(response: Response): Promise<Response
   // Bun can be told not to decode, and older runtimes do not know zstd.
   const isSurelyDecoded = response.url !== "" && coding !== "zstd" && !("Bun" in globalThis);
   if (!isSurelyDecoded) {
+    // A range need not start where the coding does.
+    if (response.status === 206) return response;
     const sample = await sampleOf(response);
     if (!sample || canStart(sample)) return response;
   }

@@ -7,6 +7,7 @@ export class Departure {
 
   constructor(outgoing: NodeResponse) {
     this.#outgoing = outgoing;
+    if (outgoing.socket === null) closeWithConnection(outgoing);
   }
 
   get signal(): AbortSignal {
@@ -27,4 +28,16 @@ export class Departure {
     if (hasClosed(outgoing)) check();
     else outgoing.setMaxListeners(0).on("close", check);
   }
+}
+
+/** Node 20 tells a pipelined response nothing if the connection closes while it waits for its turn. */
+function closeWithConnection(outgoing: NodeResponse): void {
+  const { socket } = outgoing.req;
+  const close = (): void => {
+    if (outgoing.destroyed) return;
+    outgoing.destroyed = true;
+    outgoing.emit("close");
+  };
+  socket?.setMaxListeners?.(0).once("close", close);
+  outgoing.once("socket", () => socket?.off("close", close));
 }

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
+import type { Socket } from "node:net";
 import { REPLAY_LIMIT } from "../message/upload.ts";
 import type { NodeResponse } from "./send.ts";
 
@@ -27,6 +28,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   /** What has been read from the socket, once the response has ended, and not yet from the stream. */
   #ahead: Uint8Array[] = [];
   #aheadSize = 0;
+  /** Set once the response has ended, after which only the socket tells that the connection has closed. */
+  #socket: Socket | undefined;
   #giveUpTimer: ReturnType<typeof setTimeout> | undefined;
   #released = false;
   #wake: (() => void) | undefined;
@@ -80,6 +83,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     // Before Node's own listener, which throws away a body that nothing has begun to read.
     outgoing.prependOnceListener("finish", () => {
       if (incoming.readableEnded) return;
+      if (incoming.httpVersionMajor === 1) this.#socket = incoming.socket;
       incoming.on("readable", () => this.#readAhead());
       this.#readAhead();
       this.#wake?.();
@@ -109,7 +113,9 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
       if (this.#ahead.length > 0) return this.#takeAhead();
       if (incoming.readableLength > 0) return this.#take();
       if (this.#hasArrived()) return undefined;
-      if (incoming.destroyed || incoming.aborted) throw new Error("The client left before it had sent the whole body.");
+      if (incoming.destroyed || incoming.aborted || this.#socket?.destroyed) {
+        throw new Error("The connection closed before the whole body had arrived.");
+      }
       await this.#change();
     }
   }
@@ -136,11 +142,13 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     return new Promise((resolve) => {
       const wake = (): void => {
         for (const event of EVENTS) this.#incoming.off(event, wake);
+        this.#socket?.off("close", wake);
         this.#wake = undefined;
         resolve();
       };
       this.#wake = wake;
       for (const event of EVENTS) this.#incoming.on(event, wake);
+      this.#socket?.on("close", wake);
     });
   }
 

@@ -31,6 +31,8 @@ export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeRe
 /** Sends a response. If that fails, it logs why, and answers 500 or, once the head is out, breaks the connection. */
 export function deliver(response: Response, request: Request, outgoing: NodeResponse): Promise<void> {
   return send(response, outgoing).catch((error: unknown) => {
+    // A body that was fetched with the request's signal fails when the client leaves, which is no fault.
+    if (hasClosed(outgoing) && error === request.signal.reason) return;
     logError(error, request);
     if (outgoing.headersSent) return void outgoing.destroy(error as Error);
     for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
@@ -42,6 +44,8 @@ export function deliver(response: Response, request: Request, outgoing: NodeResp
 
 /** Writes a response at the client's pace. When its body fails this rejects, and the caller breaks the connection. */
 export async function send(given: Response, outgoing: NodeResponse): Promise<void> {
+  // By this header a Hono handler says that it writes to `c.env.outgoing` itself.
+  if (given.headers.has("x-hono-already-sent")) return;
   checkUnread(given);
   const response = given.headers.has("content-encoding") ? await withoutStaleEncoding(given) : given;
   if (hasClosed(outgoing) || outgoing.headersSent) return discard(response);

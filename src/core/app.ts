@@ -39,14 +39,13 @@ export function createApp(...layers: Layer[]): App {
 export function asLayer(target: App | Layer, owner: string): Layer {
   if (typeof target === "function") return adopt(target);
   checkOption(typeof target?.fetch === "function", owner, "give a layer, or an app with a fetch method.");
-  return made.get(target)?.stack ?? fetchingLayer(target);
+  const ours = made.get(target);
+  // A guard or a monitoring library may have put a `fetch` of its own on one of our apps.
+  return ours?.fetch === target.fetch ? ours.stack : fetchingLayer(target);
 }
 
 export function asHandler(app: App, owner: string): Handler {
-  const layer = asLayer(app, owner);
-  // A monitoring library may have put a `fetch` of its own on one of our apps.
-  const isWrapped = made.has(app) && made.get(app)?.fetch !== app.fetch;
-  return handlerOf(isWrapped ? fetchingLayer(app) : layer);
+  return handlerOf(asLayer(app, owner));
 }
 
 function handlerOf(layer: Layer): Handler {

@@ -5,6 +5,7 @@ import { escapeSegment } from "../url/escape.ts";
 import { asLayer } from "./app.ts";
 import { builtIn } from "./boundary.ts";
 import type { App, Layer } from "./contract.ts";
+import { checkSpelling } from "./spelling.ts";
 import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
 
 /**
@@ -24,6 +25,7 @@ export function mount(prefix: string, target: Layer | App): Layer {
   return builtIn((request, next) => {
     const path = pathOf(request);
     if (!startsWith(path, segments)) return next(request);
+    checkSpelling(request);
     const { base, depth } = stateOf(request);
     const inner = rewrite(request, pathAfter(path, segments.length), base + spelled);
 

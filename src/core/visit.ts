@@ -76,12 +76,16 @@ export function pathOf(request: Request): Path {
   return state.path;
 }
 
-/** Makes `to`, which a layer hands on in place of `from`, part of the same visit. */
+/** Gives `to`, which a layer hands on in place of `from`, as part of the same visit. */
 export function follow(from: Request, to: Request): Request {
   if (to === from) return to;
   const { visit, base, depth } = stateOf(from);
-  if (SideTable.get(to)?.visit !== visit) attach(to, visit, base, depth);
-  return to;
+  const earlier = SideTable.get(to)?.visit;
+  if (earlier === visit) return to;
+  // A layer may hand on one constant request for all visitors, who must not share its state.
+  const own = earlier && !to.body ? new Request(to) : to;
+  attach(own, visit, base, depth);
+  return own;
 }
 
 /** The request as any code but ours must get it: the platform's own `Request`, with the same state. */

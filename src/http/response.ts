@@ -45,11 +45,22 @@ export function checkUnread({ bodyUsed }: Response): void {
   throw new TypeError("The response's body has been read already. Make a new Response for each request, or clone it.");
 }
 
+const bodyOwners = /* @__PURE__ */ new WeakMap<ReadableStream, Response>();
+
+/** A response's body, for use in another. Node cancels an unread body once the response that it came in is collected. */
+export function borrowBody(response: Response): Response["body"] {
+  const { body } = response;
+  if (body && !bodyOwners.has(body)) bodyOwners.set(body, response);
+  return body;
+}
+
 /** A response with the same status, headers and body, whose headers are its own and can be changed. */
 export function copyResponse(response: Response): Response {
   checkUnread(response);
   // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
-  const { headers, status, statusText, body } = response;
+  const { headers, status, statusText } = response;
+  // node-fetch gives even a 204 a body.
+  const body = hasNoBody(status) ? null : borrowBody(response);
   // Deno's handshake works only as the very object that Deno made, and belongs to one visitor anyway.
   if (status === 101 && "Deno" in globalThis) return response;
   // Workers takes what no property shows, such as `encodeBody`, only from a response itself.

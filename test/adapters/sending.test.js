@@ -1,12 +1,15 @@
 import { once } from "node:events";
 import { createReadStream, truncateSync } from "node:fs";
 import { Agent, createServer } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
-import { createApp } from "utopia-fetch";
+import { compose, createApp, localization } from "utopia-fetch";
 import { fromNode, serve, toNode } from "utopia-fetch/node";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { ask, askRaw, open } from "../runtimes/client.js";
@@ -110,6 +113,61 @@ describe.each([
     onTestFinished(() => agent.destroy());
     await ask(url, { method: "POST", body: Buffer.alloc(5_000_000), agent });
     expect(await size).toBe(5_000_000);
+  });
+
+  test("fails a late read, and does not leave it waiting, when the client leaves midway", async () => {
+    let late;
+    const url = await start((request) => {
+      late = request.text().catch(({ message }) => message);
+      return new Response(null, { status: 202 });
+    });
+    await askRaw(new URL(url).port, "POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nhalf");
+    expect(await late).toMatch(/closed before the whole body/);
+  });
+
+  test("tells each pipelined request that its client has left", async () => {
+    const signals = [];
+    const url = await start(({ signal }) => new Promise(() => signals.push(signal)));
+    const socket = connect(new URL(url).port, "127.0.0.1");
+    socket.write("GET / HTTP/1.1\r\nHost: a\r\n\r\n".repeat(3));
+    await expect.poll(() => signals.length).toBe(3);
+    socket.destroy();
+    await expect.poll(() => signals.map(({ aborted }) => aborted)).toEqual([true, true, true]);
+  });
+
+  test("keeps the Content-Encoding of a range from the middle of a compressed body", async () => {
+    const init = { status: 206, headers: { "content-encoding": "gzip", "content-range": "bytes 5-6/30" } };
+    expect((await ask(await start(() => new Response("ab", init)))).headers["content-encoding"]).toBe("gzip");
+  });
+
+  test("logs nothing when a client leaves a stream that was fetched for it", async () => {
+    const errors = loggedErrors();
+    let left;
+    const upstream = await served(({ signal }) => {
+      left = once(signal, "abort");
+      return new Response(new ReadableStream({ start: (controller) => controller.enqueue(new Uint8Array(1)) }));
+    });
+    (await open(await start((request) => fetch(upstream, request)))).destroy();
+    await left;
+    await sleep(20);
+    expect(errors).toEqual([]);
+  });
+
+  test("keeps a fetched body and a clone's alive through a garbage collection", async () => {
+    setFlagsFromString("--expose-gc");
+    const collect = runInNewContext("gc");
+    const upstream = await served(() => new Response("fetched"));
+    const cache = async (_request, next) => {
+      const response = await next();
+      const clone = response.headers.has("x-clone") ? response.clone() : undefined;
+      for (let round = 0; round < 3; round++) await sleep(5, collect());
+      await clone?.text();
+      return response;
+    };
+    for (const inner of [() => fetch(upstream), () => new Response("fetched", { headers: { "x-clone": "1" } })]) {
+      const url = await start(compose(cache, localization({ locales: ["en"] }), inner));
+      expect((await ask(url)).text).toBe("fetched");
+    }
   });
 
   test("stops waiting for a reader that has stalled, so that a client which sends all first gets its answer", async () => {

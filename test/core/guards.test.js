@@ -1,11 +1,14 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
 import express from "express";
 import { Hono } from "hono";
 import { Response as UndiciResponse } from "undici";
 import {
   compose,
+  content,
   controller,
+  controllers,
   createApp,
   errorPages,
   exceptions,
@@ -19,7 +22,7 @@ import { fromHono, toHono } from "utopia-fetch/hono";
 import { diskFiles, fromNode, serve, toNode } from "utopia-fetch/node";
 import { fromRack, toRack } from "utopia-fetch/rack";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { ask, exchange, folderWith, loggedErrors, SECRET, textOf } from "../sites.js";
+import { ask, exchange, folderWith, loggedErrors, SECRET, siteWith, textOf } from "../sites.js";
 
 const members = () => new Response("members only");
 const languages = () => localization({ locales: ["en", "de"] });
@@ -129,6 +132,86 @@ test("a refusal stands after @hono/node-server has replaced the global classes",
 
   const answers = await Promise.all(["/json", "/early", "/fail"].map((path) => get(path)));
   expect(answers.map(({ status }) => status)).toEqual([403, 402, 401]);
+
+  // That class checks a header only when it is read, which is when we send it.
+  loggedErrors();
+  expect((await (await host(() => new Response("", { headers: { "x-a": "€" } })))("/")).status).toBe(500);
+});
+
+describe("a guard in another framework's router", () => {
+  const files = diskFiles(folderWith({ "admin/a.txt": "members only", "open/a.txt": "open" }));
+  const CONTROLLER = 'export default () => new Response("members only");';
+  const GUESTS = {
+    files: () => staticFiles(files),
+    "an action": () => controller().on("admin/a.txt", members),
+    "a mount": () => mount("/admin", members),
+    "a folder's controller": async () => controllers(await siteWith({ "admin/controller.js": CONTROLLER })),
+    "a page": async () => content(await siteWith({ "admin/a.txt.xnode": "members only" })),
+  };
+  const inHono = () => new Hono().use("/admin/*", (c) => c.text("no", 403));
+  const inExpress = () => express().use("/admin", (_request, response) => response.sendStatus(403));
+  const ROUTERS = Object.entries({
+    toHono: (guest) => inProcess(inHono().use(toHono(guest))),
+    fromHono: (guest) => inProcess(createApp(fromHono(inHono()), guest)),
+    toNode: (guest) => listening(createServer(inExpress().use(toNode(guest)))),
+    fromNode: (guest) => inProcess(createApp(fromNode(inExpress()), guest)),
+  });
+  const SPELLINGS = ["//admin/a.txt", "/%61dmin/a.txt", "/x/../admin/a.txt", "/x/%2e%2e//%61dmin/a.txt?b"];
+
+  describe.each(ROUTERS)("under %s", (_, route) => {
+    test.each(Object.keys(GUESTS))("covers %s in every spelling", async (name) => {
+      const get = await route(await GUESTS[name]());
+      for (const path of SPELLINGS) {
+        const first = await get(path);
+        expect([path, (first.status === 308 ? await get(first.headers.location) : first).status]).toEqual([path, 403]);
+      }
+    });
+
+    test("leaves alone a path that our layers do not act on, and a URL inside a path", async () => {
+      const get = await route(compose(staticFiles(files), mount("/proxy", members), () => new Response("last")));
+      expect([(await get("/a//%62")).text, (await get("/proxy/https://a.test/")).status]).toEqual(["last", 200]);
+      expect((await get("//open///a.txt?b")).headers.location).toBe("/open/a.txt?b");
+    });
+  });
+
+  test("toNode does not hand the host a path that our guard read as another", async () => {
+    const app = express().use(toNode(mount("/admin", () => new Response("no", { status: 403 }))));
+    const get = await listening(createServer(app.use("/admin", (_request, response) => response.send("members only"))));
+    expect(await get("/admin/../x")).toMatchObject({ status: 308, headers: { location: "/x" } });
+  });
+
+  test("stands when it sets c.res and still calls next", async () => {
+    const refusing = () =>
+      new Hono().use((c, next) => {
+        c.res = c.text("no", 403);
+        return next();
+      });
+    for (const app of [refusing().use(toHono(members)), createApp(fromHono(refusing()), members)]) {
+      expect(await textOf(app, "/")).toBe("no");
+    }
+  });
+});
+
+test.each(HOSTS.filter(([name]) => name === "fetch" || name === "serve"))(
+  "under %s, visitors who are handed on as one constant Request keep their own state",
+  async (_, host) => {
+    const home = new Request("http://site.test/home");
+    const greet = async (request) => new Response((await getSession(await sleep(20, request))).get("name"));
+    const get = await host(compose(session({ secret: SECRET }), signIn, (_request, next) => next(home), greet));
+    const answers = await Promise.all(["Ada", "Bo", "Cy"].map((name) => get("/", { "x-name": name })));
+    expect(answers.map(({ text }) => text)).toEqual(["Ada", "Bo", "Cy"]);
+  },
+);
+
+test("a guard that has been put on an app's fetch holds wherever the app is used", async () => {
+  const app = Object.assign(createApp(members), { fetch: () => new Response("no", { status: 403 }) });
+  for (const get of [
+    inProcess(createApp(mount("/", app))),
+    inProcess(new Hono().use(toHono(app))),
+    await listening(createServer(toNode(app))),
+  ]) {
+    expect((await get("/")).status).toBe(403);
+  }
 });
 
 test("an HTTP client's error, which has a status and headers, is not taken for an answer", async () => {

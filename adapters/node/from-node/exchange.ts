@@ -4,6 +4,7 @@ import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts
 import { afterNext } from "../../../src/core/answer.ts";
 import type { Next } from "../../../src/core/contract.ts";
 import { FAILURE, failureResponse, logError } from "../../../src/core/failure.ts";
+import { noteForeignRouting } from "../../../src/core/spelling.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isAcceptance } from "../../../src/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
@@ -128,6 +129,7 @@ export class Exchange {
 
   #askNext(): void {
     this.#passed = true;
+    noteForeignRouting(this.#request);
     attempt<unknown>(
       () => andThen(afterNext(this.#next, this.#incoming.handOn()), (response) => this.#relay(response)),
       (failure) => this.#fail(failure, () => failureResponse(failure, this.#request)),

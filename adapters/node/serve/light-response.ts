@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
-import { copyResponse, type HeaderEditor, hasNoBody } from "../../../src/http/response.ts";
+import { borrowBody, copyResponse, type HeaderEditor, hasNoBody } from "../../../src/http/response.ts";
 import { isServersOwn, sendsBody } from "../send.ts";
 import { FieldEditor, fieldsOf, type HeaderFields, headersOf } from "./header-fields.ts";
 
@@ -80,7 +80,7 @@ export class LightResponse {
 
   clone(): Response {
     const isUntouched = !this.#native && isWhole(this.#body);
-    const body = isUntouched ? this.#body : this.#toNative().clone().body;
+    const body = isUntouched ? this.#body : borrowBody(this.#toNative().clone());
     return new LightResponse(body, this.#status, this.#statusText, this.#currentFields()) as unknown as Response;
   }
 
@@ -90,9 +90,9 @@ export class LightResponse {
   }
 
   static #copyNative(response: Response): LightResponse | Response {
-    const { status, statusText, headers, body } = response;
+    const { status, statusText, headers } = response;
     if (!isSendable(status) || response.bodyUsed) return copyResponse(response);
-    return new LightResponse(body, status, statusText, fieldsOf(headers));
+    return new LightResponse(hasNoBody(status) ? null : borrowBody(response), status, statusText, fieldsOf(headers));
   }
 
   #currentFields(): HeaderFields {

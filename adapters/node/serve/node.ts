@@ -70,6 +70,5 @@ function badPath(): Response {
 
 function writeResponse(response: Response, request: Request, outgoing: ServerResponse): void {
   if (LightResponse.write(response, outgoing)) return;
-  // By this header a Hono handler says that it writes to `c.env.outgoing` itself.
-  if (!response.headers.has("x-hono-already-sent")) void deliver(response, request, outgoing);
+  void deliver(response, request, outgoing);
 }

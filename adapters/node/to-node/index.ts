@@ -5,6 +5,7 @@ import { answer, asLayer, notFound } from "../../../src/core/app.ts";
 import type { App, Layer } from "../../../src/core/contract.ts";
 import { reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
+import { hasResolvedStep, noteForeignRouting, redirectToPlainSpelling } from "../../../src/core/spelling.ts";
 import { attach, Visit } from "../../../src/core/visit.ts";
 import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
 import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
@@ -84,13 +85,17 @@ async function handle(
   const parts = { method: incoming.method ?? "GET", headers, body };
   const request = new NativeRequest(arrival.origin + arrival.target, parts, new Departure(outgoing));
 
+  const target = incoming.originalUrl ?? arrival.target;
   let passed: Request | undefined;
   const last = (handed: Request = request): Response => {
     if (!next || ASKED_FOR_ERROR_PAGE.get(request)) return notFound(request);
+    // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
+    if (hasResolvedStep(target)) return redirectToPlainSpelling(request);
     passed = handed;
     return createResponse("Not Found", 404, { "content-type": UNANSWERED });
   };
   const visit = beginMounted(request, incoming, arrival);
+  if (next || incoming.originalUrl) noteForeignRouting(request, target);
   let response = await answer(layer, request, last, visit, next ? undefined : reportFailure);
   if (response.headers.get("content-type") === UNANSWERED) {
     // With another status it is a layer's refusal that borrowed the headers.

@@ -3,6 +3,7 @@ import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend, respondWithText } from "../../core/respond.ts";
+import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { type HeaderRecord, malformedPath, mergeHeaders } from "../../http/response.ts";
@@ -37,6 +38,7 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
   const catalog: Catalog = { library, links: new LinkIndex(site, library), namespaces: readNamespaces(options) };
 
   function render(request: Request, path: string, { template, suffix }: Version): Awaitable<Response> {
+    checkSpelling(request);
     const page = new Page(request, catalog, path, suffix);
     const written = andThen(template(page, NO_ATTRIBUTES, "", undefined, 0), (html) => page.finish(html));
     return andThen(written, (html) => send(request, html, page.locale));

@@ -2,6 +2,7 @@ import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import { compose } from "../../core/compose.ts";
 import type { Layer, Next } from "../../core/contract.ts";
+import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { SURVEY } from "../../site/survey.ts";
@@ -60,6 +61,7 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
 
   const layer = builtIn((request, next) => {
     if (pathOf(request).malformed) return malformedPath();
+    checkSpelling(request);
     const { depth } = stateOf(request);
     if (!wrapper) return dispatch(plan, new Context(request, depth, settings), next);
     return wrapper(request, (handed = request) => dispatch(plan, new Context(handed, depth, settings), next));

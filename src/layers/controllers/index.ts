@@ -1,6 +1,7 @@
 import { checkOption } from "../../base/options.ts";
 import { adopt, builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
+import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { isSite, type Site } from "../../site/site.ts";
@@ -34,6 +35,7 @@ export function controllers(site: Site): Layer {
     let folder: Folder | undefined = root;
     for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
       if (!folder.layer || passed.includes(folder)) continue;
+      checkSpelling(request);
       const through = [...passed, folder];
       state.depth = depth;
       return folder.layer(request, (handed = request) => enter(handed, next, through));

@@ -4,6 +4,7 @@ import { afterNext } from "../../core/answer.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { amend, respond } from "../../core/respond.ts";
+import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { addVary, discard, type HeaderRecord, malformedPath } from "../../http/response.ts";
@@ -33,6 +34,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
   function answer(request: Request, file: StaticFile | undefined, locale?: string): Awaitable<Response | undefined> {
     const type = file && typeOf(file.path);
     if (!type) return undefined;
+    checkSpelling(request);
     const headers: HeaderRecord = { "content-type": type };
     const caching = typeof cacheControl === "function" ? cacheControl(file) : cacheControl;
     if (caching) headers["cache-control"] = caching;

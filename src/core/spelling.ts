@@ -1,0 +1,37 @@
+import { pathnameOf, searchOf } from "../http/path.ts";
+import { respond } from "./respond.ts";
+import { Slot, stateOf } from "./visit.ts";
+
+/** Set when another framework's router has seen the path in a spelling that it may read otherwise than we do. */
+const AMBIGUOUS_PATH = new Slot<true>();
+
+/** A repeated slash, but for that of a URL inside the path, or an escaped letter, digit, `-`, `.` or `_`. */
+const NEEDLESS = /(?<![:/])\/{2,}|%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/gi;
+
+/** A backslash or a dot segment, which a `Request`'s URL no longer shows. */
+const RESOLVED_STEP = /\\|\/(?:\.|%2e){1,2}(?:\/|$)/i;
+
+/**
+ * Called by an adapter whose framework has routed the request. That may not read `//admin` or `/%61dmin` as `/admin`,
+ * as our layers do, and so may have skipped a guard. `target` is what it routed by, if that is not the request's URL.
+ */
+export function noteForeignRouting(request: Request, target = ""): void {
+  const path = pathnameOf(stateOf(request).visit.url);
+  if (path.search(NEEDLESS) >= 0 || hasResolvedStep(target)) AMBIGUOUS_PATH.set(request, true);
+}
+
+export function hasResolvedStep(target: string): boolean {
+  return RESOLVED_STEP.test(target.replace(/[?#].*/s, ""));
+}
+
+/** Called by a layer that is about to act on the path. Throws a redirect where that could get round such a guard. */
+export function checkSpelling(request: Request): void {
+  if (AMBIGUOUS_PATH.get(request)) throw redirectToPlainSpelling(request);
+}
+
+/** A redirect to the visitor's URL in the spelling that every router reads alike. */
+export function redirectToPlainSpelling(request: Request): Response {
+  const { url } = stateOf(request).visit;
+  const path = pathnameOf(url).replace(NEEDLESS, (found) => (found.startsWith("%") ? decodeURIComponent(found) : "/"));
+  return respond(request, null, 308, { location: path + searchOf(url) });
+}
