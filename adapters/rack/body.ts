@@ -1,4 +1,4 @@
-import { concatenate } from "./input.ts";
+import { concatenate } from "../../src/base/bytes.ts";
 import type { RackInput, RackStream } from "./protocol.ts";
 import { describe } from "./triple.ts";
 import { writtenChunks } from "./writer.ts";

@@ -1,3 +1,4 @@
+import { concatenate } from "../../src/base/bytes.ts";
 import type { Upload } from "../message/upload.ts";
 import type { RackInput } from "./protocol.ts";
 
@@ -68,14 +69,4 @@ export class Input implements RackInput {
     this.#rest = undefined;
     return rest ?? this.#upload.read();
   }
-}
-
-export function concatenate(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
-  const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    whole.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return whole;
 }

@@ -3,10 +3,12 @@ import { checkNames, checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
 import { discard } from "../http/response.ts";
 import { REDIRECT_STATUSES } from "../site/location.ts";
+import { type ClientBody, readBody } from "./body.ts";
 import { parseDocument } from "./document.ts";
+import type { ClientEvent } from "./events.ts";
 import { type FormValues, submissionOf } from "./form.ts";
 
-export type { FormValues };
+export type { ClientEvent, FormValues };
 
 export interface ClientOptions {
   /** Default: `http://localhost`. */
@@ -17,12 +19,17 @@ export interface ClientOptions {
   env?: object;
 }
 
-/** A response that has been read, after any redirects. */
+/** A response that has been read, after any redirects. An event stream has been read only as far as it has come. */
 export interface ClientPage {
   readonly url: URL;
   readonly status: number;
   readonly headers: Headers;
+  /** The body, with any compression undone. */
+  readonly bytes: Uint8Array;
+  /** The bytes as UTF-8. */
   readonly text: string;
+  /** The events of a `text/event-stream`. To leave the stream, break out of the loop or call `return()`. */
+  readonly events: AsyncIterableIterator<ClientEvent>;
   /** The text as a linkedom document. */
   readonly document: Document;
   json<Value = unknown>(): Value;
@@ -65,11 +72,13 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
 
   async function visit(url: URL, init: RequestInit = {}, hops = 0): Promise<ClientPage> {
     if (hops > MOST_REDIRECTS) throw new Error(`${url.pathname} still redirects after ${MOST_REDIRECTS} steps.`);
-    const response = await send(url, init);
+    const leaving = new AbortController();
+    const signal = init.signal ? AbortSignal.any([init.signal, leaving.signal]) : leaving.signal;
+    const response = await send(url, { ...init, signal });
     const isRedirect = REDIRECT_STATUSES.some((status) => status === response.status) && init.redirect !== "manual";
     const location = isRedirect ? response.headers.get("location") : null;
     const target = location === null ? undefined : new URL(location, url);
-    if (target?.origin !== url.origin) return pageOf(url, response, await response.text());
+    if (target?.origin !== url.origin) return pageOf(url, response, await readBody(response, () => leaving.abort()));
 
     discard(response);
     const method = init.method?.toUpperCase() ?? "GET";
@@ -77,7 +86,7 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
     return visit(target, becomesGet ? { ...init, method: "GET", body: null } : init, hops + 1);
   }
 
-  function pageOf(url: URL, { status, headers }: Response, text: string): ClientPage {
+  function pageOf(url: URL, { status, headers }: Response, body: ClientBody): ClientPage {
     let parsed: Document | undefined;
     function find(selector: string): Element {
       const element = page.document.querySelector(selector);
@@ -89,12 +98,18 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
       url,
       status,
       headers,
-      text,
+      get bytes() {
+        return body.bytes();
+      },
+      get text() {
+        return new TextDecoder().decode(body.bytes());
+      },
+      events: body.events ?? noEvents(url, status),
       get document() {
-        parsed ??= parseDocument(text);
+        parsed ??= parseDocument(page.text);
         return parsed;
       },
-      json: () => JSON.parse(text),
+      json: () => JSON.parse(page.text),
       async click(selector) {
         const href = find(selector).getAttribute("href");
         if (href === null) throw new Error(`"${selector}" is no link. To press a button, use submit.`);
@@ -112,4 +127,9 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
     get: (path) => visit(new URL(path, origin)),
     fetch: (path, init) => visit(new URL(path, origin), init),
   };
+}
+
+// biome-ignore lint/correctness/useYield: it fails when it is read, so that a page can still be printed and compared
+async function* noEvents({ pathname }: URL, status: number): AsyncGenerator<ClientEvent> {
+  throw new Error(`${pathname} is no event stream. It answered ${status}.`);
 }
