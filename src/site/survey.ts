@@ -9,6 +9,8 @@ export class Survey {
   /** The maps of the `redirects` layers that the request passed. */
   readonly redirects: Readonly<Record<string, string>>[] = [];
   readonly moved: (readonly [from: string, to: string])[] = [];
+  /** The templates that were rendered as pages, below `pages/` and without a suffix. */
+  readonly rendered: string[] = [];
   /** Whether a controller looked for a prefix in the path and found none. */
   missedPrefix = false;
 }

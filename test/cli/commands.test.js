@@ -179,8 +179,90 @@ describe("check", () => {
   });
 });
 
+describe("check, on a page that answers 404", () => {
+  test("fails when nothing renders it", async () => {
+    const app = 'import { createApp } from "utopia-fetch"; export default () => createApp();';
+    expect(await utopia("check", folderWith({ "app.js": app, "pages/a.xnode": "" }))).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/^error \/a has a template, but answers 404/m),
+    });
+  });
+
+  test("notes one that a controller hides, and passes over an error page and another locale's page", async () => {
+    const site = folderWith({
+      "app.js": stack(LOCALES),
+      "pages/index.xnode": "",
+      "pages/only.de.xnode": "",
+      "pages/missing.xnode": "<?js response.status = 404 ?>",
+      "pages/hidden/a.xnode": "",
+      "pages/hidden/controller.js": 'export default () => new Response("", { status: 404 });',
+    });
+    const { code, stdout } = await utopia("check", site, "--no-translations");
+    expect([code, stdout.match(/^(?:error|note).*/gm)]).toEqual([
+      0,
+      [expect.stringMatching(/^note +\/en\/hidden\/a has a template, but answers 404/)],
+    ]);
+  });
+});
+
 describe("export", () => {
   const read = (...path) => readFileSync(join(...path), "utf8");
+
+  async function exported(files) {
+    const out = join(folderWith(), "out");
+    const { code, stdout, stderr } = await utopia(
+      "export",
+      folderWith({ "pages/index.xnode": "", ...files }),
+      "--out",
+      out,
+    );
+    expect([code, stderr]).toEqual([0, ""]);
+    return { out, notes: stdout.match(/(?<=^note ).*/gm) ?? [] };
+  }
+
+  test("keeps the bytes of files in any encoding", async () => {
+    const files = {
+      "latin.css": Buffer.from('a::after { content: "caf\xe9" }', "latin1"),
+      "japanese.html": Buffer.from('<a href="\x93\xfa\x96\x7b.html">\x83\x5c</a>', "latin1"),
+      "wide.html": Buffer.from("\uFEFF<p>é</p>", "utf16le"),
+      "marked.html": Buffer.from("\uFEFF<p>é</p>"),
+      "marked.css": Buffer.from("\uFEFFa {}"),
+    };
+    const entries = Object.entries(files);
+    const { out } = await exported(Object.fromEntries(entries.map(([name, bytes]) => [`public/${name}`, bytes])));
+    expect(entries.map(([name]) => [name, readFileSync(join(out, name))])).toEqual(entries);
+  });
+
+  test.each(["_static/a.css", "notes.md", ".nojekyll"])("writes .nojekyll for a site with %s", async (name) => {
+    expect(read((await exported({ [`public/${name}`]: "" })).out, ".nojekyll")).toBe("");
+  });
+
+  test("says when two pages want one file, but not when one page has two addresses", async () => {
+    const files = {
+      "pages/blog.xnode": "about",
+      "pages/blog/index.xnode": "list",
+      "public/old/index.html": '<a href="./">',
+    };
+    expect((await exported(files)).notes).toEqual([
+      "/blog/ is left out: its file, blog/index.html, holds /blog, which is another page.",
+    ]);
+  });
+
+  test("gives up on a body that never ends", async () => {
+    const { out, notes } = await exported({
+      "pages/index.xnode": '<a href="/live/events"></a><a href="/live/noise"></a>',
+      "pages/live/controller.js": `export default ({ url }) => url.endsWith("events")
+        ? new Response(new ReadableStream(), { headers: { "content-type": "text/event-stream" } })
+        : new Response(new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(4_000_000)) }));`,
+    });
+    expect([notes, existsSync(join(out, "live"))]).toEqual([
+      [
+        "/live/events is left out: it is an event stream.",
+        "/live/noise is left out: its body did not end within 256 MiB.",
+      ],
+      false,
+    ]);
+  });
 
   test("writes every locale, the redirects and a 404 page, and nothing that is guarded", async () => {
     const out = join(folderWith(), "out");

@@ -6,17 +6,23 @@ import { findUnclosed } from "../crawl/unclosed.ts";
 import { enterSite } from "../environment.ts";
 import { count, paint, withProgress } from "../terminal.ts";
 
-export const help = `Usage: utopia check [dir]
+export const help = `Usage: utopia check [dir] [--no-translations]
+
+  --no-translations   the site is not translated by files, so do not list the pages that lack one
 
 Compiles the site, and requests every page in every locale, and all that they link to, as a visitor
-who is not signed in. Reports pages that throw, dead links, anchors and assets, and unclosed elements;
-then the exit code is 1. Missing translations are notes. Links to other sites are not followed.`;
+who is not signed in. Reports pages that throw or answer 404, dead links, anchors and assets, and
+unclosed elements; then the exit code is 1. Missing translations are notes. Links to other sites are
+not followed.`;
+
+const OPTIONS = { "no-translations": { type: "boolean" } } as const;
 
 /** The pages that have each problem. One in a layout is on every page, and is told once. */
 type Findings = Map<string, Set<string>>;
 
 export async function run(parameters: string[]): Promise<number> {
-  const site = await outline(enterSite(readParameters(parameters, {}, 1).positionals[0]));
+  const { values, positionals } = readParameters(parameters, OPTIONS, 1);
+  const site = await outline(enterSite(positionals[0]));
   const crawler = new Crawler(site.app, "http://localhost");
   const problems: Findings = new Map();
   const notes: Findings = new Map();
@@ -27,7 +33,8 @@ export async function run(parameters: string[]): Promise<number> {
   await withProgress((report) =>
     crawler.crawl([...seeds, ...site.redirects.keys()], ({ address, anchors, status }, body) => {
       report(`Checked ${count(crawler.resources.size, "URL")}`);
-      if (anchors && status < 300) for (const message of findUnclosed(String(body))) add(problems, address, message);
+      if (!anchors || status >= 300 || !("encoding" in body)) return;
+      for (const message of findUnclosed(body.text)) add(problems, address, message);
     }),
   );
 
@@ -54,7 +61,11 @@ export async function run(parameters: string[]): Promise<number> {
     const fault = findFault(crawler.chain(new URL(`http://localhost${path}`)), "");
     if (fault) add(problems, path, `redirects to a dead link: ${target} (${fault})`);
   }
-  for (const [path, message] of missingTranslations(site)) add(notes, path, message);
+  for (const { address, isGuarded } of unreachablePages(site, crawler)) {
+    if (isGuarded) add(notes, address, "has a template, but answers 404. Its controller may mean to");
+    else add(problems, address, "has a template, but answers 404. Does the stack reach content(site)?");
+  }
+  if (!values["no-translations"]) for (const [path, message] of missingTranslations(site)) add(notes, path, message);
   if (crawler.skipped > 0) add(notes, "The site", `has ${count(crawler.skipped, "more URL")}, past the crawl's limits`);
 
   print(problems, paint("red", "error"));
@@ -77,6 +88,21 @@ function findFault(chain: readonly Resource[], hash: string): string | undefined
     new URLSearchParams(`a=${hash.slice(1).replace(/[+&]/g, encodeURIComponent)}`).get("a") ?? "",
   ];
   return names.some((name) => last.anchors?.has(name)) ? undefined : "anchor";
+}
+
+/** The pages that were asked for in a locale that they have, and answered 404 without being rendered. */
+function unreachablePages(
+  { site, routes, localization }: Outline,
+  crawler: Crawler,
+): { address: string; isGuarded: boolean }[] {
+  return routes.flatMap(({ path, template, locales }) => {
+    const isGuarded = Object.keys(site.controllers).some((folder) => path.startsWith(folder));
+    const prefixes = localization ? locales.map((locale) => `/${locale}`) : [""];
+    return prefixes
+      .flatMap((prefix) => crawler.chain(new URL(`http://localhost${prefix}${escapePath(path)}`)).slice(0, 1))
+      .filter(({ status, missedPrefix, rendered }) => status === 404 && !missedPrefix && !rendered.includes(template))
+      .map(({ address }) => ({ address, isGuarded }));
+  });
 }
 
 function missingTranslations({ routes, localization }: Outline): [path: string, message: string][] {

@@ -1,6 +1,7 @@
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
 import { askWithSurvey } from "../../site/survey.ts";
+import { DEADLINE, readText, type TextBody } from "./body.ts";
 import { type Mention, readPage, readStyle } from "./references.ts";
 
 /** What one URL answered. */
@@ -13,6 +14,8 @@ export interface Resource {
   readonly errors: readonly unknown[];
   /** Whether a controller above it wanted a prefix, such as an id, that the URL did not have. */
   readonly missedPrefix: boolean;
+  /** The templates that were rendered as pages for it. */
+  readonly rendered: readonly string[];
   /** Only HTML has them. */
   readonly anchors: ReadonlySet<string> | undefined;
   /** What it names on this site. */
@@ -20,13 +23,12 @@ export interface Resource {
 }
 
 /** Is given each resource with its body: the text of HTML and CSS, else the unread response. */
-export type Visitor = (resource: Resource, body: string | Response) => void | Promise<void>;
+export type Visitor = (resource: Resource, body: TextBody | Response) => void | Promise<void>;
 
 /** Links can go on without end, as a calendar's do. */
 const MOST_FOUND_URLS = 100_000;
 const MOST_QUERIES_OF_A_PATH = 25;
 const DEEPEST_PATH = 32;
-const DEADLINE = 30_000;
 
 export const addressOf = ({ pathname, search }: URL): string => pathname + search;
 
@@ -54,7 +56,7 @@ export class Crawler {
       const [resource, body] = await this.#fetch(address);
       this.resources.set(address, resource);
       await visit(resource, body);
-      if (typeof body !== "string" && !body.bodyUsed) discard(body);
+      if (!("encoding" in body) && !body.bodyUsed) discard(body);
       for (const url of [resource.location, ...resource.mentions.map((mention) => mention.url)]) {
         if (url?.origin === this.#origin && this.#isNew(addressOf(url)) && this.#isWithinLimits(url))
           queue.push(addressOf(url));
@@ -74,7 +76,7 @@ export class Crawler {
     return chain;
   }
 
-  async #fetch(address: string): Promise<[Resource, string | Response]> {
+  async #fetch(address: string): Promise<[Resource, TextBody | Response]> {
     const url = this.#origin + address;
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<never>((_, reject) => {
@@ -90,24 +92,26 @@ export class Crawler {
           location: undefined,
           errors: [error],
           missedPrefix: false,
+          rendered: [],
           anchors: undefined,
           mentions: [],
         },
-        "",
+        { text: "", encoding: "utf8" },
       ];
     } finally {
       clearTimeout(timer);
     }
   }
 
-  async #read(address: string, url: string): Promise<[Resource, string | Response]> {
+  async #read(address: string, url: string): Promise<[Resource, TextBody | Response]> {
     const { response, survey } = await askWithSurvey(
       this.#app,
       new Request(url, { headers: { accept: "text/html,*/*" } }),
     );
     const { status, headers } = response;
     const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
-    const text = type ? await response.text() : undefined;
+    const body = type ? await readText(response) : undefined;
+    const text = body?.text.replace(/^\uFEFF/, "");
     const page = type === "html" ? readPage(text ?? "") : undefined;
     const base = resolve(page?.base ?? "", url) ?? url;
     const mentions = (page?.mentions ?? readStyle(text ?? "")).flatMap((mention) => {
@@ -116,12 +120,15 @@ export class Crawler {
     });
     const target = status >= 300 && status < 400 ? headers.get("location") : null;
     const location = target === null ? undefined : resolve(target, url);
-    const { errors, missedPrefix } = survey;
-    return [{ address, status, location, errors, missedPrefix, anchors: page?.anchors, mentions }, text ?? response];
+    const { errors, missedPrefix, rendered } = survey;
+    const anchors = page?.anchors;
+    return [{ address, status, location, errors, missedPrefix, rendered, anchors, mentions }, body ?? response];
   }
 
   #isNew(address: string): boolean {
-    return this.#seen.size < this.#seen.add(address).size;
+    if (this.#seen.has(address)) return false;
+    this.#seen.add(address);
+    return true;
   }
 
   #isWithinLimits({ pathname, search }: URL): boolean {

@@ -32,7 +32,7 @@ export class ExportFolder {
   }
 
   /** Of two files with one path, the first stays. Gives false if a file is in the way of a folder, or the reverse. */
-  async add(path: string, body: string | AsyncIterable<Uint8Array>): Promise<boolean> {
+  async add(path: string, body: string | Uint8Array | AsyncIterable<Uint8Array>): Promise<boolean> {
     if (this.files.has(path)) return true;
     try {
       mkdirSync(dirname(join(this.#staging, path)), { recursive: true });

@@ -11,6 +11,7 @@ import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { addSlash, forward, lacksSlash, locateAbsolute } from "../../site/location.ts";
 import { ACTED, takePageResponse } from "../../site/page.ts";
 import { isSite, type Site } from "../../site/site.ts";
+import { SURVEY } from "../../site/survey.ts";
 import { Library, type Version } from "./library.ts";
 import { LinkIndex } from "./link-index.ts";
 import { type Catalog, type CustomTag, Page } from "./page.ts";
@@ -39,6 +40,7 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
 
   function render(request: Request, path: string, { template, suffix }: Version): Awaitable<Response> {
     checkSpelling(request);
+    SURVEY.get(request)?.rendered.push(path);
     const page = new Page(request, catalog, path, suffix);
     const written = andThen(template(page, NO_ATTRIBUTES, "", undefined, 0), (html) => page.finish(html));
     return andThen(written, (html) => send(request, html, page.locale));
