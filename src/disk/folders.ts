@@ -65,8 +65,15 @@ export class DiskFolders {
   }
 }
 
+let distrustedUntil = 0;
+
+/** For a watcher that knows of a change: whatever has been read so far is checked again at its next use. */
+export function distrustCaches(): void {
+  distrustedUntil = Date.now();
+}
+
 export function isTrusted({ checkedAt }: { checkedAt: number }, now: number): boolean {
-  return now >= checkedAt && now - checkedAt < TRUSTED_FOR;
+  return checkedAt > distrustedUntil && now >= checkedAt && now - checkedAt < TRUSTED_FOR;
 }
 
 /** What a path really is, unless it is gone or a symbolic link leads it out of `root`. */

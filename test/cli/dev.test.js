@@ -1,8 +1,10 @@
 import { once } from "node:events";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test, vi } from "vitest";
 import WebSocket from "ws";
+import { openWebSocket } from "../runtimes/client.js";
 import { folderWith, writeFiles } from "../sites.js";
 import { utopiaServing } from "./command.js";
 
@@ -84,4 +86,60 @@ test("a POST that offers h2c is answered, and nothing is warned of", async () =>
   const headers = { connection: "Upgrade, close", upgrade: "h2c", "content-type": "application/json" };
   expect((await get("/echo", headers, { method: "POST", body: "[1]" })).text).toBe("[1]");
   expect(output()).not.toMatch(/warning/i);
+});
+
+test("a reload lets a request in flight finish, and then ends the old process", async () => {
+  const slow = "<?js console.log('began'); while (!existsSync(url.searchParams.get('until'))) await setTimeout(20) ?>";
+  const imports = '<?import { existsSync } from "node:fs" ?><?import { setTimeout } from "node:timers/promises" ?>';
+  const { get, write, shows, printed, folder } = await developing({
+    "site/pages/slow.xnode": `${imports}${slow}#{process.pid}`,
+    "site/pages/index.xnode": "old",
+  });
+  const answer = get(`/slow?until=${join(folder, "go")}`);
+  await printed(/began/);
+  write({ "site/pages/index.xnode": "new" });
+  await shows("/", /^new/);
+  write({ go: "" });
+  const pid = Number.parseInt((await answer).text, 10);
+  await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow("ESRCH"), 5000);
+});
+
+test("a file under public/ is served at once by the same process, and reloads the browser unless it is an upload", async () => {
+  const { get, write, printed, port } = await developing({
+    "site/public/a.txt": "one",
+    "site/pages/controller.js": `import { writeFileSync } from "node:fs";
+      export default ({ method }) => {
+        if (method === "POST") writeFileSync(new URL("../public/upload.txt", import.meta.url), "sent");
+        return new Response(String(process.pid));
+      };`,
+  });
+  const { socket, messages } = await openWebSocket(`http://127.0.0.1:${port}/_utopia/reload`);
+  const [{ text: pid }] = await Promise.all([get("/"), get("/a.txt"), expect.poll(() => messages).toHaveLength(1)]);
+
+  await get("/", {}, { method: "POST" });
+  await expect.poll(async () => (await get("/upload.txt")).text).toBe("sent");
+  await sleep(700);
+  expect(messages).toHaveLength(1);
+
+  await get("/a.txt");
+  write({ "site/public/a.txt": "two" });
+  await printed(/Changed public\/a.txt/);
+  expect([(await get("/a.txt")).text, (await get("/")).text]).toEqual(["two", pid]);
+  await expect.poll(() => new Set(messages).size).toBeGreaterThan(1);
+  socket.terminate();
+});
+
+test("a site may use process.send, each request gets a line, and a phone gets cookies that it can keep", async () => {
+  const { get, printed } = await developing({
+    "site/app.js": `for (const message of ["ready", null, { port: 1 }, { failure: "no" }]) process.send(message);
+      const cookies = ["a=1; Secure; HttpOnly", "__Host-b=1; Secure"].map((line) => ["set-cookie", line]);
+      export default () => () => new Response("up", { headers: cookies });`,
+  });
+  const cookiesFor = async (headers) => (await get("/a?secret", headers)).headers["set-cookie"];
+  const host = "192.168.1.20:3000";
+  expect(await cookiesFor({ host })).toEqual(["a=1; HttpOnly", "__Host-b=1; Secure"]);
+  for (const headers of [{}, { host, "x-forwarded-proto": "https" }]) {
+    expect(await cookiesFor(headers)).toContain("a=1; Secure; HttpOnly");
+  }
+  await printed(/^GET \/a 200 \d+ ms$/m);
 });

@@ -16,8 +16,9 @@ export const help = `Usage: utopia dev [dir] [options]
   --port N      default: PORT, or 3000
   --host NAME   default: HOST, or localhost
 
-Loads the site afresh on each change, and reloads the browser. Errors are shown there with their code,
-so do not let strangers reach this server. The site's .env is read, and the race detector is on.`;
+Loads the site afresh on each change, reloads the browser, and prints a line for each request. Errors
+are shown in the browser with their code, so do not let strangers reach this server.
+The site's .env is read, and the race detector is on.`;
 
 const OPTIONS = { port: { type: "string" }, host: { type: "string" } } as const;
 
@@ -41,26 +42,40 @@ export async function run(parameters: string[]): Promise<undefined> {
     if (!modules.has(path) && nameOf(path).startsWith("..")) watcher.add(path);
     modules.add(path);
   });
-  const { server, announce } = createFront(runner);
+  const { server, announce, isWriting } = createFront(runner);
   let shown: Loading | undefined;
 
   function show(loading: Loading, cause: string): void {
     if (loading === shown) return;
     shown = loading;
-    announce(loading);
+    announce(loading.generation);
     if ("failure" in loading) console.error(loading.failure);
     else if (cause) console.log(`${paint("green", "Reloaded")} ${cause}`);
   }
 
+  /** Files under `public/` are read from the disk on each request, so the process that runs can serve the new ones. */
+  async function showFile(path: string): Promise<void> {
+    const isUpload = isWriting();
+    await (await runner.current()).child.refresh();
+    // To reload the page that sent an upload would cut off its answer.
+    if (isUpload) return;
+    announce(crypto.randomUUID());
+    console.log(`${paint("green", "Changed")} ${nameOf(path)}`);
+  }
+
   let timer: NodeJS.Timeout | undefined;
+  let needsProcess = false;
   function onChange(path: string): void {
     // A file that the site itself writes, such as a log or a database, must not reload it. A missing module may be anywhere.
     const mayMend = shown !== undefined && "failure" in shown && /\.(?:[cm]?[jt]sx?|json)$/.test(path);
     if (!SITE_FILE.test(nameOf(path)) && !modules.has(path) && !mayMend) return;
+    needsProcess ||= !nameOf(path).startsWith("public/") || modules.has(path) || !shown || "failure" in shown;
     clearTimeout(timer);
     timer = setTimeout(async () => {
       const stamp = stampOf(path);
       setTimeout(() => stampOf(path) !== stamp && onChange(path), SECOND_LOOK);
+      if (!needsProcess) return showFile(path);
+      needsProcess = false;
       show(await runner.reload(), nameOf(path));
     }, SETTLING);
   }

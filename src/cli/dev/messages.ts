@@ -1,4 +1,4 @@
-/** From `utopia dev` to a process that is standing by. */
+/** What a process that is standing by is to load. */
 export interface Order {
   readonly root: string;
   readonly env: NodeJS.ProcessEnv;
@@ -8,5 +8,17 @@ export interface Order {
 
 export type Outcome = { readonly port: number } | { readonly failure: string };
 
-/** From that process back: how the loading ended, or a module that it read. */
-export type Report = Outcome | { readonly loaded: string };
+/** From `utopia dev` to a site's process: load the site, or look at its files afresh. */
+export type Command = Order | { readonly refresh: true };
+
+/** From that process back: how the loading ended, a module that it read, or that it has refreshed. */
+export type Report = Outcome | { readonly loaded: string } | { readonly refreshed: true };
+
+/** The site's own code may use the same channel, as `process.send("ready")` does for PM2. So ours are wrapped. */
+export function wrap<Message extends Command | Report>(message: Message): { utopia: Message } {
+  return { utopia: message };
+}
+
+export function unwrap<Message extends Command | Report>(message: unknown): Message | undefined {
+  return (message as { utopia?: Message } | null)?.utopia;
+}

@@ -1,12 +1,20 @@
 import { existsSync, readFileSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
+import { pathToFileURL } from "node:url";
 import { explain, isMistake } from "../../base/mistake.ts";
+import { PACKAGE_ROOT } from "../../compiler/folder.ts";
 import { codeFrame } from "../../compiler/problem.ts";
 import { html, raw } from "../../index.ts";
+import { count } from "../terminal.ts";
+
+/** This package's code, as a path and as a URL. A linked copy is not under node_modules. */
+const OWN_FOLDERS = ["dist", "src", "adapters"]
+  .map((name) => join(PACKAGE_ROOT, name, sep))
+  .flatMap((path) => [path, pathToFileURL(path).href]);
 
 export const RELOAD_PATH = "/_utopia/reload";
 
-/** A file of its own, so that a Content-Security-Policy of 'self' allows it. */
+/** A file of its own, so that a Content-Security-Policy can allow it by its URL. */
 export const RELOAD_SCRIPT = `(function connect(source) {
   const socket = new WebSocket(source.href.replace(/^http/, "ws"));
   socket.onmessage = ({ data }) => data === source.search.slice(1) || location.reload();
@@ -14,8 +22,8 @@ export const RELOAD_SCRIPT = `(function connect(source) {
 })(new URL(document.currentScript.src));
 `;
 
-export function reloadTag(generation: string): string {
-  return String(html`<script src="/_utopia/reload?${generation}"></script>`);
+export function reloadTag(generation: string, nonce = ""): string {
+  return String(html`<script src="/_utopia/reload?${generation}" nonce="${nonce}"></script>`);
 }
 
 export function errorPage(text: string, generation: string): string {
@@ -28,14 +36,36 @@ export function errorPage(text: string, generation: string): string {
 <style>
   body { margin: 0; padding: 2rem; background: #1c1b1f; color: #e8e6e3; font: 15px/1.6 ui-monospace, monospace }
   h1 { color: #ff8a80; font-size: 1.1rem }
-  pre { font: inherit; white-space: pre-wrap; overflow-wrap: anywhere }
-  p { color: #9e9a94 }
+  pre { margin: 0; font: inherit; white-space: pre-wrap; overflow-wrap: anywhere }
+  p, details { color: #9e9a94 }
+  summary { margin-left: 4ch; cursor: pointer }
 </style>
 <h1>${headline}</h1>
-<pre>${rest.join("\n")}</pre>
+${foldFrames(rest)}
 <p>This page reloads when you save a change.</p>
 ${raw(reloadTag(generation))}
 </html>`);
+}
+
+/** The lines of a report, with each run of stack frames that are not the user's folded away. */
+function foldFrames(lines: readonly string[]): unknown[] {
+  const runs: { isFolded: boolean; lines: string[] }[] = [];
+  for (const line of lines) {
+    const isFolded = isForeignFrame(line);
+    const last = runs.at(-1);
+    if (last?.isFolded === isFolded) last.lines.push(line);
+    else runs.push({ isFolded, lines: [line] });
+  }
+  return runs.map(({ isFolded, lines: own }) => {
+    const text = html`<pre>${own.join("\n")}</pre>`;
+    return isFolded ? html`<details><summary>${count(own.length, "library frame")}</summary>${text}</details>` : text;
+  });
+}
+
+function isForeignFrame(line: string): boolean {
+  if (!/^\s+at /.test(line)) return false;
+  const isInPackage = OWN_FOLDERS.some((folder) => line.includes(folder));
+  return isInPackage || /[ (]node:|[/\\]node_modules[/\\]/.test(line) || !/:\d+:\d+\)?$/.test(line);
 }
 
 /** An error with its stack, and the code at the first places that it names in the site. */

@@ -1,22 +1,21 @@
-import { type ChildProcess, fork } from "node:child_process";
 import { explain } from "../../base/mistake.ts";
 import { environmentOf } from "../environment.ts";
-import type { Order, Outcome, Report } from "./messages.ts";
+import { Child } from "./child.ts";
+import type { Outcome } from "./messages.ts";
 
-export type Loading = Outcome & { readonly generation: string };
+export type Loading = Outcome & { readonly generation: string; readonly child: Child };
 
 /** Keeps one process that runs the site as it now is, and one that stands by for the next change. */
 export class Runner {
   readonly #root: string;
   readonly #onModule: (path: string) => void;
-  #standby: ChildProcess | undefined;
-  #running: ChildProcess | undefined;
+  #standby: Child | undefined;
+  #running: Child | undefined;
   #loading: Promise<Loading> | undefined;
 
   constructor(root: string, onModule: (path: string) => void) {
     this.#root = root;
     this.#onModule = onModule;
-    process.on("exit", () => this.#running?.kill("SIGKILL"));
   }
 
   /** The latest loading, once it has ended. If its process has died, the site is loaded again. */
@@ -33,33 +32,27 @@ export class Runner {
   }
 
   async #load(): Promise<Loading> {
-    // The old process may be stuck in a loop, and would not hear a gentler signal.
-    this.#running?.kill("SIGKILL");
-    const child = this.#standby?.connected ? this.#standby : spawn();
+    this.#running?.retire();
+    const child = this.#standby?.isAlive ? this.#standby : new Child();
     [this.#running, this.#standby] = [child, undefined];
     const generation = crypto.randomUUID();
+    const outcome = await this.#order(child, generation).catch((error: unknown) => ({ failure: explain(error) }));
 
-    const outcome = await new Promise<Outcome>((resolve) => {
-      child.on("message", (report: Report) => ("loaded" in report ? this.#onModule(report.loaded) : resolve(report)));
-      child.once("exit", (code, signal) =>
-        resolve({ failure: `The site's process ended (${signal ?? code}) while it loaded.` }),
-      );
-      const env = { NODE_ENV: "development", ...environmentOf(this.#root) };
-      child.send({ root: this.#root, env, generation } satisfies Order);
-    }).catch((error: unknown) => ({ failure: explain(error) }));
-
-    child.once("exit", () => {
-      if (child === this.#running) this.#loading = undefined;
-    });
+    // One that ended while it loaded would only do so again.
+    if (child.isAlive) {
+      void child.exited.then(() => {
+        if (child === this.#running) this.#loading = undefined;
+      });
+    }
     // Started late, so that it does not take the processor from the page that someone is waiting for.
     setTimeout(() => {
-      this.#standby ??= spawn();
+      this.#standby ??= new Child();
     }, 300);
-    return { ...outcome, generation };
+    return { ...outcome, generation, child };
   }
-}
 
-function spawn(): ChildProcess {
-  // A failure to write to it is followed by its exit, which is handled.
-  return fork(new URL("./site-process.js", import.meta.url)).on("error", () => {});
+  async #order(child: Child, generation: string): Promise<Outcome> {
+    const env = { NODE_ENV: "development", ...environmentOf(this.#root) };
+    return child.load({ root: this.#root, env, generation }, this.#onModule);
+  }
 }

@@ -1,0 +1,86 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { EventEmitter, once } from "node:events";
+import { type Command, type Order, type Outcome, type Report, unwrap, wrap } from "./messages.ts";
+
+/** For how many milliseconds a process that has been replaced may go on with its requests. */
+const DRAIN_DEADLINE = 10_000;
+/** For how many it may take to refresh. It may be stuck in a loop. */
+const REFRESH_DEADLINE = 1000;
+
+/** One process of a site, as `utopia dev` sees it: it stands by, loads the site, serves, and is retired. */
+export class Child {
+  readonly exited: Promise<string>;
+  readonly #process: ChildProcess;
+  readonly #reports = new EventEmitter();
+  #requests = 0;
+  #retired = false;
+
+  constructor() {
+    // A failure to write to it is followed by its exit, which is handled.
+    const child = fork(new URL("./site-process.js", import.meta.url)).on("error", () => {});
+    const kill = (): void => void child.kill("SIGKILL");
+    process.on("exit", kill);
+    this.#process = child.on("message", (message) => this.#hear(unwrap<Report>(message)));
+    this.exited = new Promise((resolve) => {
+      child.once("exit", (code, signal) => {
+        process.off("exit", kill);
+        resolve(String(signal ?? code));
+      });
+    });
+  }
+
+  get isAlive(): boolean {
+    return this.#process.connected;
+  }
+
+  load(order: Order, onModule: (path: string) => void): Promise<Outcome> {
+    this.#reports.on("loaded", onModule);
+    this.#send(order);
+    return Promise.race([
+      once(this.#reports, "outcome").then(([outcome]) => outcome),
+      this.exited.then((cause) => ({ failure: `The site's process ended (${cause}) while it loaded.` })),
+    ]);
+  }
+
+  /** Resolves once the process will see the files under `public/` as they now are. */
+  async refresh(): Promise<void> {
+    this.#send({ refresh: true });
+    await once(this.#reports, "refreshed", { signal: AbortSignal.timeout(REFRESH_DEADLINE) }).catch(() => {});
+  }
+
+  /** Keeps the process for a request in flight, until the function that this gives is called. */
+  hold(): () => void {
+    let isHeld = true;
+    this.#requests++;
+    return () => {
+      if (isHeld) this.#requests--;
+      isHeld = false;
+      this.#stopIfIdle();
+    };
+  }
+
+  retire(): void {
+    this.#retired = true;
+    setTimeout(() => this.#stop(), DRAIN_DEADLINE).unref();
+    this.#stopIfIdle();
+  }
+
+  #stopIfIdle(): void {
+    if (this.#retired && this.#requests === 0) this.#stop();
+  }
+
+  /** It may be stuck in a loop, and would not hear a gentler signal. */
+  #stop(): void {
+    this.#process.kill("SIGKILL");
+  }
+
+  #send(command: Command): void {
+    this.#process.send(wrap(command));
+  }
+
+  #hear(report: Report | undefined): void {
+    if (!report) return;
+    if ("loaded" in report) this.#reports.emit("loaded", report.loaded);
+    else this.#reports.emit("refreshed" in report ? "refreshed" : "outcome", report);
+  }
+}
