@@ -1,12 +1,5 @@
+import { Borrowed } from "../base/borrowed.ts";
 import type { State } from "./visit.ts";
-
-/** A constructor that returns its argument makes a subclass put its private field on that object. */
-class Borrowed {
-  constructor(request: Request) {
-    // biome-ignore lint/correctness/noConstructorReturn: that is the whole job of this class
-    return request;
-  }
-}
 
 /**
  * Works as a `WeakMap` from requests to their state: no other code can see or reach an entry. A real

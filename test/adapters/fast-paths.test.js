@@ -1,5 +1,6 @@
 import { request as httpRequest } from "node:http";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { launchApp } from "../runtimes/client.js";
 import { exchange, SECRET, siteWith } from "../sites.js";
 
 /** The native objects that have been built. The classes are swapped before the package, which extends one, loads. */
@@ -97,3 +98,16 @@ test("a session is sealed through node:crypto under serve, and through Web Crypt
   await app.fetch(new Request("http://site.test/"));
   expect(encrypt).toHaveBeenCalledOnce();
 });
+
+test.each(["deno", "bun"])(
+  "on %s, our layers add headers to our text without making a stream of it",
+  async (runtime) => {
+    const server = await launchApp(runtime, "counting");
+    onTestFinished(server.stop);
+    await exchange(server.port, "/de/reads");
+    expect(await exchange(server.port, "/de/reads")).toMatchObject({
+      text: "[0]",
+      headers: { "content-language": "de" },
+    });
+  },
+);

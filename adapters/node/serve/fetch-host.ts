@@ -1,33 +1,16 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
-import type { Host } from "../../../src/core/host.ts";
-import { amendCopy, createResponse } from "../../../src/http/response.ts";
 import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { isAcceptance, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { withoutStaleEncoding } from "../decoded.ts";
 import { badHost, originOf, readForwarded } from "../origin.ts";
 import type { Listening } from "./listener.ts";
+import { isOwnResponse, sourceHost } from "./source-host.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
   addressOf(request: Request, info: Info): string | undefined;
   accept(request: Request, offer: WebSocketOffer, response: Response, info: Info): Response;
 }
-
-/** Responses that our own layers have encoded, whose bodies need not be looked at. */
-const precompressed = new WeakSet<Response>();
-
-const trackingHost: Host = {
-  respond(body, status, headers) {
-    const response = createResponse(body, status, headers);
-    if (headers["content-encoding"]) precompressed.add(response);
-    return response;
-  },
-  amend(response, change) {
-    const copy = amendCopy(response, change);
-    if (precompressed.has(response)) precompressed.add(copy);
-    return copy;
-  },
-};
 
 /** The request handler for `Deno.serve` or `Bun.serve`. */
 export function fetchHandler<Info>(
@@ -47,9 +30,9 @@ export function fetchHandler<Info>(
       offerWebSocket: (offered) => (offer = offered),
     };
 
-    return andThen(handle(request, undefined, context, trackingHost), (response) => {
+    return andThen(handle(request, undefined, context, sourceHost), (response) => {
       if (offer && isAcceptance(response)) return host.accept(arrived, activity.watch(offer), response, info);
-      return response.headers.has("content-encoding") && !precompressed.has(response)
+      return response.headers.has("content-encoding") && !isOwnResponse(response)
         ? withoutStaleEncoding(response)
         : response;
     });

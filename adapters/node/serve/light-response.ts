@@ -47,10 +47,12 @@ export class LightResponse {
   static write(response: Response, outgoing: ServerResponse): boolean {
     if (!(#body in response) || response.#native || !isWhole(response.#body)) return false;
     const body = response.#body;
+    const fields = response.#currentFields();
+    for (const name in fields) if (isServersOwn(name, String(fields[name]))) delete fields[name];
     const length = body === null ? 0 : Buffer.byteLength(body);
-    const fields = response.#headers ? fieldsOf(response.#headers) : response.#fields;
+    if (sendsBody(response.#status, outgoing)) fields["content-length"] = `${length}`;
     try {
-      outgoing.writeHead(response.#status, headOf(fields, sendsBody(response.#status, outgoing) ? length : undefined));
+      outgoing.writeHead(response.#status, fields);
     } catch {
       // The general way meets the same bad header, and reports it.
       return false;
@@ -130,18 +132,6 @@ export class LightResponse {
     Object.setPrototypeOf(prototype, Response.prototype);
     Object.defineProperty(prototype, "constructor", { value: Response });
   }
-}
-
-/** Names and values in turn, which Node reads faster than an object. The true length replaces any other. */
-function headOf(fields: HeaderFields, length: number | undefined): (string | string[])[] {
-  const head: (string | string[])[] = [];
-  for (const name in fields) {
-    const value = fields[name] ?? "";
-    const isReplaced = name === "content-length" && length !== undefined;
-    if (!isReplaced && !isServersOwn(name, String(value))) head.push(name, value);
-  }
-  if (length !== undefined) head.push("content-length", `${length}`);
-  return head;
 }
 
 function isSendable(status: number): boolean {

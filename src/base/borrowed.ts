@@ -1,0 +1,7 @@
+/** A constructor that returns its argument makes a subclass put its private field on that object. */
+export class Borrowed {
+  constructor(target: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: that is the whole job of this class
+    return target;
+  }
+}
