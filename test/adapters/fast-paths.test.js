@@ -104,7 +104,6 @@ test.each(["deno", "bun"])(
   async (runtime) => {
     const server = await launchApp(runtime, "counting");
     onTestFinished(server.stop);
-    await exchange(server.port, "/de/reads");
     expect(await exchange(server.port, "/de/reads")).toMatchObject({
       text: "[0]",
       headers: { "content-language": "de" },

@@ -9,8 +9,15 @@ globalThis.Response = class extends Response {
   }
 };
 
-/** Tells how often a response's `body` has been read, which is when Deno and Bun make a stream of it. */
+/** Tells how often the layers below read a response's `body`, which is when Deno and Bun make a stream of it. */
+async function counting(_request, next) {
+  reads = 0;
+  const { headers } = await next();
+  return Response.json([reads], { headers });
+}
+
 export default createApp(
+  counting,
   localization({ locales: ["en", "de"] }),
-  controller().get("reads", ({ succeed }) => succeed([reads])),
+  controller().get("reads", ({ succeed }) => succeed("some text")),
 );
