@@ -5,6 +5,15 @@ interface AssetsBinding {
   fetch(url: string, init: RequestInit): Promise<Response>;
 }
 
+export interface Asset {
+  readonly binding: string;
+  /** Percent-encoded. */
+  readonly path: string;
+  readonly size: number;
+}
+
+const SKIP_BUFFER = 1024 * 1024;
+
 /** Workers sends a stream's `Content-Length` only if the stream is one of these. */
 declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
 
@@ -19,22 +28,50 @@ export function fetchAsset(request: Request, binding: string, path: string, init
   return assets.fetch(`https://assets.invalid${path}`, { redirect: "manual", ...init });
 }
 
-/** A part of an asset. The binding may ignore `Range`, so the part is cut out here. */
-export async function readAsset(request: Request, binding: string, path: string, range: ByteRange): Promise<FileBody> {
-  if (range.end === range.start) return new Uint8Array();
-  const { status, body } = await fetchAsset(request, binding, path);
-  if (status !== 200 || !body) throw new Error(`The assets binding answered ${status} for ${path}. Deploy it again.`);
+/**
+ * A part of an asset of `size` bytes. Cloudflare's binding ignores `Range`, so what stands before the part is read
+ * and dropped here. A part that runs to the end, as a whole file and a media player's request do, passes JavaScript by.
+ */
+export async function readAsset(request: Request, asset: Asset, { start, end }: ByteRange): Promise<FileBody> {
+  if (end === start) return new Uint8Array();
+  const { binding, path, size } = asset;
+  const headers: Record<string, string> = end - start < size ? { range: `bytes=${start}-${end - 1}` } : {};
+  const response = await fetchAsset(request, binding, path, { headers });
+  const { status, body } = response;
+  const isPart = status === 206 && response.headers.get("content-range")?.startsWith(`bytes ${start}-${end - 1}/`);
+  if (!body || (status !== 200 && !isPart)) {
+    throw new Error(`The assets binding answered ${status} for ${path}. Deploy it again.`);
+  }
 
-  let position = 0;
+  if (!isPart) await skip(body, start);
+  const part = isPart || end === size ? body : firstBytes(body, end - start);
+  return part.pipeThrough(new FixedLengthStream(end - start));
+}
+
+/** Reads exactly `count` bytes into one buffer, again and again, so that the rest of the stream can still be piped. */
+async function skip(body: ReadableStream<Uint8Array>, count: number): Promise<void> {
+  if (count === 0) return;
+  const reader = body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(Math.min(count, SKIP_BUFFER));
+  for (let left = count; left > 0; ) {
+    const { value, done } = await reader.read(new Uint8Array(buffer, 0, Math.min(left, buffer.byteLength)));
+    if (done) throw new Error("An asset is shorter than it was. Deploy it again.");
+    left -= value.length;
+    buffer = value.buffer;
+  }
+  reader.releaseLock();
+}
+
+function firstBytes(body: ReadableStream<Uint8Array>, count: number): ReadableStream<Uint8Array> {
+  let left = count;
   const cutter = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, controller) {
-      const part = chunk.subarray(Math.max(0, range.start - position), Math.max(0, range.end - position));
-      position += chunk.length;
-      if (part.length > 0) controller.enqueue(part);
-      if (position >= range.end) controller.terminate();
+      controller.enqueue(chunk.subarray(0, left));
+      left -= chunk.length;
+      if (left <= 0) controller.terminate();
     },
   });
   // Cutting the part short cancels the rest, which is no failure. A real one reaches the reader through the stream.
   body.pipeTo(cutter.writable).catch(() => {});
-  return cutter.readable.pipeThrough(new FixedLengthStream(range.end - range.start));
+  return cutter.readable;
 }

@@ -5,6 +5,6 @@ import { readAsset } from "./binding.ts";
 /** A built site's files, from the binding `ASSETS`. */
 export function builtFiles(manifest: Manifest): FileSource {
   return manifestFiles(manifest, {
-    read: (name, _size, range, request) => readAsset(request, "ASSETS", `/${name}`, range),
+    read: (name, size, range, request) => readAsset(request, { binding: "ASSETS", path: `/${name}`, size }, range),
   });
 }

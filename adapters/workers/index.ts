@@ -1,6 +1,7 @@
+import { BoundedCache } from "../../src/base/cache.ts";
 import { checkNames } from "../../src/base/options.ts";
 import { discard } from "../../src/http/response.ts";
-import type { FileSource } from "../../src/site/files.ts";
+import { type FileSource, isHostSetting } from "../../src/site/files.ts";
 import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 
@@ -8,6 +9,9 @@ export interface AssetFilesOptions {
   /** The name of the assets binding. Default: `ASSETS`. */
   binding?: string;
 }
+
+/** Reading one of these whole is cheaper than asking the binding a second time. */
+const SMALL_ASSET = 64 * 1024;
 
 /**
  * The files of a Worker's assets binding, for `staticFiles`. A built site needs none: it has `site.public`.
@@ -19,23 +23,43 @@ export interface AssetFilesOptions {
 export function assetFiles(options: AssetFilesOptions = {}): FileSource {
   checkNames(options, "assetFiles", ["binding"]);
   const { binding = "ASSETS" } = options;
+  // The binding may give no length, and then only reading an asset tells its size. These are kept by ETag.
+  const sizes = new BoundedCache<number>(1024);
+  // The ETag of what the binding gives for a missing file, or null for nothing. It is fixed for a deployment.
+  let fallbackEtag: string | null | undefined;
+
+  /** With `not_found_handling = "single-page-application"`, the binding answers every miss with `/index.html`. */
+  async function isFallback(request: Request, path: string, response: Response): Promise<boolean> {
+    if (path === "/index.html" || !response.headers.get("content-type")?.startsWith("text/html")) return false;
+    if (fallbackEtag === undefined) {
+      const miss = await fetchAsset(request, binding, `/${crypto.randomUUID()}`, { method: "HEAD" });
+      fallbackEtag = etagOf(miss) ?? null;
+    }
+    return etagOf(response) === fallbackEtag;
+  }
 
   return {
     async find(path, request) {
+      if (isHostSetting(path)) return undefined;
       const encoded = escapePath(path);
       const response = await fetchAsset(request, binding, encoded);
-      const etag = response.headers.get("etag")?.replace(/^W\//, "");
-      if (response.status !== 200 || !etag) return void discard(response);
+      const etag = etagOf(response);
+      if (!etag || (await isFallback(request, path, response))) return void discard(response);
 
       const file = { path, etag, modified: undefined };
-      const length = response.headers.get("content-length");
-      if (length !== null) {
+      const size = Number(response.headers.get("content-length") ?? sizes.get(etag));
+      if (size > SMALL_ASSET) {
         discard(response);
-        return { ...file, size: Number(length), read: (range) => readAsset(request, binding, encoded, range) };
+        return { ...file, size, read: (range) => readAsset(request, { binding, path: encoded, size }, range) };
       }
-      // Only reading it tells the size. Cloudflare limits an asset to 25 MiB.
+      // Cloudflare limits an asset to 25 MiB.
       const bytes = new Uint8Array(await response.arrayBuffer());
+      if (bytes.length > SMALL_ASSET) sizes.set(etag, bytes.length);
       return { ...file, size: bytes.length, read: ({ start, end }) => bytes.subarray(start, end) };
     },
   };
+}
+
+function etagOf({ status, headers }: Response): string | undefined {
+  return status === 200 ? headers.get("etag")?.replace(/^W\//, "") : undefined;
 }

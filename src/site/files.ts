@@ -53,6 +53,13 @@ export function isHidden(path: string): boolean {
   return path.includes("/.") && /\/\.(?!well-known\/)/.test(path);
 }
 
+/** Files at the root of `public/` that instruct Cloudflare or Netlify. They are not for visitors. */
+export const HOST_SETTINGS: readonly string[] = ["/_headers", "/_redirects"];
+
+export function isHostSetting(path: string): boolean {
+  return path.startsWith("/_") && HOST_SETTINGS.includes(path.toLowerCase());
+}
+
 /** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
 export function isPageSource(path: string): boolean {
   const name = path.slice(path.lastIndexOf("/") + 1);
