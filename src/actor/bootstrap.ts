@@ -1,5 +1,5 @@
 // The first module of every thread. It is never imported.
-import { parentPort, workerData } from "node:worker_threads";
+import { getEnvironmentData, parentPort, workerData } from "node:worker_threads";
 import { runActor } from "./context.ts";
 import { describeFailure } from "./failure.ts";
 import { serveRequests } from "./handler.ts";
@@ -9,12 +9,14 @@ const { role, url, name } = workerData as Assignment;
 const port = parentPort as Port<FromActor, ToActor> & Port<FromHandler, ToHandler>;
 
 async function loadDefaultExport(): Promise<unknown> {
-  const readsTypeScript = "Deno" in globalThis || "Bun" in globalThis;
-  if (!readsTypeScript && /\.m?ts$/.test(new URL(url).pathname)) {
+  const isNode = !("Deno" in globalThis || "Bun" in globalThis);
+  const isBuilt = !import.meta.url.endsWith("/bootstrap.js");
+  const needsLoader = getEnvironmentData("utopia-fetch/loader") || /\.(?:m?ts|[jt]sx)$/.test(new URL(url).pathname);
+  if (isNode && !isBuilt && needsLoader) {
     // Computed, so that no bundler follows it: a built site has no TypeScript left, and carries no compiler.
-    const compiler = ["..", "builder", "typescript.js"].join("/");
-    const { enableTypeScript }: { enableTypeScript(): void } = await import(compiler);
-    enableTypeScript();
+    const loader = ["..", "builder", "loader", "index.js"].join("/");
+    const { enableLoader }: { enableLoader(): void } = await import(loader);
+    enableLoader();
   }
   return (await import(url)).default;
 }

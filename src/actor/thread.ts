@@ -18,7 +18,8 @@ export function locateModule(moduleUrl: URL | string, owner: string): { url: str
         "or deploy it as a Worker of its own behind a service binding.",
     );
   }
-  const url = String(moduleUrl);
+  // Where a build cannot tell whether a module is read or run, its URL is that of a copy, and names the bundle after #.
+  const url = String(moduleUrl).replace(/\/files\/[^/]+\/[^/]+#(thread-[\w-]+\.js)$/, "/$1");
   const mend = 'Write new URL("./module.ts", import.meta.url).';
   checkOption(/^(file|data):/.test(url), owner, `${JSON.stringify(url)} is not the URL of a file. ${mend}`);
   return { url, name: /^file:[^?#]*\/([^?#]*)/.exec(url)?.[1] ?? "inline" };
@@ -32,15 +33,13 @@ export class Thread<Outgoing, Incoming> {
   constructor(assignment: Assignment, listener: ThreadListener<Incoming>) {
     // An import would stop a Worker at start-up, before it could be told why.
     const threads: { Worker: typeof Worker } = nodeModule.createRequire(import.meta.url)("node:worker_threads");
-    // `utopia build` finds this exact form, and bundles the file that it names.
-    const entry = new URL("./bootstrap.js", import.meta.url);
     const crash = (cause: unknown): void => {
       if (!this.#running) return;
       this.stop();
       listener.onCrash(cause);
     };
 
-    this.#worker = new threads.Worker(entry, { workerData: assignment });
+    this.#worker = new threads.Worker(new URL("./bootstrap.js", import.meta.url), { workerData: assignment });
     this.#worker.on("message", (message: Incoming) => this.#running && listener.onMessage(message));
     this.#worker.on("messageerror", crash);
     // An error can overtake messages that were posted before it. The exit that follows it cannot.

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
 import { lookup } from "mrmime";
 import { type FoundFile, walk } from "../compiler/folder.ts";
-import { ENCODING_SUFFIXES, type Encoding, isHidden, isPageSource } from "../site/files.ts";
+import { ENCODING_SUFFIXES, type Encoding, isHidden, isHostSetting, isPageSource } from "../site/files.ts";
 import type { Manifest, ManifestEntry } from "../site/manifest.ts";
 import type { Component } from "./settings.ts";
 
@@ -28,11 +28,12 @@ const COMPRESSORS: Record<Encoding, (bytes: Buffer) => Promise<Buffer>> = {
 export function listFiles(root: string, components: readonly Component[]): Record<"public" | "pages", FoundFile[]> {
   const below = (folder: string, skipped: RegExp): FoundFile[] =>
     walk(folder, (name) => skipped.test(name)).filter(({ path, isOutside }) => !isOutside && !isHidden(path));
+  const own = below(join(root, "public"), /^\.(?!well-known$)/).filter(({ path }) => !isHostSetting(path));
   const packaged = components.flatMap(({ prefix, folder }) =>
     below(folder, /^\.|^node_modules$/).map((file) => ({ ...file, path: prefix + file.path })),
   );
   return {
-    public: [...below(join(root, "public"), /^\.(?!well-known$)/), ...packaged],
+    public: [...own, ...packaged],
     pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path)),
   };
 }

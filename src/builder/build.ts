@@ -1,16 +1,23 @@
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../compiler/compile.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
+import { pastCloudflareLimits } from "./cloudflare-limits.ts";
+import { COPIES, listCopies, removeCopy } from "./copies.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { type SiteOptions, settle } from "./load.ts";
+import type { Addon } from "./plugins/addons.ts";
 import { isRunning } from "./process.ts";
 import { readSettings } from "./settings.ts";
 
 export interface Build {
   readonly dist: string;
+  /** What the person who builds should know. */
+  readonly notes: readonly string[];
+  /** Why there is no `worker.js`, if there is none. */
+  readonly noWorker: string | undefined;
   /** Removes what only earlier builds used. A server that still runs one of them needs it until then. */
   prune(): void;
 }
@@ -20,15 +27,16 @@ const OURS = /^(?:[\da-f]{32}(?:\.br|\.gz)?|thread-.*-[\da-f]{8}\.js(?:\.map)?)$
 
 /**
  * Builds a site into its `dist` folder, as `utopia build` does, and gives that folder's path.
- * Throws `SiteError` if it does not compile, and then leaves the previous build whole.
+ * Throws `SiteError` if it does not compile, and then leaves the previous build whole. Notes go to `console.warn`.
  *
  * @example
  * await buildSite("my-site"); // then: node my-site/dist/server.js
  */
 export async function buildSite(folder: string | URL = ".", options: SiteOptions = {}): Promise<string> {
   const { root, mode } = settle("buildSite", folder, options);
-  const { dist, prune } = await build(root, mode);
+  const { dist, notes, noWorker, prune } = await build(root, mode);
   prune();
+  for (const note of noWorker ? [...notes, noWorker] : notes) console.warn(note);
   return dist;
 }
 
@@ -50,16 +58,32 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
     };
 
     onProgress("Bundling");
-    await bundle({ root, mode, out, site: siteModule(program, manifests), external });
+    const { notes, addons, noWorker } = await bundle({
+      root,
+      mode,
+      out,
+      site: siteModule(program, manifests),
+      external,
+    });
+    const limits = noWorker ? [] : pastCloudflareLimits(join(out, "worker.js"), manifests, assets.names.size);
     writeFileSync(join(out, "site.d.ts"), SITE_TYPES);
     writeFileSync(join(out, "package.json"), '{ "type": "module" }\n');
 
-    const current = new Set([...assets.names, ...readdirSync(out)]);
+    const current = new Set([...assets.names, ...listCopies(out), ...readdirSync(out)]);
     publish(out, dist);
-    return { dist, prune: () => prune(dist, current) };
+    return {
+      dist,
+      notes: [...addons.map(describeAddon), ...notes, ...limits],
+      noWorker: noWorker && `There is no worker.js, so the site cannot be deployed to Workers:\n${noWorker}`,
+      prune: () => prune(dist, current),
+    };
   } finally {
     rmSync(out, { recursive: true, force: true });
   }
+}
+
+function describeAddon({ name, version }: Addon): string {
+  return `${name} is a native addon, and is not bundled. Where dist/ is deployed, run: npm install ${name}@${version}`;
 }
 
 /** Makes a folder to build in, and clears away those of builds that were killed. */
@@ -74,15 +98,21 @@ function stagingFolder(root: string): string {
 }
 
 /**
- * Moves a build in, one atomic rename for each file. Assets are only added, and go first, so at every
+ * Moves a build in, one atomic rename for each file. Assets and copies are only added, and go first, so at every
  * moment each entry in `dist` is whole and has all of its files.
  */
 function publish(out: string, dist: string): void {
   mkdirSync(join(dist, "assets"), { recursive: true });
   const assets = readdirSync(join(out, "assets")).map((name) => join("assets", name));
-  const rest = readdirSync(out).filter((name) => name !== "assets");
+  const copies = listCopies(out)
+    .map((hash) => join(COPIES, hash))
+    .filter((name) => !existsSync(join(dist, name)));
+  if (copies.length > 0) mkdirSync(join(dist, COPIES), { recursive: true });
+  const rest = readdirSync(out).filter((name) => name !== "assets" && name !== COPIES);
+  for (const name of ["worker.js", "worker.js.map"])
+    if (!rest.includes(name)) rmSync(join(dist, name), { force: true });
   const isEntry = (name: string): number => Number(/^(?:server|worker|site)\.js$/.test(name));
-  for (const name of [...assets, ...rest.sort((first, second) => isEntry(first) - isEntry(second))]) {
+  for (const name of [...assets, ...copies, ...rest.sort((first, second) => isEntry(first) - isEntry(second))]) {
     renameSync(join(out, name), join(dist, name));
   }
 }
@@ -92,4 +122,5 @@ function prune(dist: string, current: ReadonlySet<string>): void {
     const stale = readdirSync(folder).filter((name) => OURS.test(name) && !current.has(name));
     for (const name of stale) rmSync(join(folder, name), { force: true });
   }
+  for (const hash of listCopies(dist)) if (!current.has(hash)) removeCopy(dist, hash);
 }

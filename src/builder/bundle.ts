@@ -1,14 +1,22 @@
-import { existsSync } from "node:fs";
-import { readFile } from "node:fs/promises";
-import { isBuiltin } from "node:module";
-import { basename, dirname, extname, join, relative, resolve } from "node:path";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
-import { appFile, PACKAGE_ROOT } from "../compiler/folder.ts";
-import type { Problem } from "../compiler/problem.ts";
+import { applyEdits } from "../compiler/edits.ts";
+import { appFile } from "../compiler/folder.ts";
+import { type Problem, SiteError } from "../compiler/problem.ts";
 import { hashOf } from "../disk/files.ts";
 import type { Mode } from "../site/site.ts";
 import { bundlerError } from "./bundler-error.ts";
-import { SITE_MODULE, type SiteModule, serverEntry, workerEntry } from "./entries.ts";
+import { Copies } from "./copies.ts";
+import { DIALECT } from "./dialect.ts";
+import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
+import { needlessNames } from "./names.ts";
+import { type Addon, Addons } from "./plugins/addons.ts";
+import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
+import { builtinPlugin, cloudflarePlugin } from "./plugins/hosts.ts";
+import { ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
+import { wasmFromDisk, wasmFromEither, wasmFromUpload, wasmPlugin } from "./plugins/wasm.ts";
+import { parseModule } from "./syntax.ts";
 
 export interface BundleJob {
   readonly root: string;
@@ -19,114 +27,182 @@ export interface BundleJob {
   readonly external: readonly string[];
 }
 
-const THREAD_URL = /new URL\(\s*(["'])(\.\.?\/[^"']+\.m?[jt]s)\1\s*,\s*import\.meta\.url\s*,?\s*\)/g;
-
-/** Bundled CommonJS packages expect these. */
-const COMMONJS_NAMES = `import { createRequire as __createRequire } from "node:module";
-import { fileURLToPath as __toPath } from "node:url";
-var require = __createRequire(import.meta.url), __filename = __toPath(import.meta.url), __dirname = __toPath(new URL(".", import.meta.url));`;
-
-/** Writes `server.js`, `worker.js`, `site.js`, and a file for each module that is run on a thread. */
-export async function bundle(job: BundleJob): Promise<void> {
-  const { root, mode, site, external } = job;
-  const app = appFile(root);
-  const threads = new Map<string, string>();
-  const entry = (contents: string): BuildOptions => ({ stdin: { contents, resolveDir: root, sourcefile: "entry.js" } });
-  const forServers: BuildOptions = {
-    platform: "node",
-    banner: { js: COMMONJS_NAMES },
-    external: [...external, "cloudflare:*", "bun", "bun:*"],
-    plugins: [sitePlugin(job), ownPackagePlugin, threadPlugin(root, threads)],
-  };
-
-  await run(job, "server.js", { ...forServers, ...entry(serverEntry(app)) });
-  await run(job, "site.js", {
-    ...entry(`export { default, site } from "${SITE_MODULE}";`),
-    platform: "neutral",
-    packages: "external",
-    plugins: [sitePlugin(job), threadPlugin(root, threads)],
-  });
-  await run(job, "worker.js", {
-    ...entry(workerEntry(app)),
-    platform: "browser",
-    conditions: ["workerd", "worker"],
-    minify: true,
-    define: { "import.meta.url": '"file:///worker.js"', "process.env.NODE_ENV": JSON.stringify(mode) },
-    external: [...external, "cloudflare:*", "bun", "bun:*"],
-    plugins: [sitePlugin(job), ownPackagePlugin, builtinPlugin],
-  });
-  // A thread's module may name further ones, which join the map as it is walked.
-  for (const [path, name] of threads) await run(job, name, { ...forServers, entryPoints: [path] });
-
-  async function run({ out }: BundleJob, name: string, options: BuildOptions): Promise<void> {
-    const shared: BuildOptions = { bundle: true, format: "esm", target: "es2022", charset: "utf8", logLevel: "silent" };
-    const maps: BuildOptions = { sourcemap: "linked", sourcesContent: false };
-    await build({ ...shared, ...maps, ...options, absWorkingDir: root, outfile: join(out, name) }).catch(
-      (error: unknown) => {
-        throw bundlerError(error, root, translate);
-      },
-    );
-  }
-
-  function translate({ location, text }: Message): Problem | undefined {
-    const isCheck = location?.file === SITE_MODULE && text.startsWith("No matching export");
-    return isCheck ? site.checks[location.line - 1]?.() : undefined;
-  }
+export interface Bundled {
+  /** What the person who builds should know. */
+  readonly notes: readonly string[];
+  /** The native addons that have to be installed beside the build. */
+  readonly addons: readonly Addon[];
+  /** Why there is no `worker.js`, if there is none. */
+  readonly noWorker: string | undefined;
 }
 
-function sitePlugin({ root, site }: BundleJob): Plugin {
-  return {
-    name: "site",
-    setup({ onResolve, onLoad }) {
-      onResolve({ filter: /^utopia:site$/ }, () => ({ path: "site", namespace: "utopia" }));
-      onLoad({ filter: /^site$/, namespace: "utopia" }, () => ({ contents: site.code, resolveDir: root }));
-    },
-  };
+/** Writes `server.js`, `worker.js`, `site.js`, a file for each module that is run on a thread, and the copies. */
+export function bundle(job: BundleJob): Promise<Bundled> {
+  return new Bundler(job).run();
 }
 
-/** A second copy of this package would not know the requests of the first, so all imports get the running one. */
-const ownPackagePlugin: Plugin = {
-  name: "own package",
-  setup(plugin) {
-    plugin.onResolve({ filter: /^utopia-fetch(?:\/|$)/ }, ({ path, kind, pluginData }) =>
-      pluginData ? undefined : plugin.resolve(path, { kind, resolveDir: PACKAGE_ROOT, pluginData: true }),
-    );
-  },
-};
+class Bundler {
+  readonly #job: BundleJob;
+  readonly #copies: Copies;
+  readonly #addons = new Addons();
+  readonly #threads = new Map<string, ThreadModule>();
+  readonly #notes = new Set<string>();
+  /** The text of each file, by its name. */
+  readonly #outputs = new Map<string, string>();
 
-/** Workers has Node's modules as imports but has no `require`, so a required one goes through a small module. */
-const builtinPlugin: Plugin = {
-  name: "node modules on Workers",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^[a-z_][\w:/]*$/ }, ({ path, kind }) => {
-      if (!isBuiltin(path)) return undefined;
-      const prefixed = path.replace(/^(?:node:)?/, "node:");
-      return kind === "require-call"
-        ? { path: prefixed, namespace: "required" }
-        : { path: prefixed, external: true, sideEffects: false };
-    });
-    onLoad({ filter: /^/, namespace: "required" }, ({ path }) => ({
-      contents: `import builtin from "${path}"; module.exports = builtin;`,
-    }));
-  },
-};
+  constructor(job: BundleJob) {
+    this.#job = job;
+    this.#copies = new Copies(job.out);
+  }
 
-/** Gives each module that is named by `new URL("./module.ts", import.meta.url)` a bundle of its own. */
-function threadPlugin(root: string, threads: Map<string, string>): Plugin {
-  return {
-    name: "threads",
-    setup({ onLoad }) {
-      onLoad({ filter: /\.m?[jt]s$/, namespace: "file" }, async ({ path }) => {
-        const source = await readFile(path, "utf8");
-        const contents = source.replace(THREAD_URL, (call, _quote, specifier: string) => {
-          const target = resolve(dirname(path), specifier);
-          if (!existsSync(target)) return call;
-          const name = `thread-${basename(target, extname(target)).replace(/\W/g, "-")}-${hashOf(relative(root, target)).slice(0, 8)}.js`;
-          threads.set(target, name);
-          return `new URL("./${name}", import.meta.url)`;
-        });
-        return contents === source ? undefined : { contents, loader: path.endsWith("ts") ? "ts" : "js" };
+  async run(): Promise<Bundled> {
+    const app = appFile(this.#job.root);
+    await this.#bundle("server.js", { ...this.#forServers(), ...this.#entry(serverEntry(app)) });
+    await this.#bundle("site.js", this.#forHostProgram());
+    const noWorker = await this.#bundleWorker(workerEntry(app));
+    await this.#bundleThreads();
+    this.#write();
+    return { notes: [...this.#notes].sort(), addons: this.#addons.external, noWorker };
+  }
+
+  #forServers(): BuildOptions {
+    const { root, mode, external } = this.#job;
+    const onCloudflareImport = (specifier: string, importer: string): void =>
+      void this.#notes.add(`server.js will not start: ${relative(root, importer)} imports "${specifier}".`);
+    return {
+      platform: "node",
+      banner: { js: serverBanner(mode) },
+      external: [...external, "bun", "bun:*"],
+      plugins: [
+        this.#sitePlugin(),
+        ownPackagePlugin,
+        cloudflarePlugin(onCloudflareImport),
+        wasmPlugin(this.#copies, wasmFromDisk),
+        this.#addons.forServers(this.#copies),
+        this.#fileUrlPlugin(),
+      ],
+    };
+  }
+
+  #forHostProgram(): BuildOptions {
+    const { root, external } = this.#job;
+    return {
+      ...this.#entry(`export { default, site } from "${SITE_MODULE}";`),
+      platform: "neutral",
+      packages: "external",
+      external: [...external],
+      plugins: [
+        this.#sitePlugin(),
+        builtinPlugin,
+        wasmPlugin(this.#copies, wasmFromEither),
+        sharedPackagesPlugin(root, this.#addons, external),
+        this.#addons.forServers(this.#copies),
+        this.#fileUrlPlugin(),
+      ],
+    };
+  }
+
+  /** Gives the reason if there can be none. `server.js` has been built, so it is one that only Workers has. */
+  async #bundleWorker(entry: string): Promise<string | undefined> {
+    const { mode, external } = this.#job;
+    try {
+      await this.#bundle("worker.js", {
+        ...this.#entry(entry),
+        platform: "browser",
+        conditions: ["workerd", "worker"],
+        minify: true,
+        banner: { js: workerBanner(mode) },
+        define: { "import.meta.url": '"file:///worker.js"', "process.env.NODE_ENV": JSON.stringify(mode) },
+        external: [...external, "cloudflare:*", "bun", "bun:*"],
+        plugins: [
+          this.#sitePlugin(),
+          ownPackagePlugin,
+          builtinPlugin,
+          wasmPlugin(this.#copies, wasmFromUpload),
+          this.#addons.forWorker(),
+        ],
       });
-    },
-  };
+    } catch (error) {
+      if (!(error instanceof SiteError)) throw error;
+      return [...new Set(error.problems.map(explainForWorkers))].join("\n");
+    }
+    for (const { name } of this.#addons.inWorker) this.#notes.add(`On Workers, any use of ${name} will fail.`);
+    return undefined;
+  }
+
+  /** A thread's module may name further ones, which join the map as it is walked. */
+  async #bundleThreads(): Promise<void> {
+    const hasActors = [...this.#threads.values()].some(({ name }) => name.startsWith("thread-bootstrap-"));
+    const siteHasActors = /"utopia-fetch\/actor"/.test(this.#outputs.get("site.js") ?? "");
+    for (const [path, { name, isCertain }] of this.#threads) {
+      if (!isCertain && !hasActors && !siteHasActors) continue;
+      await this.#bundle(name, { ...this.#forServers(), entryPoints: [path] }).catch((error: unknown) => {
+        if (isCertain || !(error instanceof SiteError)) throw error;
+        this.#notes.add(`${relative(this.#job.root, path)} can be read, but not run: ${error.message}`);
+      });
+    }
+  }
+
+  async #bundle(name: string, options: BuildOptions): Promise<void> {
+    const { root, out, site } = this.#job;
+    const translate = ({ location, text }: Message): Problem | undefined => {
+      const isCheck = location?.file === SITE_MODULE && text.startsWith("No matching export");
+      return isCheck ? site.checks[location.line - 1]?.() : undefined;
+    };
+    const place: BuildOptions = { absWorkingDir: root, outfile: join(out, name) };
+    const { outputFiles = [] } = await build({
+      ...DIALECT,
+      bundle: true,
+      sourcemap: "linked",
+      ...options,
+      ...place,
+    }).catch((error: unknown) => {
+      throw bundlerError(error, root, translate);
+    });
+    for (const { path, text } of outputFiles) {
+      const program = path.endsWith(".js") && !options.minify && parseModule(text);
+      this.#outputs.set(relative(out, path), program ? applyEdits(text, needlessNames(program, text)) : text);
+    }
+  }
+
+  /** A thread's file is named for the content of them all, so a later build does not change what a running server starts. */
+  #write(): void {
+    const names = [...this.#threads.values()].map(({ name }) => name).sort();
+    const content = hashOf(names.map((name) => this.#outputs.get(name)).join());
+    const rename = (text: string): string =>
+      text.replace(/thread-[\w-]+-[\da-f]{8}\.js/g, (name) =>
+        names.includes(name) ? name.replace(/\w{8}(?=\.js$)/, hashOf(name + content).slice(0, 8)) : name,
+      );
+    for (const [name, text] of this.#outputs) {
+      const path = join(this.#job.out, rename(name));
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(path, rename(text));
+    }
+  }
+
+  #entry(contents: string): BuildOptions {
+    return { stdin: { contents, resolveDir: this.#job.root, sourcefile: "entry.js" } };
+  }
+
+  #fileUrlPlugin(): Plugin {
+    return fileUrlPlugin({ root: this.#job.root, copies: this.#copies, threads: this.#threads, notes: this.#notes });
+  }
+
+  #sitePlugin(): Plugin {
+    const { root, site } = this.#job;
+    return {
+      name: "site",
+      setup({ onResolve, onLoad }) {
+        onResolve({ filter: /^utopia:site$/ }, () => ({ path: "site", namespace: "utopia" }));
+        onLoad({ filter: /^site$/, namespace: "utopia" }, () => ({ contents: site.code, resolveDir: root }));
+      },
+    };
+  }
+}
+
+function explainForWorkers({ file, line, message }: Problem): string {
+  const place = file === SITE_MODULE ? "A template" : `${file}:${line}`;
+  const missing = /^Could not resolve (".*")/.exec(message)?.[1];
+  if (missing) return `${place} imports ${missing}, which exists only for Node.`;
+  return /"\.node" files/.test(message) ? `${place} loads a native addon.` : `${place}: ${message}`;
 }

@@ -1,7 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { jsonOf, type Program } from "../compiler/compile.ts";
+import type { Module } from "../compiler/imports.ts";
 import type { Problem } from "../compiler/problem.ts";
 import type { Manifest } from "../site/manifest.ts";
+import type { Mode } from "../site/site.ts";
 
 /** The name under which the entries import the generated site. */
 export const SITE_MODULE = "utopia:site";
@@ -17,15 +19,13 @@ const ownFile = (path: string): string => quote(fileURLToPath(new URL(`../../${p
 
 export function siteModule(program: Program, manifests: Record<"public" | "pages", Manifest>): SiteModule {
   const { prefix: $, modules, functions, site } = program;
-  const used = modules.flatMap(({ specifier, exports }) =>
-    [...exports].map(([name, problem]) => ({ specifier, name, problem })),
-  );
+  const used = modules.flatMap((module) => [...module.exports].map(([name, problem]) => ({ module, name, problem })));
+  const from = ({ specifier, type }: Module): string =>
+    `from ${quote(specifier)}${type ? ` with { type: ${quote(type)} }` : ""};`;
   const files = (manifest: Manifest): string => `${$}builtFiles(${jsonOf(manifest)}, import.meta.url)`;
   const lines = [
-    ...used.map(
-      ({ specifier, name }, index) => `import { ${quote(name)} as ${$}used${index} } from ${quote(specifier)};`,
-    ),
-    ...modules.map(({ specifier }, index) => `import * as ${$}module${index} from ${quote(specifier)};`),
+    ...used.map(({ module, name }, index) => `import { ${quote(name)} as ${$}used${index} } ${from(module)}`),
+    ...modules.map((module, index) => `import * as ${$}module${index} ${from(module)}`),
     `import * as ${$}runtime from "utopia-fetch/internal/templates";`,
     `import { builtFiles as ${$}builtFiles } from "utopia-fetch/internal/files";`,
     functions,
@@ -42,22 +42,32 @@ import { assemble } from ${stack};
 import ${appFile ? `stack from ${quote(appFile)}` : `{ defaultStack as stack } from ${stack}`};`;
 }
 
+/**
+ * The first import sets `NODE_ENV`, as packages that are left out of the bundle load before any of its statements.
+ * The rest are the names that bundled CommonJS packages expect.
+ */
+export function serverBanner(mode: Mode): string {
+  return `import "data:text/javascript,process.env.NODE_ENV||='${mode}'";
+import { createRequire as __createRequire } from "node:module";
+import { fileURLToPath as __toPath } from "node:url";
+var require = __createRequire(import.meta.url), __filename = __toPath(import.meta.url), __dirname = __toPath(new URL(".", import.meta.url));`;
+}
+
+/** For code that reads `NODE_ENV` in a form that the bundler does not replace. wrangler would replace this one too. */
+export function workerBanner(mode: Mode): string {
+  return `if (globalThis.process?.env) Object.assign(process.env, { NODE_ENV: "${mode}" });`;
+}
+
 export function serverEntry(appFile: string | undefined): string {
   return `${appImports(appFile)}
 import { launch } from ${ownFile("adapters/node/launch.js")};
 await launch(() => assemble(stack, site));`;
 }
 
-/** The app is made at the first request: Cloudflare runs the module once to check it, before it has its secrets. */
 export function workerEntry(appFile: string | undefined): string {
   return `${appImports(appFile)}
-let app;
-export default {
-  async fetch(request, env, context) {
-    app ??= await assemble(stack, site);
-    return app.fetch(request, env, context);
-  },
-};`;
+import { lazyWorker } from ${ownFile("adapters/workers/lazy.js")};
+export default lazyWorker(() => assemble(stack, site));`;
 }
 
 export const SITE_TYPES = `import type { Site } from "utopia-fetch";

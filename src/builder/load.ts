@@ -1,19 +1,18 @@
-import { isAbsolute, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { firstOf } from "../base/awaitable.ts";
 import { checkNames, checkOption } from "../base/options.ts";
 import { compile } from "../compiler/compile.ts";
 import { appFile, siteRoot } from "../compiler/folder.ts";
-import { packageUrl } from "../compiler/imports.ts";
 import { SiteError } from "../compiler/problem.ts";
 import type { App } from "../core/contract.ts";
 import { diskFiles } from "../disk/files.ts";
 import * as runtime from "../layers/content/runtime.ts";
 import { assemble, defaultStack } from "../layers/stack.ts";
-import { builtInSource, type FileSource, hiding, isPageSource } from "../site/files.ts";
+import { builtInSource, type FileSource, hiding, isHostSetting, isPageSource } from "../site/files.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
+import { importAsBundled, importModule } from "./loader/import.ts";
 import { readSettings } from "./settings.ts";
-import { enableTypeScript } from "./typescript.ts";
 
 export interface SiteOptions {
   /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
@@ -36,7 +35,7 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
   );
   const { prefix, modules, functions, site } = compile(root, mode);
   const namespaces: Record<string, unknown>[] = [];
-  for (const { specifier } of modules) namespaces.push(await importModule(specifier, root));
+  for (const { specifier, type } of modules) namespaces.push(await importAsBundled(specifier, root, type));
   const missing = modules.flatMap(({ exports }, index) =>
     [...exports].filter(([name]) => !(name in (namespaces[index] ?? {}))).map(([, problem]) => problem()),
   );
@@ -69,7 +68,10 @@ export async function loadSiteAndApp(folder: string | URL, options: SiteOptions)
   const site = await loadSite(folder, options);
   const root = siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder);
   const file = appFile(root);
-  return { site, app: await assemble(file ? (await importModule(file, root)).default : defaultStack, site) };
+  return {
+    site,
+    app: await assemble(file ? (await importModule(pathToFileURL(file).href)).default : defaultStack, site),
+  };
 }
 
 export function settle(
@@ -84,14 +86,8 @@ export function settle(
   return { root: siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder), mode };
 }
 
-function importModule(specifier: string, root: string): Promise<Record<string, unknown>> {
-  enableTypeScript();
-  const url = isAbsolute(specifier) ? pathToFileURL(specifier).href : packageUrl(specifier, root);
-  return url.endsWith(".json") ? import(url, { with: { type: "json" } }) : import(url);
-}
-
 function publicFiles(root: string): FileSource {
-  const own = diskFiles(join(root, "public"));
+  const own = hiding(diskFiles(join(root, "public")), isHostSetting);
   const components = readSettings(root).components.map(({ prefix, folder }): FileSource => {
     const files = diskFiles(folder);
     return {

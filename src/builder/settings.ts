@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { Mistake } from "../base/mistake.ts";
 import { checkNames } from "../base/options.ts";
 import { readSource } from "../compiler/decode.ts";
+import { findPackage } from "../compiler/folder.ts";
 
 /** A folder that is served under a prefix of `public`. */
 export interface Component {
@@ -28,7 +29,7 @@ export function readSettings(root: string): Settings {
   return {
     external,
     components: named.flatMap(([name, subfolder]) => {
-      const installed = findPackage(root, name);
+      const installed = findComponent(root, name);
       // Most packages keep their browser files in dist, which the URL may leave out.
       const folders = subfolder === undefined ? [installed, join(installed, "dist")] : [join(installed, subfolder)];
       if (!existsSync(folders[0] ?? "")) throw new Mistake(`package.json: ${name} has no folder "${subfolder}".`);
@@ -55,13 +56,10 @@ function entriesOf(components: unknown): [string, string][] {
   throw new Mistake('package.json: utopia.components must be ["package"] or { "package": "its/folder" }.');
 }
 
-function findPackage(root: string, name: string): string {
+function findComponent(root: string, name: string): string {
   if (!/^(?:@[\w-][\w.-]*\/)?[\w-][\w.-]*$/.test(name))
     throw new Mistake(`package.json: "${name}" is no package's name.`);
-  for (let folder = root; ; folder = dirname(folder)) {
-    const candidate = join(folder, "node_modules", name);
-    if (existsSync(candidate)) return candidate;
-    if (folder === dirname(folder))
-      throw new Mistake(`The component ${name} is not installed. Run: npm install ${name}`);
-  }
+  const folder = findPackage(root, name);
+  if (!folder) throw new Mistake(`The component ${name} is not installed. Run: npm install ${name}`);
+  return folder;
 }

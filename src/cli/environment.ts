@@ -16,10 +16,10 @@ export function environmentOf(root: string): NodeJS.ProcessEnv {
   return { ...parse(text), ...process.env };
 }
 
-/** Finds a site that this process is about to run, and takes on its `.env`. */
+/** Finds a site that this process is about to run, in production mode, and takes on its `.env`. */
 export function enterSite(folder = "."): string {
   const root = siteRoot(folder);
-  Object.assign(process.env, environmentOf(root));
+  Object.assign(process.env, { NODE_ENV: "production" }, environmentOf(root));
   return root;
 }
 

@@ -1,15 +1,9 @@
 import { type AnyNode, type Node, parse, type Statement } from "acorn";
 import { base, type RecursiveVisitors, recursive } from "acorn-walk";
 import { JAVASCRIPT, offsetOf, reasonOf } from "./code.ts";
+import type { Edit } from "./edits.ts";
 import type { SourceFile } from "./problem.ts";
 import type { CodeWriter } from "./writer.ts";
-
-/** Text to put in place of a stretch of generated code. */
-export interface Edit {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
 
 /** What a template's code does, which only parsing all of it together can tell. */
 export interface Analysis {

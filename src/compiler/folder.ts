@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
-import { join, resolve, sep } from "node:path";
+import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Mistake } from "../base/mistake.ts";
 
@@ -13,7 +13,8 @@ export interface FoundFile {
 
 export const PACKAGE_ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 
-const MODULE_EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+const OWN_CODE = fileURLToPath(new URL("../../", import.meta.url));
+const APP_EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
 
 /** The real path of a site's folder. Throws if there is no site in it. */
 export function siteRoot(folder: string): string {
@@ -23,7 +24,7 @@ export function siteRoot(folder: string): string {
 }
 
 export function appFile(root: string): string | undefined {
-  return MODULE_EXTENSIONS.map((extension) => join(root, `app${extension}`)).find((path) => existsSync(path));
+  return APP_EXTENSIONS.map((extension) => join(root, `app${extension}`)).find((path) => existsSync(path));
 }
 
 /** Every file below a folder, in a fixed order, apart from those under a name that `skips`. */
@@ -49,15 +50,25 @@ export function walk(folder: string, skips: (name: string) => boolean): FoundFil
   return found;
 }
 
-/** The file that an import means, as a bundler reads it: the extension may be left out, or be `.js` for a `.ts`. */
-export function findModule(path: string): string | undefined {
-  const candidates = [
-    path,
-    path.replace(/\.(m?)js$/, ".$1ts"),
-    ...MODULE_EXTENSIONS.map((extension) => path + extension),
-    ...MODULE_EXTENSIONS.map((extension) => join(path, `index${extension}`)),
-  ];
-  return candidates.find((candidate) => statOf(candidate)?.isFile());
+/** Whether a file is one of this package's modules. */
+export function isOwnFile(path: string): boolean {
+  return path.startsWith(OWN_CODE);
+}
+
+/** `@scope/name` of `@scope/name/path`. */
+export function packageNameOf(specifier: string): string {
+  return specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
+}
+
+/** The folder of a package, as a module in `folder` finds it. */
+export function findPackage(folder: string, name: string): string | undefined {
+  const candidate = join(folder, "node_modules", name);
+  if (statOf(candidate)?.isDirectory()) return candidate;
+  return folder === dirname(folder) ? undefined : findPackage(dirname(folder), name);
+}
+
+export function isFile(path: string): boolean {
+  return statOf(path)?.isFile() ?? false;
 }
 
 /** Nothing for a path that leads nowhere, such as an editor's lock, which is a broken link. */

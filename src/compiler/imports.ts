@@ -1,16 +1,20 @@
+import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { type ImportDeclaration, parse } from "acorn";
 import { resolve as resolvePackage } from "import-meta-resolve";
 import type { Span } from "../markup/tokens.ts";
 import { JAVASCRIPT, offsetOf, reasonOf } from "./code.ts";
-import { findModule } from "./folder.ts";
+import { findAliasSync, findImportSync, findModule, isOwnPackage, isPathImport } from "./find-import.ts";
+import { isFile } from "./folder.ts";
 import type { Problem, SourceFile } from "./problem.ts";
 
 /** A module that the compiled site needs. */
 export interface Module {
   /** An absolute file path, or a package's name. */
   readonly specifier: string;
+  /** What `with { type }` says. */
+  readonly type: string | undefined;
   /** The exports that are used, each with the problem to report if it is missing. */
   readonly exports: Map<string, () => Problem>;
 }
@@ -26,6 +30,7 @@ export interface Binding {
 export class ModuleTable {
   readonly modules: Module[] = [];
   readonly #indices = new Map<string, number>();
+  readonly #named = new Map<string, string | undefined>();
   readonly #root: string;
 
   constructor(root: string) {
@@ -33,9 +38,10 @@ export class ModuleTable {
   }
 
   /** Gives the module's index. */
-  add(specifier: string): number {
-    const index = this.#indices.get(specifier) ?? this.modules.push({ specifier, exports: new Map() }) - 1;
-    this.#indices.set(specifier, index);
+  add(specifier: string, type?: string): number {
+    const key = `${type}:${specifier}`;
+    const index = this.#indices.get(key) ?? this.modules.push({ specifier, type, exports: new Map() }) - 1;
+    this.#indices.set(key, index);
     return index;
   }
 
@@ -53,17 +59,18 @@ export class ModuleTable {
     }
   }
 
-  #declare(file: SourceFile, onDisk: string, start: number, { source, specifiers }: ImportDeclaration): Binding[] {
+  #declare(file: SourceFile, onDisk: string, start: number, declaration: ImportDeclaration): Binding[] {
+    const { source, specifiers, attributes } = declaration;
     const typed = String(source.value);
-    const isFile = /^\.{0,2}\//.test(typed);
-    const specifier = isFile ? findModule(resolve(dirname(onDisk), typed)) : this.#installed(typed);
+    const specifier = isPathImport(typed) ? findByPath(resolve(dirname(onDisk), typed)) : this.#findByName(typed);
     if (!specifier) {
-      const mend = isFile ? "The path starts from the template's own folder." : "Install the package.";
+      const mend = isPathImport(typed) ? "The path starts from the template's own folder." : "Install the package.";
       file.report(start + source.start, `There is no module "${typed}". ${mend}`);
       return [];
     }
 
-    const module = this.add(specifier);
+    const type = attributes.map(({ value }) => String(value.value)).find((value) => /^(?:text|bytes)$/.test(value));
+    const module = this.add(specifier, type);
     return specifiers.map((each) => {
       if (each.type === "ImportNamespaceSpecifier") return { local: each.local.name, module, exported: undefined };
       const imported = each.type === "ImportSpecifier" ? each.imported : undefined;
@@ -74,18 +81,30 @@ export class ModuleTable {
     });
   }
 
-  #installed(name: string): string | undefined {
-    try {
-      if (!isOwnPackage(name)) packageUrl(name, this.#root);
-      return name;
-    } catch {
-      return undefined;
+  /** The name itself if Node can import it, or else the file that esbuild takes it to mean. */
+  #findByName(name: string): string | undefined {
+    if (isOwnPackage(name) || isBuiltin(name) || URL.canParse(name)) return name;
+    if (!this.#named.has(name)) {
+      const alias = findAliasSync(name, this.#root);
+      const found = alias ?? (findInstalled(name, this.#root) ? name : findImportSync(name, this.#root));
+      this.#named.set(name, found);
     }
+    return this.#named.get(name);
   }
 }
 
-export function isOwnPackage(specifier: string): boolean {
-  return /^utopia-fetch(?:\/|$)/.test(specifier);
+function findByPath(path: string): string | undefined {
+  return findModule(path) ?? findModule(join(path, "index")) ?? findImportSync(path, dirname(path));
+}
+
+/** The file that Node imports for a package's name, from a site. */
+export function findInstalled(name: string, root: string): string | undefined {
+  try {
+    const path = fileURLToPath(packageUrl(name, root));
+    return isFile(path) ? path : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Where a package's name leads from a site. This package is always the running copy, which holds the requests' state. */

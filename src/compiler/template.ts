@@ -1,6 +1,7 @@
 import { folderOf, splitSuffix } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
-import { type Analysis, analyze, type Edit } from "./analyze.ts";
+import { type Analysis, analyze } from "./analyze.ts";
+import { applyEdits, type Edit } from "./edits.ts";
 import type { Binding, ModuleTable } from "./imports.ts";
 import { parse } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";
@@ -110,17 +111,4 @@ function declarations({ names, bindings, source }: Draft, $: string): string {
     values.set(local, `${$}module${module}${exported === undefined ? "" : `[${JSON.stringify(exported)}]`}`);
   }
   return [...values].flatMap(([name, value]) => (names.has(name) ? `\n  var ${name} = ${value};` : [])).join("");
-}
-
-function applyEdits(code: string, edits: Edit[]): string {
-  let edited = "";
-  let copied = 0;
-  for (const { start, end, text } of edits.sort(
-    (first, second) => first.start - second.start || first.end - second.end,
-  )) {
-    if (start < copied) continue;
-    edited += code.slice(copied, start) + text;
-    copied = end;
-  }
-  return edited + code.slice(copied);
 }

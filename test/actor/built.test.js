@@ -43,5 +43,5 @@ test("on workerd, the same build says that there are no threads", async () => {
 test("the threads of a build carry no compiler", async () => {
   const threads = (await readdir(copy)).filter((name) => /^thread-.*\.js$/.test(name));
   expect(threads).toHaveLength(3);
-  for (const name of threads) expect(await readFile(join(copy, name), "utf8")).not.toMatch(/typescript-hooks|esbuild/);
+  for (const name of threads) expect(await readFile(join(copy, name), "utf8")).not.toMatch(/hooks\.js|esbuild/);
 });

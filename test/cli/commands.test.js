@@ -237,6 +237,10 @@ describe("export", () => {
     expect(read((await exported({ [`public/${name}`]: "" })).out, ".nojekyll")).toBe("");
   });
 
+  test("copies _headers for the host, though the site does not serve it", async () => {
+    expect(read((await exported({ "public/_headers": "/*\n  A: b\n" })).out, "_headers")).toBe("/*\n  A: b\n");
+  });
+
   test("says when two pages want one file, but not when one page has two addresses", async () => {
     const files = {
       "pages/blog.xnode": "about",

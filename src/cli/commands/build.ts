@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import { Mistake } from "../../base/mistake.ts";
 import { build } from "../../builder/build.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readParameters } from "../command.ts";
@@ -8,15 +9,20 @@ export const help = `Usage: utopia build [dir]
 
 Writes these into the site's dist/. A build that fails leaves the previous one whole.
   server.js   run it with node, deno or bun; it reads PORT, HOST, TRUST_PROXY and KEEP_ALIVE_TIMEOUT
-  worker.js   for Cloudflare Workers
+  worker.js   for Cloudflare Workers, unless the site needs a package that exists only for Node
   site.js     the compiled site, for an entry of your own
-  assets/     the site's files, which all three need`;
+  assets/     the site's files, which all three need
+  files/      copies of the files that the site's code reads`;
 
 export async function run(parameters: string[]): Promise<number> {
   const root = siteRoot(readParameters(parameters, {}, 1).positionals[0] ?? ".");
   const started = performance.now();
-  const { dist, prune } = await withProgress((report) => build(root, "production", report));
+  const { dist, notes, noWorker, prune } = await withProgress((report) => build(root, "production", report));
   prune();
+  for (const note of notes) console.log(`${paint("yellow", "note")} ${note}`);
+  // wrangler sets this for the build that it runs. It would go on to say only that a file is missing.
+  if (noWorker && process.env.WRANGLER_COMMAND) throw new Mistake(noWorker);
+  if (noWorker) console.log(`${paint("yellow", "note")} ${noWorker}`);
   console.log(
     `${paint("green", "Built")} ${relative(".", dist)} in ${((performance.now() - started) / 1000).toFixed(1)} s`,
   );

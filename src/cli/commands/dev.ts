@@ -22,7 +22,7 @@ The site's .env is read, and the race detector is on.`;
 
 const OPTIONS = { port: { type: "string" }, host: { type: "string" } } as const;
 
-const SITE_FILE = /^(?:(?:pages|public)\/|(?:app\.m?[jt]s|package\.json|\.env)$)/;
+const SITE_FILE = /^(?:(?:pages|public)\/|(?:app\.m?[jt]s|package\.json|[jt]sconfig(?:\.[\w-]+)?\.json|\.env)$)/;
 const UNWATCHED = /^dist(?:\/|$)|(?:^|\/)(?:node_modules(?:\/|$)|\.(?!\.\/|\.$|env$|well-known))|~$/;
 /** Milliseconds to wait for the rest of a save, which can be several writes. */
 const SETTLING = 15;
@@ -67,7 +67,7 @@ export async function run(parameters: string[]): Promise<undefined> {
   let needsProcess = false;
   function onChange(path: string): void {
     // A file that the site itself writes, such as a log or a database, must not reload it. A missing module may be anywhere.
-    const mayMend = shown !== undefined && "failure" in shown && /\.(?:[cm]?[jt]sx?|json)$/.test(path);
+    const mayMend = shown !== undefined && "failure" in shown && /\.(?:[cm]?[jt]sx?|json|txt|md|wasm)$/.test(path);
     if (!SITE_FILE.test(nameOf(path)) && !modules.has(path) && !mayMend) return;
     needsProcess ||= !nameOf(path).startsWith("public/") || modules.has(path) || !shown || "failure" in shown;
     clearTimeout(timer);

@@ -1,8 +1,10 @@
-import { existsSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { Mistake } from "../../base/mistake.ts";
 import { listFiles } from "../../builder/assets.ts";
 import { readSettings } from "../../builder/settings.ts";
+import { isFile } from "../../compiler/folder.ts";
+import { HOST_SETTINGS } from "../../site/files.ts";
 import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { ExportFolder } from "../crawl/export-folder.ts";
@@ -43,7 +45,11 @@ export async function run(parameters: string[]): Promise<number> {
         report,
       ),
     );
-    if (existsSync(join(root, "public", ".nojekyll"))) await folder.add(".nojekyll", "");
+    // These are not served, but are meant for the host of the copy.
+    for (const path of ["/.nojekyll", ...HOST_SETTINGS]) {
+      const source = join(root, "public", path);
+      if (isFile(source)) await folder.add(path.slice(1), readFileSync(source));
+    }
     folder.publish();
     for (const note of exporter.notes) console.log(`${paint("yellow", "note")} ${note}`);
   } finally {

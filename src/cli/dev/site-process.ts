@@ -2,7 +2,7 @@
 import { get } from "node:http";
 import { serve } from "../../../adapters/node/serve/index.ts";
 import { loadApp } from "../../builder/load.ts";
-import { enableTypeScript } from "../../builder/typescript.ts";
+import { enableLoader } from "../../builder/loader/index.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
 import { createApp } from "../../core/app.ts";
 import type { Layer } from "../../core/contract.ts";
@@ -16,7 +16,7 @@ const report = (message: Report): void => void send?.(wrap(message));
 
 process.on("disconnect", () => process.exit());
 enableRaceDetection();
-enableTypeScript((loaded) => report({ loaded }));
+enableLoader((loaded) => report({ loaded }));
 
 const ordered = new Promise<Order>((resolve) => {
   process.on("message", (message) => {

@@ -1,8 +1,9 @@
 // The hooks for `module.register`, which run on a thread of their own.
 import type { InitializeHook, LoadHook, ResolveHook } from "node:module";
 import type { MessagePort } from "node:worker_threads";
-import { transform } from "esbuild";
-import { loadModule, resolveModule } from "./typescript-rules.ts";
+import { build, transform } from "esbuild";
+import { loadModule } from "./load.ts";
+import { resolveModule } from "./resolve.ts";
 
 let listener: MessagePort | undefined;
 
@@ -12,7 +13,7 @@ export const initialize: InitializeHook<MessagePort | undefined> = (port) => {
   transform("").catch(() => {});
 };
 
-export const resolve: ResolveHook = resolveModule;
+export const resolve: ResolveHook = (specifier, context, next) => resolveModule(build, specifier, context, next);
 
 export const load: LoadHook = (url, context, next) =>
-  loadModule({ transform, onLoad: (path) => listener?.postMessage(path) }, url, context, next);
+  loadModule({ run: build, onLoad: (path) => listener?.postMessage(path) }, url, context, next);

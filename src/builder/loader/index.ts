@@ -1,7 +1,9 @@
+// Lets a site's modules load through the runtime's own loader, so that the host program shares their instances.
 import module, { type LoadHook, type ResolveHook } from "node:module";
-import { MessageChannel } from "node:worker_threads";
-import { transformSync } from "esbuild";
-import { loadModule, resolveModule } from "./typescript-rules.ts";
+import { MessageChannel, setEnvironmentData } from "node:worker_threads";
+import { buildSync } from "esbuild";
+import { loadModule } from "./load.ts";
+import { resolveModule } from "./resolve.ts";
 
 type OnLoad = (path: string) => void;
 
@@ -11,12 +13,14 @@ const FIRST_WITHOUT_REGISTER = 25;
 let enabled = false;
 
 /**
- * Lets this thread `import` TypeScript; Deno and Bun do that by themselves. The first caller may ask
- * to be told the path of each module that is loaded from outside `node_modules`.
+ * Lets this thread `import` what `utopia build` would bundle. Deno and Bun keep their own rules. The first caller may
+ * ask to be told the path of each module that is loaded from outside `node_modules`.
  */
-export function enableTypeScript(onLoad?: OnLoad): void {
+export function enableLoader(onLoad?: OnLoad): void {
   if (enabled || "Deno" in globalThis || "Bun" in globalThis) return;
   enabled = true;
+  // Threads do not inherit hooks. Those of actors read this, and enable their own.
+  setEnvironmentData("utopia-fetch/loader", true);
   process.setSourceMapsEnabled(true);
   if (Number.parseInt(process.versions.node, 10) >= FIRST_WITHOUT_REGISTER) hookThisThread(onLoad);
   else hookOnOwnThread(onLoad);
@@ -31,9 +35,9 @@ function hookThisThread(onLoad: OnLoad | undefined): void {
     ![...(conditions ?? [])].includes("import");
   registerHooks({
     resolve: (specifier, context, next) =>
-      isRequire(context) ? next(specifier, context) : resolveModule(specifier, context, next),
+      isRequire(context) ? next(specifier, context) : resolveModule(buildSync, specifier, context, next),
     load: (url, context, next) =>
-      isRequire(context) ? next(url, context) : loadModule({ transform: transformSync, onLoad }, url, context, next),
+      isRequire(context) ? next(url, context) : loadModule({ run: buildSync, onLoad }, url, context, next),
   });
 }
 
@@ -41,5 +45,5 @@ function hookOnOwnThread(onLoad: OnLoad | undefined): void {
   const channel = onLoad && new MessageChannel();
   if (onLoad) channel?.port1.on("message", onLoad);
   const transferList = channel ? [channel.port2] : [];
-  module.register("./typescript-hooks.js", import.meta.url, { data: channel?.port2, transferList });
+  module.register("./hooks.js", import.meta.url, { data: channel?.port2, transferList });
 }

@@ -1,0 +1,39 @@
+import { existsSync, readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import type { Manifest } from "../site/manifest.ts";
+
+const MEBIBYTE = 2 ** 20;
+const LARGEST_ASSET = 25;
+/** On the free plan and on the paid one. */
+const MOST_ASSETS = [20_000, 100_000] as const;
+const LARGEST_WORKER = [3, 10] as const;
+
+const figure = (amount: number): string => amount.toLocaleString("en", { maximumFractionDigits: 1 });
+
+/** What Cloudflare would refuse in a build. wrangler would name a file only by its hash. */
+export function pastCloudflareLimits(
+  worker: string,
+  manifests: Readonly<Record<string, Manifest>>,
+  assetCount: number,
+): string[] {
+  const notes = Object.entries(manifests).flatMap(([folder, manifest]) =>
+    Object.entries(manifest)
+      .filter(([, { size }]) => size > LARGEST_ASSET * MEBIBYTE)
+      .map(
+        ([path]) => `${folder}${path} is larger than the ${LARGEST_ASSET} MiB that Cloudflare takes. Keep it in R2.`,
+      ),
+  );
+  if (assetCount > MOST_ASSETS[0]) {
+    notes.push(`dist/assets holds ${figure(assetCount)} files, compressed forms included. ${limitOf(MOST_ASSETS, "")}`);
+  }
+  const code = existsSync(worker) ? readFileSync(worker) : "";
+  const compressed = code.length > LARGEST_WORKER[0] * MEBIBYTE ? gzipSync(code).length / MEBIBYTE : 0;
+  if (compressed > LARGEST_WORKER[0]) {
+    notes.push(`worker.js is ${figure(compressed)} MiB when compressed. ${limitOf(LARGEST_WORKER, " MiB")}`);
+  }
+  return notes;
+}
+
+function limitOf([free, paid]: readonly [number, number], unit: string): string {
+  return `Cloudflare takes ${figure(free)}${unit} on its free plan, and ${figure(paid)}${unit} on the paid one.`;
+}

@@ -1,0 +1,135 @@
+// In a bundle, `import.meta.url` is the bundle's. So each file that a module names from there is taken along.
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { basename, extname, join, relative, resolve, sep } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { build, type Plugin } from "esbuild";
+import { applyEdits, type Edit } from "../../compiler/edits.ts";
+import { isInstalled } from "../../compiler/find-import.ts";
+import { isFile, isOwnFile } from "../../compiler/folder.ts";
+import { hashOf } from "../../disk/files.ts";
+import { escapePath } from "../../url/escape.ts";
+import { type Copies, TOO_LARGE_TO_COPY } from "../copies.ts";
+import { compileModule, needsCompiling } from "../dialect.ts";
+import { type FileReference, findFileReferences } from "../file-references.ts";
+import { parseModule } from "../syntax.ts";
+
+/** A module that is to be a bundle of its own. */
+export interface ThreadModule {
+  readonly name: string;
+  /** If not, it is only bundled in case its URL reaches `isolate` or `Actor.spawn`. */
+  isCertain: boolean;
+}
+
+export interface FileUrlJob {
+  readonly root: string;
+  readonly copies: Copies;
+  /** By path. The plugin adds to this and to `notes`. */
+  readonly threads: Map<string, ThreadModule>;
+  readonly notes: Set<string>;
+}
+
+const CODE = /\.(?:m?[jt]s|[jt]sx)$/;
+const ASKS_WHERE = /import\.meta|__dirname|__filename/;
+const STARTS_THREADS = /worker_threads|child_process|new \w*Worker\b|piscina|tinypool|workerpool/i;
+/** What a build itself puts into `dist`. */
+const BUILD_OUTPUT = /^(?:assets|files|package\.json|(?:server|worker|site)\.js)$/;
+
+const CHOOSER = "utopia:placed-or-copy";
+const CHOOSER_CODE = `import { existsSync } from "node:fs";
+export default (placed, copy) => (existsSync(new URL(placed, import.meta.url)) ? placed : copy);`;
+
+export function fileUrlPlugin(job: FileUrlJob): Plugin {
+  return {
+    name: "file URLs",
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: new RegExp(`^${CHOOSER}$`) }, ({ path }) => ({ path, namespace: "chooser" }));
+      onLoad({ filter: /^/, namespace: "chooser" }, () => ({ contents: CHOOSER_CODE }));
+      onLoad({ filter: CODE, namespace: "file" }, async ({ path, with: { type } }) => {
+        const contents = type ? undefined : await rewrite(job, path);
+        return contents === undefined ? undefined : { contents, loader: needsCompiling(path) ? "ts" : "js" };
+      });
+    },
+  };
+}
+
+/** The module's code with its URLs leading into the build; or nothing, if it needs no change. */
+async function rewrite(job: FileUrlJob, path: string): Promise<string | undefined> {
+  const source = await readFile(path, "utf8");
+  if (!ASKS_WHERE.test(source)) return undefined;
+  // The bundle reports an error in the module with its place.
+  const code = needsCompiling(path) ? await Promise.resolve(compileModule(build, path)).catch(() => "") : source;
+  const program = parseModule(code);
+  if (!program) return undefined;
+
+  const { references, others } = findFileReferences(program);
+  if (others.size > 0 && !isInstalled(path) && !isOwnFile(path)) {
+    job.notes.add(
+      `${relative(job.root, path)} uses ${[...others].join(" and ")}, which is in dist/ once built. ` +
+        'To take a file along, name it as new URL("./file", import.meta.url).',
+    );
+  }
+  const edits = references.flatMap((reference): Edit[] => {
+    const expression = relocate(job, path, reference, STARTS_THREADS.test(code));
+    return expression ? [{ start: reference.start, end: reference.end, text: reference.rewrite(expression) }] : [];
+  });
+  if (edits.length === 0) return undefined;
+  const chooses = edits.some(({ text }) => text.includes("__placedOrCopy("));
+  return applyEdits(code, edits) + (chooses ? `\nimport __placedOrCopy from "${CHOOSER}";` : "");
+}
+
+/** An expression for the file's URL from `dist`; or nothing, to leave the URL as it is. */
+function relocate(
+  job: FileUrlJob,
+  module: string,
+  reference: FileReference,
+  startsThreads: boolean,
+): string | undefined {
+  const { root, copies, notes } = job;
+  const { specifier, use = startsThreads ? "run" : undefined } = reference;
+  const target = pathOf(specifier, module);
+  const dist = join(root, "dist");
+  if (!target || !existsSync(target) || holds(target, module) || holds(target, dist)) return undefined;
+
+  const isModule = CODE.test(target) && isFile(target);
+  if (isModule && use === "run") return JSON.stringify(`./${addThread(job, target, true)}`);
+
+  const isHidden = basename(target).startsWith(".");
+  const copy = isHidden ? undefined : copies.add(target);
+  if (!copy) {
+    const reason = isHidden ? "a hidden file may hold secrets" : `it is empty, or ${TOO_LARGE_TO_COPY}`;
+    notes.add(`${relative(root, target)} is not copied for ${relative(root, module)}: ${reason}.`);
+    return undefined;
+  }
+  // Whoever reads the file takes no notice of a fragment. `isolate` and `Actor.spawn` find the bundle by it.
+  const fragment = isModule && !use && !isInstalled(module) ? `#${addThread(job, target, false)}` : "";
+  const copyUrl = JSON.stringify(escapePath(copy) + (/\/?(?:[?#].*)?$/.exec(specifier)?.[0] ?? "") + fragment);
+
+  // The URL may lead from dist to the very file, or to one that was deployed there. The site may be writing to those.
+  const fromDist = pathOf(specifier, join(dist, "server.js")) ?? "";
+  const mayBeDeployed = holds(dist, fromDist) && !BUILD_OUTPUT.test(relative(dist, fromDist).split(sep)[0] ?? "");
+  const prefersPlaced = !isModule && (fromDist === target || mayBeDeployed);
+  return prefersPlaced ? `__placedOrCopy(${JSON.stringify(specifier)}, ${copyUrl})` : copyUrl;
+}
+
+function addThread({ root, threads }: FileUrlJob, path: string, isCertain: boolean): string {
+  const stem = basename(path, extname(path)).replace(/\W/g, "-");
+  const thread = threads.get(path) ?? {
+    name: `thread-${stem}-${hashOf(relative(root, path)).slice(0, 8)}.js`,
+    isCertain,
+  };
+  thread.isCertain ||= isCertain;
+  threads.set(path, thread);
+  return thread.name;
+}
+
+/** Nothing for a URL that names no file, such as one with an encoded slash. */
+function pathOf(specifier: string, base: string): string | undefined {
+  try {
+    return resolve(fileURLToPath(new URL(specifier, pathToFileURL(base))));
+  } catch {
+    return undefined;
+  }
+}
+
+const holds = (folder: string, path: string): boolean => path.startsWith(folder + sep);

@@ -1,0 +1,51 @@
+// Modules that exist on some hosts only.
+import { isBuiltin } from "node:module";
+import type { Plugin } from "esbuild";
+
+export function onlyOnWorkers(specifier: string): string {
+  return (
+    `"${specifier}" exists only on Cloudflare Workers. Run the site with: npx wrangler dev. ` +
+    "To run it here too, read bindings with getPlatform(request), or use import() where that module is needed."
+  );
+}
+
+/** A module that throws when it is loaded. As CommonJS, it lets any name be imported from it. */
+export function throwingModule(message: string): string {
+  return `module.exports = {}; throw new Error(${JSON.stringify(message)});`;
+}
+
+/** A module through which bundled code can `require` one that is left out of the bundle and can only be imported. */
+export function requiredModule(specifier: string): string {
+  return `import * as all from ${JSON.stringify(specifier)}; module.exports = all.default ?? all;`;
+}
+
+/** Outside workerd, a `cloudflare:` module says what it is. `onStatic` hears of those that stop a server at its start. */
+export function cloudflarePlugin(onStatic: (specifier: string, importer: string) => void): Plugin {
+  return {
+    name: "cloudflare modules",
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: /^cloudflare:/ }, ({ path, kind, importer }) => {
+        if (kind === "import-statement") onStatic(path, importer);
+        return { path, namespace: "cloudflare" };
+      });
+      onLoad({ filter: /^/, namespace: "cloudflare" }, ({ path }) => ({
+        contents: throwingModule(onlyOnWorkers(path)),
+      }));
+    },
+  };
+}
+
+/** Keeps Node's modules as imports, for a bundle that has no `require`. */
+export const builtinPlugin: Plugin = {
+  name: "node modules",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^[a-z_][\w:/]*$/ }, ({ path, kind }) => {
+      if (!isBuiltin(path)) return undefined;
+      const prefixed = path.replace(/^(?:node:)?/, "node:");
+      return kind === "require-call"
+        ? { path: prefixed, namespace: "required" }
+        : { path: prefixed, external: true, sideEffects: false };
+    });
+    onLoad({ filter: /^/, namespace: "required" }, ({ path }) => ({ contents: requiredModule(path) }));
+  },
+};

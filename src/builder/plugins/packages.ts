@@ -1,0 +1,54 @@
+import { realpathSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { build, type Plugin } from "esbuild";
+import { findAlias, findImport, isOwnPackage } from "../../compiler/find-import.ts";
+import { findPackage, PACKAGE_ROOT, packageNameOf } from "../../compiler/folder.ts";
+import { findInstalled } from "../../compiler/imports.ts";
+import { needsCompiling } from "../dialect.ts";
+import { type Addons, PACKAGE_IMPORT } from "./addons.ts";
+import { requiredModule } from "./hosts.ts";
+
+/** A second copy of this package would not know the requests of the first, so all imports get the running one. */
+export const ownPackagePlugin: Plugin = {
+  name: "own package",
+  setup(plugin) {
+    plugin.onResolve({ filter: /^utopia-fetch(?:\/|$)/ }, ({ path, kind, pluginData }) =>
+      pluginData ? undefined : plugin.resolve(path, { kind, resolveDir: PACKAGE_ROOT, pluginData: true }),
+    );
+  },
+};
+
+/**
+ * For `site.js`, which shares its packages with the program that imports it. Only what that program could not
+ * import is bundled: TypeScript, data, a path that only a bundler can follow, or another version of a package.
+ */
+export function sharedPackagesPlugin(root: string, addons: Addons, external: readonly string[]): Plugin {
+  async function fileToBundle(specifier: string, folder: string, isData: boolean): Promise<string | undefined> {
+    const name = packageNameOf(specifier);
+    if (isOwnPackage(specifier) || external.includes(name)) return undefined;
+    const alias = await findAlias(build, specifier, folder);
+    if (alias) return alias;
+    if (!isData && addons.find(specifier, folder)) return undefined;
+
+    const [here, atRoot] = [folder, root].map((from) => findPackage(from, name)).map((at) => at && realpathSync(at));
+    const shared = !isData && here === atRoot && findInstalled(specifier, root);
+    const canBeShared = shared && !needsCompiling(shared) && !/\.(?:json|txt|css)$/.test(shared);
+    return canBeShared ? undefined : findImport(build, specifier, folder);
+  }
+
+  return {
+    name: "shared packages",
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: PACKAGE_IMPORT }, async ({ path, resolveDir, kind, namespace, with: { type } }) => {
+        if (isBuiltin(path)) return undefined;
+        if (namespace === "shared") return { path, external: true };
+        const file = await fileToBundle(path, resolveDir, type !== undefined);
+        if (file) return { path: file };
+        // One that is not installed is optional, and its `require` is left to throw.
+        const isRequired = kind === "require-call" && findPackage(root, packageNameOf(path));
+        return isRequired ? { path, namespace: "shared" } : { path, external: true };
+      });
+      onLoad({ filter: /^/, namespace: "shared" }, ({ path }) => ({ contents: requiredModule(path) }));
+    },
+  };
+}

@@ -1,0 +1,17 @@
+import { type AnyNode, type Program, parse } from "acorn";
+import { JAVASCRIPT } from "../compiler/code.ts";
+
+/** Nothing for code that does not parse. Whoever runs or bundles it reports that better. */
+export function parseModule(code: string): Program | undefined {
+  try {
+    return parse(code, JAVASCRIPT);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The name of an identifier, or the text of a string that stands in the place of one. */
+export function nameOf(node: AnyNode | null | undefined): string | undefined {
+  if (node?.type === "Identifier") return node.name;
+  return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
+}
