@@ -12,7 +12,10 @@ export {
   type ControllerOptions,
   controller,
   controllers,
+  type DataReader,
+  type FormReader,
   integer,
+  type Params,
   text,
 } from "./layers/controllers/index.ts";
 export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
@@ -33,7 +36,9 @@ export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
 export type { FileSource } from "./site/files.ts";
+export type { Form, FormProblem } from "./site/form.ts";
 export { getLocalization, type Localization } from "./site/locale.ts";
+export { getMessages, type Translate } from "./site/messages.ts";
 export { getVars } from "./site/page.ts";
 export { getSession, type Session } from "./site/session.ts";
 export type { Site } from "./site/site.ts";

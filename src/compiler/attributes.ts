@@ -1,5 +1,6 @@
 import { decodeHTMLAttribute } from "entities/decode";
-import { URL_ATTRIBUTES } from "../markup/elements.ts";
+import { SPREAD, URL_ATTRIBUTES } from "../markup/elements.ts";
+import { keyOf, onlyHole } from "../markup/places/attribute.ts";
 import { type Parts, partsOf } from "../markup/places/piece.ts";
 import { placeUrl } from "../markup/places/url.ts";
 import type { Emitter } from "./emit.ts";
@@ -10,8 +11,16 @@ import type { Element } from "./tree.ts";
 export function emitAttributes(emitter: Emitter, element: Element): void {
   const { out } = emitter;
   const read = readerOf(emitter.file);
+  const spread = element.tag.attributes.find((each) => keyOf(each, read) === SPREAD);
+  const spreadHole = spread && onlyHole(spread);
   out.add("{");
-  for (const [index, { name, value }] of element.tag.attributes.entries()) {
+  // It goes first, so that what is written on the tag wins.
+  if (spreadHole) {
+    out.add(` ...${emitter.$}runtime.spreadable(`);
+    emitter.hole(spreadHole);
+    out.add("),");
+  }
+  for (const [index, { name, value }] of element.tag.attributes.filter((each) => each !== spread).entries()) {
     const key = read(name.start, name.end);
     out.add(`${index > 0 ? "," : ""} ${key === "__proto__" ? '["__proto__"]' : JSON.stringify(key)}: `);
     if (!value) out.add("true");
@@ -39,7 +48,8 @@ function emitValue(emitter: Emitter, { asTyped }: Element, key: string, parts: P
   out.add(`${$}runtime.${isUrl ? "plainUrl" : "joined"}(${JSON.stringify(texts)}`);
   for (const hole of holes) {
     out.add(", ");
-    emitter.hole(hole);
+    if (isUrl) emitter.holeInUrl(hole);
+    else emitter.hole(hole);
   }
   out.add(")");
 }

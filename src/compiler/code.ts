@@ -1,6 +1,6 @@
 import { type Options, Parser, parseExpressionAt } from "acorn";
 import { MarkupError } from "../markup/error.ts";
-import type { Dialect } from "../markup/tokens.ts";
+import type { Dialect, Format } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
 
 export const JAVASCRIPT: Options = { ecmaVersion: "latest", sourceType: "module" };
@@ -31,9 +31,11 @@ export class CodeScanner implements Dialect {
   readonly brackets = new Map<number, Bracket[]>();
   /** Where the holes that are one call of `raw` start. */
   readonly rawHoles = new Set<number>();
+  readonly format: Format;
   readonly #file: SourceFile;
 
-  constructor(file: SourceFile) {
+  constructor(file: SourceFile, format: Format) {
+    this.format = format;
     this.#file = file;
   }
 

@@ -1,16 +1,18 @@
 import { join } from "node:path";
-import { folderOf } from "../layers/content/template.ts";
+import { folderOf, templateTypeOf } from "../layers/content/template.ts";
+import { isPageSource } from "../site/files.ts";
 import type { Mode } from "../site/site.ts";
 import { readSource } from "./decode.ts";
 import { type FoundFile, walk } from "./folder.ts";
 import { type Module, ModuleTable } from "./imports.ts";
 import { readLinksFile } from "./links-file.ts";
+import { readMessagesFile } from "./messages-file.ts";
 import { fileProblem, type Problem, SiteError, type SourceFile } from "./problem.ts";
 import { Resolver } from "./resolve.ts";
 import { compileTemplates } from "./template.ts";
 
 /**
- * A site's templates, controllers and links as JavaScript. The code expects `<prefix>runtime`, and
+ * A site's templates, controllers, links and messages as JavaScript. The code expects `<prefix>runtime`, and
  * `<prefix>module0` and so on for `modules`; `loadSite` and `buildSite` each supply them in their own way.
  */
 export interface Program {
@@ -21,6 +23,8 @@ export interface Program {
   /** An expression: the `Site` without its file sources. */
   readonly site: string;
 }
+
+const MESSAGES = /^\/_messages(?:\.([a-z]{2,3}(?:-[a-z\d]{1,8})*))?\.ya?ml$/i;
 
 /** Compiles all of `pages/`. Throws a `SiteError` with every problem that it finds. */
 export function compile(root: string, mode: Mode): Program {
@@ -44,11 +48,11 @@ export function compile(root: string, mode: Mode): Program {
     templates.map(({ path }, index) => [path, `${prefix}${path.replace(/\W/g, "_")}$${index}`]),
   );
   const table = new ModuleTable(root);
-  const code = compileTemplates(
-    templates,
-    { mode, prefix, functions, resolver: new Resolver([...functions.keys()]) },
-    table,
+  const resolver = new Resolver([...functions.keys()]);
+  const declaresContent = templates.some(
+    ({ path, file }) => templateTypeOf(path).format === "xml" && /\sxmlns:content\s*=/.test(file.text),
   );
+  const code = compileTemplates(templates, { mode, prefix, functions, resolver, declaresContent }, table);
 
   const controllers = select(/\/controller\.[cm]?[jt]sx?$/i, folderOf).map(([folder, { path, onDisk }]) => {
     // To pass over it in silence would leave its folder unguarded.
@@ -67,7 +71,19 @@ export function compile(root: string, mode: Mode): Program {
   const linkFiles = select(/\/links\.ya?ml$/i, folderOf).map(([folder, each]) => [folder, read(each)] as const);
   const links = Object.fromEntries(linkFiles.map(([folder, file]) => [folder, readLinksFile(file)]));
 
-  for (const file of [...templates.map(({ file }) => file), ...linkFiles.map(([, file]) => file)]) {
+  const localeOf = (path: string): string => MESSAGES.exec(path)?.[1] ?? "";
+  const messageFiles = select(MESSAGES, localeOf).map(([locale, each]) => [locale, read(each)] as const);
+  const messages = Object.fromEntries(messageFiles.map(([locale, file]) => [locale, readMessagesFile(file)]));
+
+  const files = found
+    .filter(({ path, isOutside }) => !isOutside && !isPageSource(path))
+    .map(({ path }) => path)
+    .filter((path) => controllers.some(([folder]) => path.startsWith(folder)));
+
+  for (const file of [
+    ...templates.map(({ file }) => file),
+    ...[...linkFiles, ...messageFiles].map(([, file]) => file),
+  ]) {
     problems.push(...file.problems.sort((first, second) => first.line - second.line || first.column - second.column));
   }
   if (problems.length > 0) throw new SiteError(problems);
@@ -77,6 +93,8 @@ export function compile(root: string, mode: Mode): Program {
   templates: ${objectOf([...functions])},
   controllers: ${objectOf(controllers)},
   links: ${jsonOf(links)},
+  files: ${jsonOf(files)},
+  messages: ${messageFiles.length > 0 ? `${prefix}runtime.messages(${jsonOf(messages)}, "${mode}")` : "undefined"},
 }`;
   return { prefix, modules: table.modules, functions: code.join("\n\n"), site };
 }

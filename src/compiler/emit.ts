@@ -1,5 +1,5 @@
 import type { Piece, Write } from "../markup/places/piece.ts";
-import type { Hole } from "../markup/tokens.ts";
+import type { Format, Hole } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
 import type { Element, Statements, TemplateNode } from "./tree.ts";
 import { CodeWriter } from "./writer.ts";
@@ -7,16 +7,20 @@ import { CodeWriter } from "./writer.ts";
 /** No text may stand before these, so white space between two blocks is dropped there. */
 const CONTINUES_STATEMENT = /^(?:else|catch|finally|case|default)\b/;
 const LEADING_COMMENTS = /^(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/)*/;
+const PART_OF_URL = /^#\{\s*url\.(?:pathname|search|hash)\s*\}$/;
+const NEED_PAGE: readonly Write["escaper"][] = ["text", "leadingText", "plainText", "cdata"];
 
 /** Writes the statements of one template. Each name that it makes starts with `$`, a prefix that no template holds. */
 export class Emitter {
   readonly file: SourceFile;
   readonly out: CodeWriter;
   readonly $: string;
+  readonly #format: Format;
   readonly #emitElement: (element: Element) => void;
 
-  constructor(file: SourceFile, prefix: string, emitElement: (element: Element) => void) {
+  constructor(file: SourceFile, format: Format, prefix: string, emitElement: (element: Element) => void) {
     this.file = file;
+    this.#format = format;
     this.out = new CodeWriter(file.text, 3);
     this.$ = prefix;
     this.#emitElement = emitElement;
@@ -39,7 +43,7 @@ export class Emitter {
     let call = "";
     let text = "";
     const flush = (): void => {
-      const parts = [call, text && JSON.stringify(text)].filter(Boolean);
+      const parts = [call, text && this.#constant(text)].filter(Boolean);
       if (parts.length > 0) this.out.line(`${this.$}out += ${parts.join(" + ")};`);
       text = "";
     };
@@ -58,11 +62,20 @@ export class Emitter {
     this.out.line(`${this.$}at = "${this.file.place(offset)}";`);
   }
 
+  /** A hole's value, as an expression that first notes its position. */
   hole({ start, end }: Hole): void {
     this.out
-      .add("(")
+      .add(`(${this.$}at = "${this.file.place(start)}", `)
       .copy(start + 2, end - 1, false)
       .add(")");
+  }
+
+  /** The same for a hole in a URL. A part of `url` is a string like any other, so only its spelling tells that it is encoded. */
+  holeInUrl(hole: Hole): void {
+    const isEncoded = PART_OF_URL.test(this.file.text.slice(hole.start, hole.end));
+    if (isEncoded) this.out.add(`${this.$}runtime.encodedPart(`);
+    this.hole(hole);
+    if (isEncoded) this.out.add(")");
   }
 
   /** Runs `nodes` aside from the output, and leaves what they wrote in `$value`. */
@@ -77,16 +90,21 @@ export class Emitter {
   #evaluate({ escaper, constants, holes }: Write): string {
     const { $, out } = this;
     const isList = escaper === "url";
-    this.mark(holes[0]?.start ?? 0);
-    out.add(` ${$}value = ${isList ? "[" : ""}`);
+    out.line(`${$}value = ${isList ? "[" : ""}`);
     for (const [index, hole] of holes.entries()) {
       if (index > 0) out.add(", ");
-      this.hole(hole);
+      if (isList || escaper === "urlPath") this.holeInUrl(hole);
+      else this.hole(hole);
     }
     out.add(isList ? "];" : ";");
     const parameters = [...constants.map((constant) => JSON.stringify(constant)), `${isList ? "..." : ""}${$}value`];
-    if (escaper === "text" || escaper === "leadingText") parameters.push(`${$}page`);
+    if (NEED_PAGE.includes(escaper)) parameters.push(`${$}page`);
     return `${$}runtime.${escaper}(${parameters.join(", ")})`;
+  }
+
+  #constant(text: string): string {
+    const literal = JSON.stringify(text);
+    return this.#format === "text" ? `${this.$}runtime.plainText(${literal}, ${this.$}page)` : literal;
   }
 
   #statements(node: Statements): void {

@@ -1,6 +1,7 @@
-import { isMap, isScalar, type Node, type Pair, parseDocument, visit } from "yaml";
+import { isMap, isScalar, type Pair } from "yaml";
 import type { LinkInfo } from "../site/site.ts";
 import type { SourceFile } from "./problem.ts";
+import { isEmpty, offsetOf, readYaml } from "./yaml.ts";
 
 type Infos = Record<string, LinkInfo>;
 
@@ -8,24 +9,12 @@ const EXAMPLE = 'Write a page\'s name and a colon, then its keys indented below 
 
 /** The entries of a `links.yaml`. What is wrong is reported on the file. */
 export function readLinksFile(file: SourceFile): Infos {
-  // The library's own check for repeated keys is quadratic.
-  const document = parseDocument(file.text, { merge: true, uniqueKeys: false, prettyErrors: false });
-  for (const { pos, message, code } of document.errors) {
-    const mend =
-      code === "TAB_AS_INDENT" ? "Indent with spaces." : 'Check the indentation, and quote text that has ": ".';
-    file.report(pos[0], `${message}. ${mend}`);
-  }
-  const { contents } = document;
-  if (file.problems.length > 0 || isEmpty(contents)) return {};
-  if (!isMap(contents)) {
-    file.report(offsetOf(contents), `This is not a map of names. ${EXAMPLE}`);
-    return {};
-  }
-
-  visit(document, { Map: (_, map) => checkUnique(file, map.items) });
+  const yaml = readYaml(file, `This is not a map of names. ${EXAMPLE}`);
+  if (!yaml) return {};
+  const { document, contents } = yaml;
   for (const pair of contents.items) checkEntry(file, pair);
   try {
-    const entries: [string, LinkInfo | null][] = Object.entries(document.toJS());
+    const entries: [string, LinkInfo | null][] = Object.entries(document.toJS({ maxAliasCount: -1 }));
     return JSON.parse(
       JSON.stringify(Object.fromEntries(entries.map(([name, info]) => [name.normalize(), tidy(info)]))),
     );
@@ -56,18 +45,6 @@ function checkEntry(file: SourceFile, { key, value }: Pair): void {
   }
 }
 
-function checkUnique(file: SourceFile, pairs: readonly Pair[]): void {
-  const seen = new Map<string, number>();
-  for (const { key } of pairs) {
-    if (!isScalar(key) || key.source === "<<") continue;
-    const name = String(key.source).normalize();
-    const first = seen.get(name);
-    if (first !== undefined)
-      file.report(offsetOf(key), `"${name}" is here already, at ${file.place(first)}. Merge the two.`);
-    seen.set(name, offsetOf(key));
-  }
-}
-
 /** A key that is left empty is a key that is not there. */
 function tidy(info: LinkInfo | null): LinkInfo {
   return Object.fromEntries(Object.entries(info ?? {}).filter(([, value]) => value !== null));
@@ -75,12 +52,4 @@ function tidy(info: LinkInfo | null): LinkInfo {
 
 function asTyped(node: unknown): void {
   if (isScalar(node) && typeof node.value !== "string" && typeof node.value !== "symbol") node.value = node.source;
-}
-
-function isEmpty(node: unknown): boolean {
-  return node === null || (isScalar(node) && node.value === null);
-}
-
-function offsetOf(node: unknown): number {
-  return (node as Node | null)?.range?.[0] ?? 0;
 }

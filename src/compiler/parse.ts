@@ -1,12 +1,13 @@
 import { isNamespaced } from "../markup/elements.ts";
 import { MarkupError } from "../markup/error.ts";
+import { findMisspread, MISSPREAD } from "../markup/places/attribute.ts";
 import { Placer } from "../markup/places/index.ts";
 import type { Piece, Reader } from "../markup/places/piece.ts";
 import { tokenize } from "../markup/tokenizer.ts";
-import type { Plain, Span, Tag, Token } from "../markup/tokens.ts";
+import type { Format, Plain, Span, Tag, Token } from "../markup/tokens.ts";
 import { type Bracket, CodeScanner } from "./code.ts";
 import type { SourceFile } from "./problem.ts";
-import { type Element, OWN_NAMESPACES, type TemplateNode, type Tree } from "./tree.ts";
+import type { Element, TemplateNode, Tree } from "./tree.ts";
 
 export const DEEPEST_NESTING = 100;
 
@@ -18,6 +19,12 @@ interface Frame {
   readonly brackets: Bracket[];
 }
 
+export interface Rules {
+  readonly format: Format;
+  /** Whether a tag is the template language's own. Any other may be written as it stands. */
+  isOwnTag(namespace: string, name: string): boolean;
+}
+
 const OPENERS: Readonly<Record<string, string>> = { ")": "(", "]": "[", "}": "{" };
 
 /** A template's text as the author means it: `\#{` is a literal. */
@@ -26,9 +33,9 @@ export function readerOf({ text }: SourceFile): Reader {
 }
 
 /** Reads a template into a tree, with each hole's escaper chosen. What is wrong is reported on the file. */
-export function parse(file: SourceFile): Tree {
+export function parse(file: SourceFile, rules: Rules): Tree {
   try {
-    return new Parser(file).parse();
+    return new Parser(file, rules).parse();
   } catch (error) {
     if (!(error instanceof MarkupError)) throw error;
     file.report(error.offset, error.reason);
@@ -38,16 +45,18 @@ export function parse(file: SourceFile): Tree {
 
 class Parser {
   readonly #file: SourceFile;
+  readonly #rules: Rules;
   readonly #scanner: CodeScanner;
   readonly #placer: Placer;
   readonly #imports: Span[] = [];
   readonly #outer: Frame[] = [];
   #frame: Frame = { tag: undefined, element: undefined, children: [], brackets: [] };
 
-  constructor(file: SourceFile) {
+  constructor(file: SourceFile, rules: Rules) {
     this.#file = file;
-    this.#scanner = new CodeScanner(file);
-    this.#placer = new Placer(file.text, readerOf(file));
+    this.#rules = rules;
+    this.#scanner = new CodeScanner(file, rules.format);
+    this.#placer = new Placer(file.text, readerOf(file), rules.format);
   }
 
   parse(): Tree {
@@ -124,7 +133,7 @@ class Parser {
 
   #open(tag: Tag): void {
     const [, namespace = "", name = ""] = /^([^:]*):(.*)$/s.exec(tag.name.normalize()) ?? [];
-    const asTyped = OWN_NAMESPACES.includes(namespace)
+    const asTyped = this.#rules.isOwnTag(namespace, name)
       ? undefined
       : { open: this.#placer.place(tag, undefined), close: [] };
     const isLeading = this.#placer.dropsLineFeed(tag.start);
@@ -133,6 +142,8 @@ class Parser {
       const mend = "For a tag that is chosen at run time, write #{partial(tag, attributes)}.";
       if (holes[0]) this.#file.report(holes[0].start, `A hole cannot stand in a name here. ${mend}`);
     }
+    const misspread = findMisspread(tag, readerOf(this.#file));
+    if (misspread) this.#file.report(misspread.name.start, MISSPREAD);
     this.#frame.children.push(element);
     if (!tag.selfClosing) this.#enter(tag, element, element.children);
   }

@@ -35,6 +35,10 @@ export class Resolver {
     return { problem: `There is no partial for <content:${name}>.${searched} ${mend}` };
   }
 
+  hasContent(holder: string, name: string): boolean {
+    return contentPaths(holder, name).some((path) => this.#exists(path));
+  }
+
   relative(name: string): Resolution {
     if (this.#partials.has(name)) return undefined;
     const file = `${name.replace(/[^/]*$/, "_$&")}.xnode`;

@@ -1,4 +1,5 @@
 import { decodeHTMLAttribute } from "entities/decode";
+import { templateTypeOf } from "../layers/content/template.ts";
 import type { Reader } from "../markup/places/piece.ts";
 import type { Attribute, Run } from "../markup/tokens.ts";
 import { MODES, type Mode } from "../site/site.ts";
@@ -15,6 +16,8 @@ export interface Surroundings {
   readonly mode: Mode;
   readonly prefix: string;
   readonly resolver: Resolver;
+  /** Whether one of its XML templates has `xmlns:content`. */
+  readonly declaresContent: boolean;
   /** The generated function's name for each template. */
   readonly functions: ReadonlyMap<string, string>;
 }
@@ -38,7 +41,7 @@ class TagEmitter {
   #takesFills = false;
 
   constructor(file: SourceFile, path: string, site: Surroundings) {
-    this.emitter = new Emitter(file, site.prefix, (element) => this.#element(element));
+    this.emitter = new Emitter(file, templateTypeOf(path).format, site.prefix, (element) => this.#element(element));
     this.#path = path;
     this.#site = site;
     this.#read = readerOf(file);
@@ -80,7 +83,6 @@ class TagEmitter {
   #call(element: Element, template: string, callee: string | undefined): void {
     const { emitter } = this;
     const { $, out } = emitter;
-    emitter.mark(element.tag.start);
     out.line(`const ${$}given = `);
     emitAttributes(emitter, element);
     const hasFills = hasFill(element);
@@ -116,13 +118,12 @@ class TagEmitter {
 
   /** Gives the expression for the children's HTML. */
   #children({ children, tag }: Element, takesFills: boolean): string {
-    if (children.length === 0) return '""';
     const outer = this.#takesFills;
     this.#takesFills = takesFills;
-    this.emitter.capture(children);
+    if (children.length > 0) this.emitter.capture(children);
     this.#takesFills = outer;
     this.emitter.mark(tag.start);
-    return `${this.emitter.$}value`;
+    return children.length > 0 ? `${this.emitter.$}value` : '""';
   }
 
   #content(element: Element): void {

@@ -1,4 +1,4 @@
-import { folderOf, splitSuffix } from "../layers/content/template.ts";
+import { folderOf, splitSuffix, templateTypeOf } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
 import { type Analysis, analyze } from "./analyze.ts";
 import { applyEdits, type Edit } from "./edits.ts";
@@ -6,6 +6,7 @@ import type { Binding, ModuleTable } from "./imports.ts";
 import { parse } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";
 import { emit, type Surroundings } from "./tags.ts";
+import { OWN_NAMESPACES } from "./tree.ts";
 import type { CallSite } from "./writer.ts";
 
 export interface TemplateSource {
@@ -32,7 +33,13 @@ export function compileTemplates(sources: readonly TemplateSource[], site: Surro
 
 function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): Draft {
   const { file, path, onDisk } = source;
-  const tree = parse(file);
+  const { format } = templateTypeOf(path);
+  // RSS has a namespace named content too.
+  const givesWay = (name: string): boolean =>
+    format === "xml" && site.declaresContent && !site.resolver.hasContent(path, name);
+  const isOwnTag = (namespace: string, name: string): boolean =>
+    OWN_NAMESPACES.includes(namespace) && !(namespace === "content" && givesWay(name));
+  const tree = parse(file, { format, isOwnTag });
   // Code that was not read rightly would only give false errors.
   const isParsed = file.problems.length === 0;
   const bindings = tree.imports.flatMap((span) => table.read(file, onDisk, span));
@@ -81,8 +88,12 @@ function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: Re
   });
   const parameters = ["page", "attributes", "children", "slots", "depth"].map((name) => $ + name).join(", ");
 
+  const name = functions.get(source.path);
+  const again = `(${$}children) => ${name}(${parameters})`;
+  const wait = `\n  const ${$}later = ${$}page.whenWhole(${$}children, ${again});\n  if (${$}later) return ${$}later;`;
+
   // The author's code is in an inner block, and the names in scope are `var`, so any declaration can shadow them.
-  return `${awaits ? "async " : ""}function ${functions.get(source.path)}(${parameters}) {
+  return `${awaits ? "async " : ""}function ${name}(${parameters}) {${each.names.has("children") ? wait : ""}
   let ${$}out = "", ${$}at = "1:1", ${$}value;${declarations(each, $)}
   try {
     if (${$}depth > ${DEEPEST}) throw new ${$}runtime.RecursionError();
@@ -98,9 +109,10 @@ function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: Re
 /** Only the names that a template uses are looked up, so it pays for no `URL` or `Headers` that it does not read. */
 function declarations({ names, bindings, source }: Draft, $: string): string {
   const holder = JSON.stringify(source.path);
-  const fromPage = ["vars", "request", "url", "locale", "localization", "href", "session", "response"];
+  const fromPage = ["vars", "request", "url", "locale", "localization", "href", "session", "response", "form", "t"];
   const values = new Map([
     ["attributes", `${$}attributes`],
+    ["children", `${$}children && new ${$}runtime.Markup(${$}children)`],
     ...fromPage.map((name) => [name, `${$}page.${name}`] as const),
     ["links", `${$}page.links(${holder})`],
     ["partial", `${$}page.partial(${holder}, ${$}depth)`],

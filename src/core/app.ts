@@ -17,8 +17,16 @@ export const FINALIZER = new Slot<(response: Response) => Response>();
 
 const made = new WeakMap<App, { readonly stack: Layer; readonly fetch: App["fetch"] }>();
 
+/** What to send if no layer answers, where a layer has known better than a plain 404. */
+export const UNANSWERED = new Slot<(request: Request) => Awaitable<Response>>();
+
 export function notFound(request: Request): Response {
   return respondWithPlainText(request, "Not Found", 404);
+}
+
+/** The end of a stack that nothing follows. */
+export function unanswered(request: Request): Awaitable<Response> {
+  return (UNANSWERED.get(request) ?? notFound)(request);
 }
 
 /**
@@ -50,7 +58,7 @@ export function asHandler(app: App, owner: string): Handler {
 
 function handlerOf(layer: Layer): Handler {
   return (request, env, context, host) =>
-    answer(layer, request, () => notFound(request), beginVisit(request, env, context, host), reportFailure);
+    answer(layer, request, () => unanswered(request), beginVisit(request, env, context, host), reportFailure);
 }
 
 function fetchingLayer(app: App): Layer {

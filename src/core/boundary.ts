@@ -2,14 +2,18 @@ import { afterNext } from "./answer.ts";
 import type { Layer } from "./contract.ts";
 import { follow, nativeRequest } from "./visit.ts";
 
-const builtIns = new WeakSet<Layer>();
+/** Runs when a request enters a stack, before any of its layers. */
+export type Prelude = (request: Request) => void;
+
+/** The layers of this package, each with its prelude if it has one. */
+export const builtIns = new WeakMap<Layer, Prelude | undefined>();
 
 /**
  * Marks a layer of this package, which can take a server's light request in place of a `Request`.
  * It must call `nativeRequest` before it shows the request to a user's code or to the platform.
  */
-export function builtIn(layer: Layer): Layer {
-  builtIns.add(layer);
+export function builtIn(layer: Layer, prelude?: Prelude): Layer {
+  builtIns.set(layer, prelude);
   return layer;
 }
 

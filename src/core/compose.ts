@@ -1,5 +1,5 @@
 import { checkOption } from "../base/options.ts";
-import { adopt, builtIn } from "./boundary.ts";
+import { adopt, builtIn, builtIns } from "./boundary.ts";
 import type { Layer, Next } from "./contract.ts";
 
 /**
@@ -25,5 +25,9 @@ export function compose(...layers: Layer[]): Layer {
     );
   }
 
-  return builtIn((request, next) => enter(0, request, next));
+  const prelude = layers.map((layer) => builtIns.get(layer)).find(Boolean);
+  return builtIn((request, next) => {
+    prelude?.(request);
+    return enter(0, request, next);
+  }, prelude);
 }

@@ -1,4 +1,4 @@
-import { escapeSegment, unescapeSegment } from "../url/escape.ts";
+import { escapeSegment } from "../url/escape.ts";
 import { simplifyPath } from "../url/path.ts";
 
 /** The one reading of a path, which every layer shares. */
@@ -105,7 +105,7 @@ function splitSegments(path: string): string[] {
 
 function decode(spelled: readonly string[]): string[] | undefined {
   try {
-    const segments = spelled.map((segment) => composed(unescapeSegment(segment)));
+    const segments = spelled.map((segment) => composed(decodeURIComponent(segment)));
     return segments.some((segment) => segment.includes("\0")) ? undefined : segments;
   } catch {
     return undefined;

@@ -1,8 +1,5 @@
 import { MarkupError } from "./error.ts";
-import type { Plain } from "./tokens.ts";
-
-export const CDATA_OPEN = "<![CDATA[";
-export const CDATA_CLOSE = "]]>";
+import { CDATA_OPEN, type Plain } from "./tokens.ts";
 
 /** Reads the comment, CDATA section, doctype or processing instruction that starts with `<!` or `<?`. */
 export function scanDeclaration(source: string, start: number, asBrowser: boolean): Plain {

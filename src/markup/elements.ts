@@ -21,7 +21,8 @@ export const MAY_STAY_OPEN: ReadonlySet<string> = /* @__PURE__ */ words(
 export const BOOLEAN_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words(
   "allowfullscreen async autofocus autoplay capture checked controls crossorigin default defer disabled " +
     "disablepictureinpicture disableremoteplayback download formnovalidate hidden inert ismap itemscope loop multiple " +
-    "muted nomodule novalidate open playsinline popover readonly required reversed selected",
+    "muted nomodule novalidate open playsinline popover readonly required reversed selected " +
+    "credentialless shadowrootclonable shadowrootdelegatesfocus shadowrootserializable webkitdirectory",
 );
 
 export const URL_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words(
@@ -29,6 +30,9 @@ export const URL_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words(
 );
 
 export const URL_LIST_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words("imagesrcset ping srcset");
+
+/** The attribute that spreads an object onto a tag. */
+export const SPREAD = "utopia:attributes";
 
 /** Whether a browser ignores the slash in `<name/>` and waits for an end tag. A name with a dash is a custom element. */
 export function needsEndTag(name: string): boolean {

@@ -40,8 +40,8 @@ function plan(strings: TemplateStringsArray): Step[] {
   }, 0);
 
   const holeEnd = (start: number): number | undefined => (indices.has(start) ? start + HOLE.length : undefined);
-  const tokens = tokenize(source, { holeEnd, codeEnd: () => undefined });
-  const placer = new Placer(source, (start, end) => source.slice(start, end));
+  const tokens = tokenize(source, { format: "html", holeEnd, codeEnd: () => undefined });
+  const placer = new Placer(source, (start, end) => source.slice(start, end), "html");
   const pieces = tokens.flatMap((token, index) => placer.place(token, tokens[index + 1]));
 
   const placed = new Set(

@@ -1,5 +1,5 @@
-import { decodeHTML, decodeHTMLAttribute, decodeXML } from "entities/decode";
-import { tokenize } from "./tokenizer.ts";
+import { decodeHTML, decodeHTMLAttribute, decodeHTMLStrict, decodeXML } from "entities/decode";
+import { declaresXml, tokenize } from "./tokenizer.ts";
 import type { Span, Tag } from "./tokens.ts";
 
 export { MarkupError } from "./error.ts";
@@ -35,8 +35,10 @@ export interface MarkupOptions {
 export function parseMarkup(source: string, delegate: MarkupDelegate, { entities }: MarkupOptions = {}): void {
   if (typeof source !== "string") throw new TypeError("parseMarkup: give a string. Decode bytes with TextDecoder.");
   const textOf = ({ start, end }: Span): string => source.slice(start, end);
-  const decodeText = entities ? decoderFor(entities) : decodeHTML;
-  const decodeAttribute = entities ? decodeText : decodeHTMLAttribute;
+  // HTML knows some entities without their semicolon, and so finds &not in &notice;. XML has no such rule.
+  const decodeWhole = entities ? decoderFor(entities) : declaresXml(source) ? decodeHTMLStrict : undefined;
+  const decodeText = decodeWhole ?? decodeHTML;
+  const decodeAttribute = decodeWhole ?? decodeHTMLAttribute;
   let verbatim = false;
 
   function open({ name, start, attributes, selfClosing, content }: Tag): void {

@@ -1,21 +1,28 @@
-import { CDATA_CLOSE, CDATA_OPEN, scanDeclaration } from "./declaration.ts";
+import { scanDeclaration } from "./declaration.ts";
 import { contentOf, isNamespaced } from "./elements.ts";
 import { MarkupError } from "./error.ts";
 import { type ScannedTag, scanTag } from "./tag.ts";
-import type { Dialect, Plain, Tag, Token } from "./tokens.ts";
+import { CDATA_CLOSE, CDATA_OPEN, type Dialect, type Plain, type Tag, type Token } from "./tokens.ts";
 
 const HTML_TAG = /<\/?[a-z]/iy;
 const XML_TAG = /<\/?[\p{L}_:]/uy;
 const NAMESPACED_TAG = /<\/?[a-z][\w.-]*:[^\s/>]/iy;
 const SCRIPT_MARK = /<!--(?!-?>)|<\/?script(?=[\t\n\f\r />])|-->/iy;
 
-/** Cuts markup into tokens that cover it without gaps, but for the wrapper of a CDATA section with code in it. */
+/**
+ * Cuts markup into tokens that cover it without gaps. A template's CDATA section may have code in it: in XML it is
+ * then cut into several tokens, and in HTML its wrapper is left out.
+ */
 export function tokenize(source: string, dialect?: Dialect): Token[] {
-  const tokenizer = new Tokenizer(dialect, !dialect && /^\uFEFF?\s*<\?xml\s/.test(source));
+  const tokenizer = new Tokenizer(dialect, dialect ? dialect.format === "xml" : declaresXml(source));
   tokenizer.read(source, 0);
   const open = tokenizer.textElement;
   if (open) throw new MarkupError(`This <${open.name}> has no </${open.name}>.`, source, open.start);
   return tokenizer.tokens;
+}
+
+export function declaresXml(source: string): boolean {
+  return /^\uFEFF?\s*<\?xml\s/.test(source);
 }
 
 class Tokenizer {
@@ -47,9 +54,10 @@ class Tokenizer {
       const token = this.#tokenAt(source, mark.index, inCdata);
       if (!token) continue;
       flush(token.start);
-      if (token.type === "cdata" && this.#dialect) this.#readCdata(source, token);
-      else this.tokens.push(token);
-      textStart = marks.lastIndex = token.end;
+      if (token.type !== "cdata" || !this.#dialect) this.tokens.push(token);
+      else if (this.#isXml) this.#readXmlCdata(source, token.start, this.#dialect);
+      else this.#readCdata(source, token);
+      textStart = marks.lastIndex = Math.max(token.end, this.tokens.at(-1)?.end ?? 0);
     }
     flush(source.length);
   }
@@ -59,6 +67,24 @@ class Tokenizer {
     const hasCode = /#\{|<\?js\s/.test(source.slice(section.start, section.end));
     if (!hasCode) this.tokens.push(section);
     else this.read(source.slice(0, section.end - CDATA_CLOSE.length), section.start + CDATA_OPEN.length, true);
+  }
+
+  /** The section ends at the first `]]>` that is not in code. */
+  #readXmlCdata(source: string, start: number, dialect: Dialect): void {
+    const marks = /#\{|<\?|\]\]>/g;
+    let textStart = start;
+    marks.lastIndex = start;
+    for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
+      if (mark[0] === CDATA_CLOSE)
+        return void this.tokens.push({ type: "cdata", start: textStart, end: marks.lastIndex });
+      const isHole = mark[0] === "#{";
+      const end = isHole ? dialect.holeEnd(mark.index) : dialect.codeEnd(mark.index);
+      if (end === undefined) continue;
+      this.tokens.push({ type: "cdata", start: textStart, end: mark.index });
+      this.tokens.push({ type: isHole ? "hole" : "code", start: mark.index, end });
+      textStart = marks.lastIndex = end;
+    }
+    throw new MarkupError('This CDATA section has no "]]>".', source, start);
   }
 
   #tokenAt(source: string, start: number, inCdata: boolean): Token | undefined {
@@ -80,13 +106,15 @@ class Tokenizer {
       this.textElement = undefined;
       return { ...scanTag(source, start, this.#dialect), foreign: open.foreign, content: open.content };
     }
-    if (open && open.content !== "text") return undefined;
+    // Only a template has tags of its own, and CDATA, inside a title or a textarea.
+    if (open && (open.content !== "text" || !this.#dialect)) return undefined;
 
     if (isAt(NAMESPACED_TAG)) return inCdata ? this.#literalTag(source, start) : this.#tag(source, start);
-    if (open)
-      return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start, Boolean(this.#dialect)) : undefined;
+    if (this.#dialect?.format === "text") return undefined;
+    const asBrowser = this.#dialect?.format === "html";
+    if (open) return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start, asBrowser) : undefined;
     if (isAt(this.#isXml ? XML_TAG : HTML_TAG)) return this.#tag(source, start);
-    return isAt(/<!|<\?[a-z=]/iy) ? scanDeclaration(source, start, Boolean(this.#dialect)) : undefined;
+    return isAt(/<!|<\?[a-z=]/iy) ? scanDeclaration(source, start, asBrowser) : undefined;
   }
 
   /** An `<svg>` that each branch of an `if` opens is one element, not two. */
@@ -112,8 +140,10 @@ class Tokenizer {
 
   #tag(source: string, start: number): Tag {
     const scanned = scanTag(source, start, this.#dialect);
-    const foreign = this.#track(scanned);
-    const hasContent = scanned.type === "open" && !scanned.selfClosing && !this.#isXml && !isNamespaced(scanned.name);
+    const foreign = this.#track(scanned) || this.#isXml;
+    // To XML a script is like any element, but a template's holes in it must still be escaped as code.
+    const mayHoldText = !this.#isXml || this.#dialect !== undefined;
+    const hasContent = scanned.type === "open" && !scanned.selfClosing && mayHoldText && !isNamespaced(scanned.name);
     const tag: Tag = { ...scanned, foreign, content: hasContent ? contentOf(scanned.name, foreign) : undefined };
     if (tag.content) this.textElement = tag;
     return tag;

@@ -1,3 +1,11 @@
+export const CDATA_OPEN = "<![CDATA[";
+export const CDATA_CLOSE = "]]>";
+/** Ends a section and starts the next, which keeps the text on its two sides from making an end between them. */
+export const CDATA_SPLIT = "]]><![CDATA[";
+
+/** The rules by which a template is read and written. */
+export type Format = "html" | "xml" | "text";
+
 /** A stretch of the source, from `start` up to `end`. */
 export interface Span {
   readonly start: number;
@@ -31,7 +39,7 @@ export interface Tag extends Span {
   readonly nameRun: Run;
   readonly attributes: readonly Attribute[];
   readonly selfClosing: boolean;
-  /** Whether it is, or stands inside, `svg` or `math`. */
+  /** Whether XML's rules hold for it, as they do for `svg` and `math` and inside them. */
   readonly foreign: boolean;
   /** Set on both tags of an element whose content is not markup. */
   readonly content: TextKind | undefined;
@@ -46,6 +54,7 @@ export type Token = Plain | Hole | Tag;
 
 /** What a template language adds to markup. Each method gives the end of what starts there, or nothing. */
 export interface Dialect {
+  readonly format: Format;
   /** Asked at each `#{`. */
   holeEnd(start: number): number | undefined;
   /** Asked at each `<?`. */

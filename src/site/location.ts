@@ -72,6 +72,11 @@ export function lacksSlash(request: Request): boolean {
   return !visitorPath(request).directory;
 }
 
+/** Whether the visitor asked for `/de` or for a mount's prefix. The path that is left, `name`, is `/` either way. */
+export function lacksRootSlash(request: Request, name: string): boolean {
+  return name === "/" && isGetOrHead(request) && lacksSlash(request) && visitorSitePath(request) === "/";
+}
+
 function visitorPath(request: Request): Path {
   return readPath(pathnameOf(stateOf(request).visit.url));
 }

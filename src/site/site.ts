@@ -1,5 +1,6 @@
 import type { Layer } from "../core/contract.ts";
 import type { FileSource } from "./files.ts";
+import type { Messages } from "./messages.ts";
 
 export const MODES = ["development", "test", "production"] as const;
 export type Mode = (typeof MODES)[number];
@@ -20,6 +21,10 @@ export interface Site {
   readonly controllers: Readonly<Record<string, Layer>>;
   /** For `content` alone: each folder's `links.yaml`. */
   readonly links: Readonly<Record<string, Readonly<Record<string, LinkInfo>>>>;
+  /** For `controllers` alone: the paths of the files in `pages` that have a controller above them. */
+  readonly files?: readonly string[];
+  /** For `t` alone. */
+  readonly messages?: Messages;
 }
 
 export function isSite(value: unknown): value is Site {

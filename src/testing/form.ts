@@ -1,4 +1,5 @@
 import { decodeHTML } from "entities/decode";
+import { multipartOf } from "./multipart.ts";
 
 /** What to type or choose, by field name. `true` and `false` tick and untick a checkbox. */
 export type FormValues = Readonly<Record<string, string | number | boolean | File | readonly (string | File)[]>>;
@@ -6,7 +7,7 @@ export type FormValues = Readonly<Record<string, string | number | boolean | Fil
 export interface Submission {
   readonly url: URL;
   readonly method: "GET" | "POST";
-  readonly body?: FormData | URLSearchParams;
+  readonly body?: Blob | URLSearchParams;
 }
 
 /** The request that a browser would make for a form, or for the form of one of its buttons. */
@@ -15,18 +16,18 @@ export function submissionOf(element: Element, values: FormValues, page: URL): S
   if (!form) throw new Error(`<${element.localName}> is not a form, or a button of one.`);
   const button = element === form ? undefined : element;
   const setting = (name: string): string => button?.getAttribute(`form${name}`) ?? form.getAttribute(name) ?? "";
-  const entries = entriesOf(form, button, values);
+  const entries = entriesOf(form, button, values).map(
+    ([name, value]) => [name, typeof value === "string" ? value.replace(/\r\n?|\n/g, "\r\n") : value] as const,
+  );
   const url = new URL(setting("action"), page);
 
   const isPost = setting("method").toLowerCase() === "post";
   if (isPost && setting("enctype").toLowerCase() === "multipart/form-data") {
-    const body = new FormData();
-    for (const [name, value] of entries) body.append(name, value);
-    return { url, method: "POST", body };
+    return { url, method: "POST", body: multipartOf(entries) };
   }
-  const asText = (value: string | File): string =>
-    typeof value === "string" ? value.replace(/\r?\n/g, "\r\n") : value.name;
-  const body = new URLSearchParams(entries.map(([name, value]) => [name, asText(value)]));
+  const body = new URLSearchParams(
+    entries.map(([name, value]) => [name, typeof value === "string" ? value : value.name]),
+  );
   if (isPost) return { url, method: "POST", body };
   url.search = String(body);
   return { url, method: "GET" };
@@ -57,11 +58,12 @@ function entriesOf(form: Element, button: Element | undefined, values: FormValue
   });
 }
 
-function ownValues(field: Element, button: Element | undefined, ticked: boolean | undefined): string[] {
+function ownValues(field: Element, button: Element | undefined, ticked: boolean | undefined): (string | File)[] {
   const value = field.getAttribute("value");
   const type = field.localName === "input" ? (field.getAttribute("type") ?? "").toLowerCase() : field.localName;
   if (type === "checkbox" || type === "radio") return (ticked ?? field.hasAttribute("checked")) ? [value ?? "on"] : [];
-  if (/^(?:button|submit|reset|image|file)$/.test(type)) return field === button ? [value ?? ""] : [];
+  if (type === "file") return [new File([], "")];
+  if (/^(?:button|submit|reset|image)$/.test(type)) return field === button ? [value ?? ""] : [];
   // linkedom leaves a textarea's entities as they were typed.
   if (type === "textarea") return [decodeHTML(field.textContent ?? "").replace(/^\n/, "")];
   if (type !== "select") return [value ?? ""];

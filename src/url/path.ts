@@ -1,5 +1,7 @@
 import { unescapePath } from "./escape.ts";
 
+const ENCODED_DOTS = /(?<![^/])(?:\.|%2e){1,2}(?![^/])/gi;
+
 /**
  * Splits a path at `/`. An empty first segment marks an absolute path, an empty last one a folder.
  *
@@ -21,7 +23,7 @@ export function joinPath(segments: readonly string[]): string {
 }
 
 /**
- * Resolves `.` and `..` and merges repeated slashes. An absolute path never climbs above its root.
+ * Resolves `.` and `..`, encoded or not, and merges repeated slashes. An absolute path never climbs above its root.
  *
  * @example
  * simplifyPath("/a//b/../c/."); // "/a/c/"
@@ -69,7 +71,7 @@ export function relativePath(from: string, to: string): string {
  * toLocalPath("/../a%20b/c%2Fd"); // "a b/c%2Fd"
  */
 export function toLocalPath(path: string): string {
-  const local = simplifyPath(`/${unescapePath(path)}`).slice(1);
+  const local = unescapePath(simplifyPath(`/${path}`)).slice(1);
   if (local.includes("\0")) throw new URIError(`${JSON.stringify(path)} holds a NUL, which no file name can.`);
   // On Windows "C:" would name a drive.
   return local.replace(/^([a-z]):/i, "$1%3A");
@@ -77,7 +79,7 @@ export function toLocalPath(path: string): string {
 
 function removeDots(path: string): string {
   const absolute = path.startsWith("/");
-  const segments = splitPath(absolute ? path.slice(1) : path);
+  const segments = splitPath((absolute ? path.slice(1) : path).replace(ENCODED_DOTS, decodeURIComponent));
   const kept: string[] = [];
   for (const segment of segments) {
     if (segment === ".") continue;

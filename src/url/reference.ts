@@ -1,11 +1,14 @@
 import { escapeIllegal, escapeSegment } from "./escape.ts";
+import { isFields } from "./fields.ts";
 import { expandPath } from "./path.ts";
+import { formatQuery, type QueryData } from "./query.ts";
 
-/** The parts of a reference, percent-encoded, without their `?` and `#`. `undefined` is an absent part. */
+/** The parts of a reference, percent-encoded, without their `?` and `#`. `null` or `undefined` is an absent part. */
 export interface ReferenceParts {
   path?: string;
-  query?: string | URLSearchParams | undefined;
-  fragment?: string | undefined;
+  /** Data is written by `formatQuery`, and is absent if it has no field. */
+  query?: string | QueryData | null | undefined;
+  fragment?: string | null | undefined;
 }
 
 /** Whether a URL names a scheme or a host. */
@@ -27,8 +30,9 @@ export class Reference {
   /** Characters that a part may not hold are encoded; what is encoded already stays. */
   constructor({ path = "", query, fragment }: ReferenceParts = {}) {
     this.path = escapeIllegal(path).replace(/[?#]/g, escapeSegment);
-    this.query = query === undefined ? undefined : escapeIllegal(String(query)).replaceAll("#", "%23");
-    this.fragment = fragment === undefined ? undefined : escapeIllegal(fragment);
+    const isData = query instanceof URLSearchParams || isFields(query);
+    this.query = escapePart(isData ? formatQuery(query) || undefined : query);
+    this.fragment = escapePart(fragment);
     Object.freeze(this);
   }
 
@@ -45,7 +49,7 @@ export class Reference {
     return new Reference({ path: expandPath(this.path, path), query: path ? query : (query ?? this.query), fragment });
   }
 
-  /** A copy with some parts replaced. `undefined` removes the query or the fragment. */
+  /** A copy with some parts replaced. `null` or `undefined` removes the query or the fragment. */
   with(changes: ReferenceParts): Reference {
     return new Reference({ ...this, ...changes });
   }
@@ -60,4 +64,8 @@ export class Reference {
   toJSON(): string {
     return this.toString();
   }
+}
+
+function escapePart(part: string | null | undefined): string | undefined {
+  return part === null || part === undefined ? undefined : escapeIllegal(String(part)).replaceAll("#", "%23");
 }

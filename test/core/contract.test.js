@@ -155,6 +155,6 @@ test.each([
   [() => localization({ locales: ["en"], defaultLocale: "de" }), /defaultLocale is "de"/],
   [() => localization({ locales: ["en"], hosts: { "a.test:80": "en" } }), /name alone/],
   [() => crossOriginGuard({ trusted: ["example.com"] }), /scheme and a host/],
-  [() => controller().get(":id", () => {}), /extractPrefix/],
+  [() => controller().get(":id.json", () => {}), /extractPrefix/],
   [() => controller({ limits: { size: -1 } }), /limits.size/],
 ])("a bad option is refused when the layer is built: %#", (build, message) => expect(build).toThrow(message));

@@ -124,7 +124,7 @@ describe("in a site", () => {
     const statuses = ["/users", "/users/", "/users/note.txt"].map(
       async (path) => (await ask(await ready, path, {}, { method: "POST" })).status,
     );
-    expect(await Promise.all(statuses)).toEqual([422, 422, 404]);
+    expect(await Promise.all(statuses)).toEqual([422, 422, 405]);
   });
 
   test.each(["/users/", "/users/note.txt", "/users/go?to=a"])("headers for the page to come reach %s", async (path) =>

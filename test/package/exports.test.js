@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
-  ".": "compose content controller controllers createApp crossOriginGuard directoryIndex errorPages exceptions getLocalization getPlatform getSession getUrl getVars html integer localization mount moved raw redirects session staticFiles text upgradeWebSocket",
+  ".": "compose content controller controllers createApp crossOriginGuard directoryIndex errorPages exceptions getLocalization getMessages getPlatform getSession getUrl getVars html integer localization mount moved raw redirects session staticFiles text upgradeWebSocket",
   "./url":
-    "Reference escapePath escapeSegment expandPath joinPath relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
+    "Reference escapePath escapeSegment expandPath formatQuery joinPath parseQuery relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
   "./markup": "MarkupError parseMarkup",
   "./rack": "fromRack toRack",
   "./hono": "fromHono toHono",

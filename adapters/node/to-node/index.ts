@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
 import { checkNames } from "../../../src/base/options.ts";
-import { answer, asLayer, notFound } from "../../../src/core/app.ts";
-import type { App, Layer } from "../../../src/core/contract.ts";
+import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
+import type { App, Layer, Next } from "../../../src/core/contract.ts";
 import { reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
 import { hasResolvedStep, noteForeignRouting, redirectToPlainSpelling } from "../../../src/core/spelling.ts";
@@ -87,8 +87,9 @@ async function handle(
 
   const target = incoming.originalUrl ?? arrival.target;
   let passed: Request | undefined;
-  const last = (handed: Request = request): Response => {
-    if (!next || ASKED_FOR_ERROR_PAGE.get(request)) return notFound(request);
+  const last: Next = (handed = request) => {
+    if (ASKED_FOR_ERROR_PAGE.get(request)) return notFound(request);
+    if (!next) return unanswered(request);
     // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
     if (hasResolvedStep(target)) return redirectToPlainSpelling(request);
     passed = handed;

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { isDeepStrictEqual } from "node:util";
-import { nestFields } from "../../../src/layers/controllers/fields.ts";
+import { nestFields } from "../../../src/url/fields.ts";
 import { pulledStream } from "../../message/upload.ts";
 
 /** Where body parsers leave their work. */

@@ -2,7 +2,9 @@ import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { addressOf, Crawler, describeFailure, type Resource } from "../crawl/crawler.ts";
 import { inEveryLocale, type Outline, outline } from "../crawl/outline.ts";
+import { missingMessages, missingTranslations } from "../crawl/translations.ts";
 import { findUnclosed } from "../crawl/unclosed.ts";
+import { findMalformed } from "../crawl/xml.ts";
 import { enterSite } from "../environment.ts";
 import { count, paint, withProgress } from "../terminal.ts";
 
@@ -11,9 +13,9 @@ export const help = `Usage: utopia check [dir] [--no-translations]
   --no-translations   the site is not translated by files, so do not list the pages that lack one
 
 Compiles the site, and requests every page in every locale, and all that they link to, as a visitor
-who is not signed in. Reports pages that throw or answer 404, dead links, anchors and assets, and
-unclosed elements; then the exit code is 1. Missing translations are notes. Links to other sites are
-not followed.`;
+who is not signed in. Reports pages that throw or answer 404, dead links, anchors and assets,
+unclosed elements, malformed XML and unknown messages; then the exit code is 1. Missing translations
+are notes. Links to other sites are not followed.`;
 
 const OPTIONS = { "no-translations": { type: "boolean" } } as const;
 
@@ -31,10 +33,12 @@ export async function run(parameters: string[]): Promise<number> {
 
   const seeds = inEveryLocale(site, ["/", ...site.routes.map(({ path }) => escapePath(path))]);
   await withProgress((report) =>
-    crawler.crawl([...seeds, ...site.redirects.keys()], ({ address, anchors, status }, body) => {
+    crawler.crawl([...seeds, ...site.redirects.keys()], ({ address, anchors, isXml, status }, body) => {
       report(`Checked ${count(crawler.resources.size, "URL")}`);
-      if (!anchors || status >= 300 || !("encoding" in body)) return;
-      for (const message of findUnclosed(body.text)) add(problems, address, message);
+      if (status >= 300 || !("encoding" in body)) return;
+      if (anchors) for (const message of findUnclosed(body.text)) add(problems, address, message);
+      const fault = isXml && findMalformed(body.text);
+      if (fault) add(problems, address, `is not well-formed XML: ${fault}`);
     }),
   );
 
@@ -46,7 +50,7 @@ export async function run(parameters: string[]): Promise<number> {
       if (missedPrefix && !linked.has(address))
         add(notes, address, "was not checked: its controller wants a prefix, and nothing links to it");
       else add(problems, address, describeFailure(resource));
-    }
+    } else for (const error of resource.errors) add(problems, address, `logs ${String(error)}`);
     for (const { kind, written, url } of mentions) {
       const fault = findFault(crawler.chain(url), url.hash);
       if (fault)
@@ -66,6 +70,7 @@ export async function run(parameters: string[]): Promise<number> {
     else add(problems, address, "has a template, but answers 404. Does the stack reach content(site)?");
   }
   if (!values["no-translations"]) for (const [path, message] of missingTranslations(site)) add(notes, path, message);
+  for (const [file, message] of missingMessages(site)) add(notes, file, message);
   if (crawler.skipped > 0) add(notes, "The site", `has ${count(crawler.skipped, "more URL")}, past the crawl's limits`);
 
   print(problems, paint("red", "error"));
@@ -81,7 +86,7 @@ function findFault(chain: readonly Resource[], hash: string): string | undefined
   const last = chain.at(-1);
   if (!last) return undefined;
   if (new Set(chain).size < chain.length) return "a redirect loop";
-  if ([400, 404, 410].includes(last.status)) return String(last.status);
+  if ([400, 404, 405, 410].includes(last.status)) return String(last.status);
   if (!last.anchors || last.status >= 300 || /^(?:|#top|#[/!].*|#:~:.*)$/i.test(hash)) return undefined;
   const names = [
     hash.slice(1),
@@ -102,13 +107,6 @@ function unreachablePages(
       .flatMap((prefix) => crawler.chain(new URL(`http://localhost${prefix}${escapePath(path)}`)).slice(0, 1))
       .filter(({ status, missedPrefix, rendered }) => status === 404 && !missedPrefix && !rendered.includes(template))
       .map(({ address }) => ({ address, isGuarded }));
-  });
-}
-
-function missingTranslations({ routes, localization }: Outline): [path: string, message: string][] {
-  return routes.flatMap(({ path, locales }): [string, string][] => {
-    const missing = localization?.locales.filter((locale) => !locales.includes(locale)) ?? [];
-    return missing.length > 0 ? [[path, `has no translation: ${missing.join(", ")}`]] : [];
   });
 }
 

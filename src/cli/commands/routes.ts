@@ -1,3 +1,5 @@
+import { routesOf } from "../../layers/controllers/controller.ts";
+import type { Site } from "../../site/site.ts";
 import { readParameters } from "../command.ts";
 import { outline } from "../crawl/outline.ts";
 import { enterSite } from "../environment.ts";
@@ -5,8 +7,9 @@ import { table } from "../terminal.ts";
 
 export const help = `Usage: utopia routes [dir]
 
-Lists each page and each redirect. Controllers are named by their folders, in the order that they run.
-A folder whose controller answers by itself is listed as folder/**.`;
+Lists each page, each action and each redirect. Controllers are named by their folders, in the order that
+they run. Each is also listed as folder/**, as it may answer for anything in its folder. An action's URL
+leaves out what extractPrefix takes.`;
 
 export async function run(parameters: string[]): Promise<number> {
   const { site, routes, redirects, moved } = await outline(enterSite(readParameters(parameters, {}, 1).positionals[0]));
@@ -25,7 +28,23 @@ export async function run(parameters: string[]): Promise<number> {
     ...[...redirects].map(([path, target]) => [path, `→ ${target}`, "", ""]),
     ...moved.map(([from, to]) => [`${from.replace(/\/$/, "")}/**`, `→ ${to}/**`, "", ""]),
   ];
+  const actions = actionsOf(site);
+  const listed = new Set(rows.map(([path]) => path));
+  for (const path of actions.keys()) if (!listed.has(path)) rows.push([path, "", "", controllersOf(path)]);
+  for (const row of rows) row.push([...(actions.get(row[0] ?? "") ?? [])].join(", "));
   rows.sort(([first = ""], [second = ""]) => (first < second ? -1 : 1));
-  console.log(table([["URL", "Template", "Locales", "Controllers"], ...rows]));
+  console.log(table([["URL", "Template", "Locales", "Controllers", actions.size > 0 ? "Actions" : ""], ...rows]));
   return 0;
+}
+
+/** The methods that have an action, by its pattern from the site's root. */
+function actionsOf({ controllers }: Site): Map<string, Set<string>> {
+  const actions = new Map<string, Set<string>>();
+  for (const [folder, layer] of Object.entries(controllers)) {
+    for (const { pattern, methods } of routesOf(layer)) {
+      const path = (folder + pattern).replace(/\/index$/, "/");
+      actions.set(path, (actions.get(path) ?? new Set<string>()).add(methods?.[0] ?? "any method"));
+    }
+  }
+  return actions;
 }

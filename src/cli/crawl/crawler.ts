@@ -3,6 +3,7 @@ import { discard } from "../../http/response.ts";
 import { askWithSurvey } from "../../site/survey.ts";
 import { DEADLINE, readText, type TextBody } from "./body.ts";
 import { type Mention, readPage, readStyle } from "./references.ts";
+import { isXmlType } from "./xml.ts";
 
 /** What one URL answered. */
 export interface Resource {
@@ -18,11 +19,13 @@ export interface Resource {
   readonly rendered: readonly string[];
   /** Only HTML has them. */
   readonly anchors: ReadonlySet<string> | undefined;
+  /** Whether it is XML that the site wrote, and no static file. */
+  readonly isXml: boolean;
   /** What it names on this site. */
   readonly mentions: readonly (Mention & { readonly url: URL })[];
 }
 
-/** Is given each resource with its body: the text of HTML and CSS, else the unread response. */
+/** Is given each resource with its body: the text of HTML, CSS and written XML, else the unread response. */
 export type Visitor = (resource: Resource, body: TextBody | Response) => void | Promise<void>;
 
 /** Links can go on without end, as a calendar's do. */
@@ -94,6 +97,7 @@ export class Crawler {
           missedPrefix: false,
           rendered: [],
           anchors: undefined,
+          isXml: false,
           mentions: [],
         },
         { text: "", encoding: "utf8" },
@@ -110,11 +114,12 @@ export class Crawler {
     );
     const { status, headers } = response;
     const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
-    const body = type ? await readText(response) : undefined;
+    const isXml = isXmlType(headers.get("content-type") ?? "") && !headers.has("accept-ranges");
+    const body = type || isXml ? await readText(response) : undefined;
     const text = body?.text.replace(/^\uFEFF/, "");
     const page = type === "html" ? readPage(text ?? "") : undefined;
     const base = resolve(page?.base ?? "", url) ?? url;
-    const mentions = (page?.mentions ?? readStyle(text ?? "")).flatMap((mention) => {
+    const mentions = (page?.mentions ?? readStyle((type && text) || "")).flatMap((mention) => {
       const target = resolve(mention.written, base);
       return response.ok && target?.origin === this.#origin ? [{ ...mention, url: target }] : [];
     });
@@ -122,7 +127,7 @@ export class Crawler {
     const location = target === null ? undefined : resolve(target, url);
     const { errors, missedPrefix, rendered } = survey;
     const anchors = page?.anchors;
-    return [{ address, status, location, errors, missedPrefix, rendered, anchors, mentions }, body ?? response];
+    return [{ address, status, location, errors, missedPrefix, rendered, anchors, isXml, mentions }, body ?? response];
   }
 
   #isNew(address: string): boolean {

@@ -71,6 +71,9 @@ export class Exporter {
     } else if (status === 200 && !address.includes("?")) {
       const obstacle = await ("encoding" in body ? this.#saveText(resource, body) : this.#saveStream(address, body));
       if (obstacle) this.notes.push(`${address} is left out: ${obstacle}.`);
+      else if (this.#dropOrigin && resource.isXml && "encoding" in body && body.text.includes(this.#origin)) {
+        this.notes.push(`${address} names ${this.#origin}. Say where the copy will live, with --origin.`);
+      }
     } else if (!location && status !== 404) {
       this.notes.push(`${address} is left out: it ${status === 200 ? "has a query" : `answers ${status}`}.`);
     }

@@ -1,20 +1,16 @@
-import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { amend, respondWithText } from "../../core/respond.ts";
-import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
-import { type HeaderRecord, malformedPath, mergeHeaders } from "../../http/response.ts";
-import { LOCALE_CHOICE } from "../../site/locale.ts";
-import { addSlash, forward, lacksSlash, locateAbsolute } from "../../site/location.ts";
-import { ACTED, takePageResponse } from "../../site/page.ts";
+import { malformedPath } from "../../http/response.ts";
+import { LOCALE_CHOICE, type Localization } from "../../site/locale.ts";
+import { addSlash, forward, lacksRootSlash, lacksSlash, locateAbsolute } from "../../site/location.ts";
+import { GET_AND_HEAD, offerMethods } from "../../site/methods.ts";
+import { ACTED } from "../../site/page.ts";
 import { isSite, type Site } from "../../site/site.ts";
-import { SURVEY } from "../../site/survey.ts";
-import { Library, type Version } from "./library.ts";
-import { LinkIndex } from "./link-index.ts";
-import { type Catalog, type CustomTag, Page } from "./page.ts";
+import type { Catalog, CustomTag } from "./page.ts";
+import { PageRenderer } from "./renderer.ts";
 import { isPublic } from "./template.ts";
 
 export type { CustomTag };
@@ -23,8 +19,6 @@ export interface ContentOptions {
   /** Tags written in code, by namespace and name. Default: none. */
   namespaces?: Readonly<Record<string, Readonly<Record<string, CustomTag>>>>;
 }
-
-const NO_ATTRIBUTES = Object.freeze({});
 
 /**
  * Renders a site's pages: `/blog/post` is `pages/blog/post.xnode`, and `/blog/` is `pages/blog/index.xnode`.
@@ -35,41 +29,35 @@ const NO_ATTRIBUTES = Object.freeze({});
 export function content(site: Site, options: ContentOptions = {}): Layer {
   checkOption(isSite(site), "content", "give the site that app.ts receives, or `await loadSite(folder)`.");
   checkNames(options, "content", ["namespaces"]);
-  const library = new Library(site);
-  const catalog: Catalog = { library, links: new LinkIndex(site, library), namespaces: readNamespaces(options) };
+  const renderer = new PageRenderer(site, readNamespaces(options));
+  const { library, links } = renderer.catalog;
 
-  function render(request: Request, path: string, { template, suffix }: Version): Awaitable<Response> {
-    checkSpelling(request);
-    SURVEY.get(request)?.rendered.push(path);
-    const page = new Page(request, catalog, path, suffix);
-    const written = andThen(template(page, NO_ATTRIBUTES, "", undefined, 0), (html) => page.finish(html));
-    return andThen(written, (html) => send(request, html, page.locale));
+  function methodsFor(name: string, localization: Localization | undefined): readonly string[] {
+    const paths = name.endsWith("/") ? [`${name}index`] : [name, `${name}/index`];
+    return paths.some((path) => library.page(path, localization) ?? links.uri(path, localization)) ? GET_AND_HEAD : [];
   }
 
-  return builtIn((request, next) => {
+  const layer: Layer = (request, next) => {
     const { name, directory, malformed } = pathOf(request);
     if (malformed) return malformedPath();
-    if (name === undefined || !isPublic(name) || !(isGetOrHead(request) || ACTED.get(request))) return next(request);
-
+    if (name === undefined || !isPublic(name)) return next(request);
     const localization = LOCALE_CHOICE.get(request)?.localization;
+    if (!isGetOrHead(request) && !ACTED.get(request)) {
+      offerMethods(request, () => methodsFor(name, localization));
+      return next(request);
+    }
+
     const path = directory ? `${name}index` : name;
     const version = library.page(path, localization);
-    if (version) return render(request, path, version);
+    if (version) return lacksRootSlash(request, name) ? addSlash(request) : renderer.render(request, path, version);
 
     const index = library.page(`${name}/index`, localization);
     if (index && isGetOrHead(request) && lacksSlash(request)) return addSlash(request);
-    if (index) return render(request, `${name}/index`, index);
-    const uri = catalog.links.uri(path, localization);
+    if (index) return renderer.render(request, `${name}/index`, index);
+    const uri = links.uri(path, localization) ?? links.uri(`${name}/index`, localization);
     return uri ? forward(request, locateAbsolute(request, uri), 307) : next(request);
-  });
-}
-
-function send(request: Request, html: string, locale: string | undefined): Response {
-  const page = takePageResponse(request);
-  const headers: HeaderRecord = { "content-type": "text/html; charset=utf-8" };
-  if (locale) headers["content-language"] = locale;
-  const response = respondWithText(request, html, page?.status ?? 200, headers);
-  return page ? amend(request, response, (own) => mergeHeaders(own, page.headers)) : response;
+  };
+  return builtIn(layer, (request) => renderer.enter(request));
 }
 
 function readNamespaces({ namespaces = {} }: ContentOptions): Catalog["namespaces"] {

@@ -1,12 +1,14 @@
 import type { Localization } from "../../site/locale.ts";
 import type { Site } from "../../site/site.ts";
-import { contentPaths, partialPaths, splitSuffix, type Template } from "./template.ts";
+import type { PageType } from "./formats.ts";
+import { contentPaths, partialPaths, splitSuffix, type Template, templateTypeOf } from "./template.ts";
 
 /** One file that can stand for a page or a partial. */
 export interface Version {
   readonly template: Template;
   /** The locale in the file's name, if it has one. */
   readonly suffix: string | undefined;
+  readonly type: PageType;
 }
 
 /** The files of one name: `post.xnode`, and `post.de.xnode` under its suffix. */
@@ -25,9 +27,10 @@ export class Library {
 
   constructor(site: Site) {
     for (const [path, template] of Object.entries(site.templates as Record<string, Template>)) {
-      this.#entry(path).plain = { template, suffix: undefined };
+      const type = templateTypeOf(path);
+      this.#entry(path).plain = { template, suffix: undefined, type };
       const [stem, suffix] = splitSuffix(path) ?? [];
-      if (stem && suffix) this.#entry(stem).translations.set(suffix, { template, suffix });
+      if (stem && suffix) this.#entry(stem).translations.set(suffix, { template, suffix, type });
     }
   }
 

@@ -40,6 +40,8 @@ export class LinkIndex {
     }
     for (const [folder, infos] of Object.entries(site.links)) {
       this.#infos.set(folder, new Map(Object.entries(deepFreeze(infos))));
+      const leadsElsewhere = Object.entries(infos).some(([key, { uri }]) => /^index(?:\.|$)/.test(key) && uri);
+      if (leadsElsewhere && folder !== "/" && isPublic(folder)) this.#add(folder);
     }
   }
 
@@ -54,7 +56,8 @@ export class LinkIndex {
     const isFolder = path.endsWith("/");
     const page = isFolder ? `${path}index` : path;
     const version = this.#library.page(page, localization);
-    if (!version) return undefined;
+    const indexUri = isFolder ? this.uri(page, localization) : undefined;
+    if (!version && (!indexUri || path === "/")) return undefined;
 
     const bare = isFolder ? path.slice(0, -1) : path;
     const isIndex = page.endsWith("/index");
@@ -65,8 +68,8 @@ export class LinkIndex {
       kind: isFolder && bare ? "directory" : isIndex ? "index" : "file",
       name,
       title: String(info.title ?? titleOf(title)),
-      href: uriOf(bare, info) ?? escapePath(isIndex ? folderOf(page) : page),
-      locale: version.suffix ?? localization?.defaultLocale,
+      href: this.uri(bare, localization) ?? indexUri ?? escapePath(isIndex ? folderOf(page) : page),
+      locale: version?.suffix ?? localization?.defaultLocale,
       info: Object.freeze(info),
       page,
     };
@@ -91,7 +94,9 @@ export class LinkIndex {
       const info = Object.freeze(this.#info(folder + name, localization));
       const isForPage =
         info.uri === undefined && [name, stem].some((each) => names.has(`${each}`) || names.has(`${each}/`));
-      if (byName.has(name) || isForPage || Object.keys(info).length === 0) continue;
+      // A subfolder's index entry describes the folder, and is listed by the folder above.
+      const isForFolder = name === "index" && (folder !== "/" || info.uri === undefined);
+      if (byName.has(name) || isForPage || isForFolder || Object.keys(info).length === 0) continue;
       const [title, href] = [String(info.title ?? titleOf(name)), uriOf(folder + name, info)];
       byName.set(name, { kind: "virtual", name, title, href, locale: undefined, info, page: undefined });
     }

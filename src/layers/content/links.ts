@@ -3,7 +3,7 @@ import { readPath } from "../../http/path.ts";
 import type { Localization } from "../../site/locale.ts";
 import { expandPath } from "../../url/path.ts";
 import { type LinkIndex, type Listed, sortLinks } from "./link-index.ts";
-import { folderOf } from "./template.ts";
+import { folderOf, isPublic } from "./template.ts";
 
 export interface Link extends Omit<Listed, "page"> {
   /** Whether it leads to the page being served. */
@@ -32,7 +32,7 @@ export interface Links {
   siblings(options?: LinkOptions): Link[];
   /** Each folder above the page that has an index, from the top, and then the page. */
   breadcrumbs(): Link[];
-  /** The page in each locale that it has a file for. */
+  /** The page in each locale that it has a file for, or else that the site has messages for. */
   alternates(): Link[];
 }
 
@@ -42,6 +42,7 @@ export interface Viewpoint {
   readonly localization: Localization | undefined;
   /** The site path that the visitor asked for. */
   readonly address: string;
+  isOfferedIn(locale: string): boolean;
 }
 
 const OPTIONS = ["sort", "display", "locale", "name", "files", "directories", "virtuals", "indices"];
@@ -86,14 +87,17 @@ export function linksFor(index: LinkIndex, base: string, viewpoint: Viewpoint): 
     siblings: (options?: LinkOptions) => list(folderOf(own.slice(0, -1)) || "/", options),
     breadcrumbs() {
       const folders = Array.from(own.matchAll(/\//g), (slash) => own.slice(0, slash.index + 1));
-      return [...new Set([...folders, own])].flatMap((path) => index.link(path, localization) ?? []).map(view);
+      return [...new Set([...folders, own])]
+        .filter(isPublic)
+        .flatMap((path) => index.link(path, localization) ?? [])
+        .map(view);
     },
     alternates: () =>
       (localization?.locales ?? []).flatMap((locale) => {
-        const link = index.link(own, inLocale(locale));
-        if (link?.locale !== locale) return [];
-        const current = locale === index.link(own, localization)?.locale;
-        return { ...view(link), href: `/${locale}${viewpoint.address}`, current, active: current };
+        const link = viewpoint.isOfferedIn(locale) && index.link(own, inLocale(locale));
+        if (!link) return [];
+        const current = locale === localization?.preferred.find((each) => viewpoint.isOfferedIn(each));
+        return { ...view(link), locale, href: `/${locale}${viewpoint.address}`, current, active: current };
       }),
   });
 }

@@ -1,17 +1,21 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { getUrl, nativeRequest } from "../../core/visit.ts";
-import { readPath, searchOf } from "../../http/path.ts";
+import { readPath } from "../../http/path.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
+import type { Format } from "../../markup/tokens.ts";
+import { FORM, type Form, SentForm } from "../../site/form.ts";
 import type { Localization } from "../../site/locale.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
-import { expandSitePath, hasScheme, visitorSitePath } from "../../site/location.ts";
+import { visitorSitePath } from "../../site/location.ts";
+import { type Translate, translatorOf } from "../../site/messages.ts";
 import type { PageResponse } from "../../site/page.ts";
 import { getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession, type Session } from "../../site/session.ts";
+import type { Site } from "../../site/site.ts";
 import { expandPath } from "../../url/path.ts";
-import { Reference } from "../../url/reference.ts";
-import type { Library } from "./library.ts";
+import { type Href, hrefFor } from "./href.ts";
+import type { Library, Version } from "./library.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
 import { Pending } from "./pending.ts";
@@ -22,6 +26,7 @@ export type CustomTag = (tag: { attributes: Attributes; children: Markup; reques
 
 /** What every page of one `content` layer shares. */
 export interface Catalog {
+  readonly site: Site;
   readonly library: Library;
   readonly links: LinkIndex;
   readonly namespaces: ReadonlyMap<string, ReadonlyMap<string, CustomTag>>;
@@ -33,17 +38,19 @@ export class Page {
   readonly path: string;
   readonly localization: Localization | undefined;
   readonly locale: string | undefined;
+  readonly format: Format;
   readonly #request: Request;
   readonly #catalog: Catalog;
   #url: URL | undefined;
   #pending: Pending | undefined;
 
-  constructor(request: Request, catalog: Catalog, path: string, suffix: string | undefined) {
+  constructor(request: Request, catalog: Catalog, path: string, { suffix, type }: Version) {
     this.#request = request;
     this.path = path;
     this.localization = LOCALE_CHOICE.get(request)?.localization;
-    this.locale = suffix ?? this.localization?.locale;
     this.#catalog = catalog;
+    this.locale = suffix ?? this.localization?.preferred.find((locale) => this.#speaks(locale) ?? true);
+    this.format = type.format;
   }
 
   get request(): Request {
@@ -71,16 +78,24 @@ export class Page {
     return visitorSitePath(this.#request);
   }
 
-  get href(): (target: string | null | undefined, options?: { locale?: string }) => string | null | undefined {
-    return (target, { locale } = {}) => {
-      if (target === null || target === undefined || hasScheme(target)) return target;
-      if (locale !== undefined && !this.localization?.locales.includes(locale)) {
-        throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
-      }
-      if (target.startsWith("/")) return expandSitePath(this.#request, target, locale);
-      const here = new Reference({ path: this.address, query: searchOf(this.#request.url).slice(1) || undefined });
-      return expandSitePath(this.#request, here.resolve(target).toString(), locale);
-    };
+  get form(): Form {
+    return FORM.get(this.#request) ?? new SentForm();
+  }
+
+  get t(): Translate {
+    return translatorOf(this.#request, this.#catalog.site);
+  }
+
+  get href(): Href {
+    return (target, options) => hrefFor(this.#request, target, options);
+  }
+
+  /** Whether the page can be read in a locale: it has a file for it, or is one template that messages translate. */
+  isOfferedIn(locale: string): boolean {
+    const { plain, translations } = this.#catalog.library.entries.get(this.path) ?? {};
+    if (translations?.has(locale)) return true;
+    if (!plain || locale === this.localization?.defaultLocale) return plain !== undefined;
+    return !this.localization?.locales.some((each) => translations?.has(each)) && this.#speaks(locale) === true;
   }
 
   links(holder: string): Links {
@@ -139,9 +154,23 @@ export class Page {
     return this.#pending.add(html);
   }
 
+  /**
+   * Calls a template that reads `children` as a value once there is no marker in them: as a value they may go
+   * where a marker's HTML would not be safe. Gives nothing if they are whole already.
+   */
+  whenWhole(children: string, call: (whole: string) => Awaitable<string>): string | undefined {
+    const whole = this.finish(children);
+    return typeof whole === "string" ? undefined : this.defer(whole.then(call));
+  }
+
   /** The same HTML with no marker left in it. */
   finish(html: string): Awaitable<string> {
     return this.#pending ? this.#pending.fill(html) : html;
+  }
+
+  /** Nothing, if the site has no messages. */
+  #speaks(locale: string): boolean | undefined {
+    return this.localization && this.#catalog.site.messages?.speaks(locale, this.localization);
   }
 
   #missing(namespace: string, name: string, from: string): never {

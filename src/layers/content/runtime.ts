@@ -3,9 +3,11 @@ import { escapeHtml, text } from "../../markup/escape/text.ts";
 import { Markup, stringOf } from "../../markup/markup.ts";
 
 export * from "../../markup/escape/index.ts";
-export { plainUrl } from "../../markup/escape/url.ts";
+export { spreadable } from "../../markup/escape/spread.ts";
+export { encodedPart, plainUrl } from "../../markup/escape/url.ts";
 export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";
+export { messages } from "./messages/index.ts";
 export { RecursionError, trace } from "./trace.ts";
 
 /** The value of a tag's attribute that mixes text and holes: plain text, unless one of the values is markup. */

@@ -1,5 +1,6 @@
 import type { Awaitable } from "../../base/awaitable.ts";
 import { composed } from "../../http/path.ts";
+import { type PageType, pageTypeOf, typeExtensionOf } from "./formats.ts";
 import type { Page } from "./page.ts";
 
 export type Attributes = Readonly<Record<string, unknown>>;
@@ -19,10 +20,20 @@ export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/") + 1);
 }
 
-/** `/blog/post.de` as `["/blog/post", "de"]`. Whether the suffix is a locale depends on what the site offers. */
+/**
+ * `/blog/post.de` as `["/blog/post", "de"]`, and both `/feed.de.xml` and `/feed.xml.de` as `["/feed.xml", "de"]`.
+ * Whether the suffix is a locale depends on what the site offers.
+ */
 export function splitSuffix(path: string): [stem: string, suffix: string] | undefined {
-  const [, stem, suffix] = /^(.*[^/])\.([a-z]{2,3}(?:-[a-z\d]{1,8})*)$/is.exec(path) ?? [];
-  return stem && suffix ? [stem, suffix] : undefined;
+  const extension = typeExtensionOf(path);
+  const [, stem, suffix] =
+    /^(.*[^/])\.([a-z]{2,3}(?:-[a-z\d]{1,8})*)$/is.exec(path.slice(0, path.length - extension.length)) ?? [];
+  return stem && suffix ? [stem + extension, suffix] : undefined;
+}
+
+/** What a template writes, by its name. */
+export function templateTypeOf(path: string): PageType {
+  return pageTypeOf(splitSuffix(path)?.[0] ?? path);
 }
 
 /** Whether a template or a folder may be served as a page. */

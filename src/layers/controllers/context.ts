@@ -1,17 +1,24 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { isPromise } from "../../base/awaitable.ts";
 import { checkOption } from "../../base/options.ts";
-import { respond, respondWithPlainText } from "../../core/respond.ts";
+import { respond } from "../../core/respond.ts";
 import { getUrl, nativeRequest, pathOf, rewrite } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
 import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../site/location.ts";
+import { getMessages } from "../../site/messages.ts";
 import type { PageResponse } from "../../site/page.ts";
 import { ACTED, getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession } from "../../site/session.ts";
 import { Reference } from "../../url/reference.ts";
 import type { ActionContext } from "./action.ts";
-import { readBody } from "./body.ts";
-import type { BodyLimits } from "./limits.ts";
-import { type Encoder, success } from "./success.ts";
+import { readBody } from "./body/index.ts";
+import type { BodyLimits } from "./body/limits.ts";
+import { hasEntry } from "./entries.ts";
+import { formReader } from "./form.ts";
+import { readQuery } from "./query.ts";
+import { render } from "./render.ts";
+import { NO_PARAMS, type Route } from "./route.ts";
+import { type Encoder, failure, success } from "./success.ts";
 
 export type Vars = Record<string, unknown>;
 type Members = ActionContext<Vars>;
@@ -19,6 +26,7 @@ type Members = ActionContext<Vars>;
 export interface ControllerSettings {
   readonly limits: BodyLimits;
   readonly encoders: ReadonlyMap<string, Encoder>;
+  readonly routes: readonly Route[];
 }
 
 /** One request's way through one controller. Its members are getters, so an action pays only for those it names. */
@@ -26,6 +34,7 @@ export class Context implements Members {
   /** The request as our own code takes it. An action gets `request`. */
   readonly arrived: Request;
   path: readonly string[];
+  params = NO_PARAMS;
   ignored = false;
   matched = false;
   /** The function that made an answer which the running action has yet to return. */
@@ -41,11 +50,24 @@ export class Context implements Members {
     this.#settings = settings;
   }
 
-  /** Notes that an action matched, which also lets the page answer any method. */
-  match(): true {
+  /** Whether a route is for this request. One that is gives the action its parameters, and lets the page answer any method. */
+  match(route: Route): boolean {
+    const params = route.takes(this.arrived.method) && this.paramsFor(route);
+    if (!params) return false;
+    this.params = params;
     ACTED.set(this.arrived, true);
     this.matched = true;
     return true;
+  }
+
+  paramsFor(route: Route, path: readonly string[] = this.path): Members["params"] | undefined {
+    return route.match(path, this);
+  }
+
+  isTaken(segments: readonly string[]): boolean {
+    return (
+      this.#settings.routes.some((route) => route.spellsOut(segments)) || hasEntry(this.arrived, this.#depth, segments)
+    );
   }
 
   /** The request for the layers further in, without the segments that `extractPrefix` took. */
@@ -82,6 +104,28 @@ export class Context implements Members {
     return ((schema?: StandardSchemaV1) => readBody(this.arrived, this.#settings.limits, schema)) as Members["body"];
   }
 
+  get query(): Members["query"] {
+    return ((schema?: StandardSchemaV1) => readQuery(this.arrived, this.#settings.limits, schema)) as Members["query"];
+  }
+
+  get form(): Members["form"] {
+    return formReader(this.arrived, this.#settings.limits);
+  }
+
+  get t(): Members["t"] {
+    return getMessages(this.arrived);
+  }
+
+  get render(): Members["render"] {
+    return (name, attributes = {}) => {
+      this.unreturned = "render";
+      const response = render(this.arrived, { name, attributes, depth: this.#depth, params: this.params });
+      // An action that forgets to return it is told so. That must not also end the process.
+      if (isPromise(response)) response.catch(() => {});
+      return response;
+    };
+  }
+
   get redirect(): Members["redirect"] {
     return (target, status) => this.#redirect(String(target), status);
   }
@@ -98,7 +142,7 @@ export class Context implements Members {
     return (status = 400, message = "") => {
       checkOption(status >= 400 && status <= 599, "fail", `the status comes first, from 400 to 599, not ${status}.`);
       this.unreturned = "fail";
-      return respondWithPlainText(this.arrived, message, status);
+      return failure(this.arrived, message, status);
     };
   }
 

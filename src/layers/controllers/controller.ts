@@ -7,18 +7,19 @@ import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { SURVEY } from "../../site/survey.ts";
 import type { Action } from "./action.ts";
+import { type BodyLimits, settleLimits } from "./body/limits.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
 import { dispatch, PHASES, type Plan, type Step } from "./dispatch.ts";
-import { type BodyLimits, settleLimits } from "./limits.ts";
-import { type Extracted, pathMatcher, prefixReader, type SegmentPattern } from "./patterns.ts";
+import { type Extracted, prefixReader, type SegmentPattern } from "./patterns.ts";
+import { Route } from "./route.ts";
 import type { Encoder } from "./success.ts";
 
 export interface ControllerOptions {
-  /** What `body()` accepts. */
+  /** What `body()`, `form()` and `query()` accept. */
   limits?: Partial<BodyLimits>;
 }
 
-/** A layer that is built up by its methods. In a pattern, `*` is one segment and `**` any number. */
+/** A layer that is built up by its methods. In a pattern, `:name` or `*` is one segment, and `**` any number. */
 export interface Controller<Vars> {
   (request: Request, next: Next): Response | Promise<Response>;
   /** Wraps the rest of this controller, and all that comes after it. */
@@ -30,13 +31,13 @@ export interface Controller<Vars> {
   ): Controller<Vars & Extracted<Patterns>>;
   before(action: Action<Vars>): Controller<Vars>;
   /** Any method. */
-  on(pattern: string, action: Action<Vars>): Controller<Vars>;
+  on<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
   /** GET and HEAD. */
-  get(pattern: string, action: Action<Vars>): Controller<Vars>;
-  post(pattern: string, action: Action<Vars>): Controller<Vars>;
-  put(pattern: string, action: Action<Vars>): Controller<Vars>;
-  patch(pattern: string, action: Action<Vars>): Controller<Vars>;
-  delete(pattern: string, action: Action<Vars>): Controller<Vars>;
+  get<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
+  post<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
+  put<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
+  patch<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
+  delete<Pattern extends string>(pattern: Pattern, action: Action<Vars, Pattern>): Controller<Vars>;
   /** Runs when no action matched. */
   otherwise(action: Action<Vars>): Controller<Vars>;
   /** Runs last, also when an action has answered or thrown. */
@@ -45,18 +46,23 @@ export interface Controller<Vars> {
   mediaType<Value = unknown>(type: string, encode: (value: Value) => ReturnType<Encoder>): Controller<Vars>;
 }
 
+const routesByController = new WeakMap<Layer, readonly Route[]>();
+
 /**
  * Starts a controller: the default export of a folder's `controller.ts`, or a layer by itself.
  *
  * @example
  * export default controller<{ user: User }>()
- *   .extractPrefix({ id: integer }, async ({ vars }) => { vars.user = await users.find(vars.id); })
- *   .get("data", ({ vars, succeed }) => succeed(vars.user));
+ *   .get(":id", async ({ params, vars, render }) => {
+ *     vars.user = await users.find(params.id);
+ *     return render("_show");
+ *   });
  */
 export function controller<Vars extends object = AnyVars>(options: ControllerOptions = {}): Controller<Vars> {
   checkNames(options, "controller", ["limits"]);
-  const settings = { limits: settleLimits(options.limits), encoders: new Map<string, Encoder>() };
-  const plan: Plan = { main: [], after: [], named: [] };
+  const routes: Route[] = [];
+  const settings = { limits: settleLimits(options.limits), encoders: new Map<string, Encoder>(), routes };
+  const plan: Plan = { main: [], after: [], routes, named: [] };
   let wrapper: Layer | undefined;
 
   const layer = builtIn((request, next) => {
@@ -74,11 +80,10 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
     return built;
   };
   const route = (methods?: string[]) => (pattern: string, action: Action<AnyVars>) => {
-    const matches = pathMatcher(pattern);
-    const isFor = (method: string, path: readonly string[]): boolean =>
-      (!methods || methods.includes(method)) && matches(path);
-    if (!/\*\/?$/.test(pattern)) plan.named.push(isFor);
-    return hook("action", (context) => isFor(context.arrived.method, context.path) && context.match())(action);
+    const added = new Route(pattern, methods);
+    routes.push(added);
+    if (!added.pattern.endsWith("*")) plan.named.push(added);
+    return hook("action", (context) => context.match(added))(action);
   };
 
   // The type of `vars` is the author's word: at run time every controller shares one plain object.
@@ -105,7 +110,13 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
       return built;
     },
   });
+  routesByController.set(layer, routes);
   return built as Controller<Vars>;
+}
+
+/** The routes of a layer that `controller()` made. */
+export function routesOf(layer: Layer): readonly Route[] {
+  return routesByController.get(layer) ?? [];
 }
 
 function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<AnyVars>): Action<AnyVars> {

@@ -2,11 +2,14 @@ import { type Awaitable, andThen, attempt, isPromise } from "../../base/awaitabl
 import { afterNext, asAnswer } from "../../core/answer.ts";
 import type { Next } from "../../core/contract.ts";
 import { amend } from "../../core/respond.ts";
+import { isGetOrHead } from "../../http/request.ts";
 import { isResponse, mergeHeaders } from "../../http/response.ts";
 import { addSkipCheck } from "../../site/guards.ts";
+import { offerMethods } from "../../site/methods.ts";
 import { takePageResponse } from "../../site/page.ts";
 import type { Action } from "./action.ts";
 import type { Context, Vars } from "./context.ts";
+import { NO_PARAMS, type Route } from "./route.ts";
 
 export const PHASES = ["prefix", "before", "action", "otherwise", "after"] as const;
 
@@ -21,8 +24,9 @@ export interface Step {
 export interface Plan {
   readonly main: Step[];
   readonly after: Step[];
-  /** For each action whose pattern ends in a name, whether it is for a method and a path. */
-  readonly named: ((method: string, path: readonly string[]) => boolean)[];
+  readonly routes: readonly Route[];
+  /** Those whose pattern does not end in a wildcard. */
+  readonly named: Route[];
 }
 
 type Answer = Awaitable<Response | undefined>;
@@ -34,19 +38,34 @@ export function dispatch(plan: Plan, context: Context, next: Next): Awaitable<Re
   return conclude(answer, plan, context, next);
 }
 
-function conclude(own: Response | undefined, { named }: Plan, context: Context, next: Next): Awaitable<Response> {
+function conclude(
+  own: Response | undefined,
+  { routes, named }: Plan,
+  context: Context,
+  next: Next,
+): Awaitable<Response> {
   const { arrived, path } = context;
   if (own) return withPageHeaders(arrived, own, true);
   if (named.length > 0 && !context.ignored) {
-    const { method } = arrived;
-    addSkipCheck(arrived, (respell) => named.some((isFor) => isFor(method, respell(path)) && !isFor(method, path)));
+    const isFor = (route: Route, segments: readonly string[]): boolean =>
+      route.takes(arrived.method) && context.paramsFor(route, segments) !== undefined;
+    addSkipCheck(arrived, (respell) => named.some((route) => isFor(route, respell(path)) && !isFor(route, path)));
   }
+  if (routes.length > 0 && !context.ignored) offerMethods(arrived, () => methodsFor(routes, context));
   return afterNext(next, context.onward(), (response) => withPageHeaders(arrived, response, false));
+}
+
+/** A pattern such as `**` is mostly a guard's, and must not turn each missing page's 404 into a 405. */
+function methodsFor(routes: readonly Route[], context: Context): string[] {
+  return routes
+    .filter((route) => !(route.pattern.endsWith("**") && isGetOrHead(context.arrived)) && context.paramsFor(route))
+    .flatMap(({ methods }) => methods ?? []);
 }
 
 function run(steps: readonly Step[], context: Context, start = 0): Answer {
   for (let index = start; index < steps.length && !context.ignored; index++) {
     const { applies, action } = steps[index] as Step;
+    context.params = NO_PARAMS;
     if (applies && !applies(context)) continue;
     try {
       context.unreturned = undefined;

@@ -4,12 +4,15 @@ import type { Layer, Next } from "../../core/contract.ts";
 import { checkSpelling } from "../../core/spelling.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
+import { SITE_SCOPE } from "../../site/scope.ts";
 import { isSite, type Site } from "../../site/site.ts";
+import { PageRenderer } from "../content/renderer.ts";
 import { controller } from "./controller.ts";
 
-export type { Action, ActionContext } from "./action.ts";
+export type { Action, ActionContext, DataReader, FormReader } from "./action.ts";
 export { type Controller, type ControllerOptions, controller } from "./controller.ts";
 export { integer, text } from "./patterns.ts";
+export type { Params } from "./route.ts";
 
 interface Folder {
   layer?: Layer;
@@ -36,6 +39,8 @@ export function controllers(site: Site): Layer {
     for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
       if (!folder.layer || passed.includes(folder)) continue;
       checkSpelling(request);
+      const scope = SITE_SCOPE.get(request);
+      if (scope?.site !== site || scope.base !== state.base) PageRenderer.of(site).enter(request);
       const through = [...passed, folder];
       state.depth = depth;
       return folder.layer(request, (handed = request) => enter(handed, next, through));

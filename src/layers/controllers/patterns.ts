@@ -50,47 +50,9 @@ export function prefixReader(
   };
 }
 
-/** Tells whether a path matches an action's pattern. */
-export function pathMatcher(pattern: string): (path: readonly string[]) => boolean {
-  checkOption(typeof pattern === "string", "controller", 'a pattern is a string such as "edit", "*/edit" or "**".');
-  const parts = pattern.normalize().split("/").filter(Boolean);
-  for (const part of parts) {
-    checkOption(!part.startsWith(":"), "controller", `"${pattern}" names a parameter. Use extractPrefix, or *.`);
-    checkOption(/^(?:\*\*?|[^*]+)$/.test(part), "controller", `in "${pattern}", * and ** must be whole segments.`);
-  }
-  if (parts.length === 0) parts.push("index");
-  const folder = parts.at(-1) === "index" ? parts.slice(0, -1) : undefined;
-  // "sub/" and "sub/index" are one page, so a pattern for either is for both.
-  return (path) =>
-    matches(parts, path) ||
-    (folder !== undefined && matches(folder, path)) ||
-    (path.at(-1) === "index" && matches(parts, path.slice(0, -1)));
-}
-
 function segmentReader(name: string, pattern: SegmentPattern): (segment: string) => unknown {
   if (typeof pattern === "function") return pattern;
   checkOption(pattern instanceof RegExp, "extractPrefix", `${name} must be integer, text, a RegExp or a function.`);
   const whole = new RegExp(`^(?:${pattern.source})$`, pattern.flags.replace(/[gmy]/g, ""));
   return (segment) => (whole.test(segment) ? segment : undefined);
-}
-
-/** On a mismatch only the latest `**` takes one more segment, so no path can make the search explode. */
-function matches(parts: readonly string[], path: readonly string[]): boolean {
-  let part = 0;
-  let star = -1;
-  let swallowed = 0;
-  for (let segment = 0; segment < path.length; ) {
-    if (parts[part] === "**") {
-      star = part++;
-      swallowed = segment;
-    } else if (parts[part] === "*" || parts[part] === path[segment]) {
-      part++;
-      segment++;
-    } else if (star >= 0) {
-      part = star + 1;
-      segment = ++swallowed;
-    } else return false;
-  }
-  while (parts[part] === "**") part++;
-  return part === parts.length;
 }

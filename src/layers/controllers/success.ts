@@ -1,11 +1,14 @@
 import { amend, respond, respondWithText } from "../../core/respond.ts";
 import { bestOffer } from "../../http/accept.ts";
-import { addVary, mergeHeaders, plainText } from "../../http/response.ts";
+import { addVary, type HeaderRecord, isResponse, mergeHeaders, plainText } from "../../http/response.ts";
 import { Markup } from "../../markup/markup.ts";
 import { PAGE_RESPONSE } from "../../site/page.ts";
+import { isFields } from "../../url/fields.ts";
 
 /** Writes a value that `succeed` was given in some media type. */
 export type Encoder = (value: unknown) => string | Uint8Array<ArrayBuffer>;
+
+type Body = ReturnType<Encoder> | Blob | ReadableStream<Uint8Array>;
 
 /** The response for `succeed(value, init)`. */
 export function success(
@@ -18,13 +21,20 @@ export function success(
   const response =
     value === undefined
       ? respond(request, null, init?.status ?? (status === 200 ? 204 : status), {})
-      : negotiate(request, encoders, value instanceof ArrayBuffer ? new Uint8Array(value) : value, status);
+      : negotiate(request, encoders, value, status);
   const given = init?.headers;
   if (!given || response.status === 406) return response;
   return amend(request, response, (headers) => mergeHeaders(headers, new Headers(given)));
 }
 
-function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, value: unknown, status: number): Response {
+/** The response for `fail(status, message)`. */
+export function failure(request: Request, message: unknown, status: number): Response {
+  const value = message instanceof Error ? String(message) : (message ?? "");
+  return write(request, encode(value), status, usualType(value));
+}
+
+function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, given: unknown, status: number): Response {
+  const value = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
   const usual = usualType(value);
   if (encoders.size === 0) return write(request, encode(value), status, usual);
 
@@ -39,20 +49,53 @@ function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, val
 function usualType(value: unknown): string {
   if (typeof value === "string") return "text/plain";
   if (value instanceof Markup) return "text/html";
-  return value instanceof Uint8Array ? "application/octet-stream" : "application/json";
+  if (value instanceof Blob && value.type) return value.type;
+  return isBytes(value) ? "application/octet-stream" : "application/json";
 }
 
-function encode(value: unknown): ReturnType<Encoder> {
+function isBytes(value: unknown): boolean {
+  return value instanceof Uint8Array || value instanceof DataView || value instanceof Blob || isStream(value);
+}
+
+/** One of the Web's or of Node's, or a generator. */
+function isStream(value: unknown): value is AsyncIterable<string | Uint8Array> {
+  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+}
+
+function encode(value: unknown): Body {
   if (typeof value === "string" || value instanceof Markup) return String(value);
   // A copy, as `new Response` makes one: the caller may fill the same buffer for the next visitor.
   if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (Array.isArray(value) || isFields(value)) return isStream(value) ? streamOf(value) : JSON.stringify(value);
+  // JSON would give {} for each of the rest.
   if (value instanceof Promise) throw new TypeError("succeed() was given a promise. Await it first.");
-  return JSON.stringify(value);
+  if (isResponse(value)) throw new TypeError("succeed() was given a Response. Return that itself.");
+  if (value instanceof DataView) return encode(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+  if (value instanceof Blob) return value;
+  if (isStream(value)) return streamOf(value);
+  if (value instanceof Set) return JSON.stringify([...value]);
+  return JSON.stringify(value instanceof Map ? Object.fromEntries(value) : value);
 }
 
-function write(request: Request, body: ReturnType<Encoder>, status: number, type: string): Response {
-  const headers = { "content-type": type.startsWith("text/") ? `${type}; charset=utf-8` : type };
-  return typeof body === "string"
-    ? respondWithText(request, body, status, headers)
-    : respond(request, body, status, headers);
+/** Reads only as fast as the client does. The chunks of a generator or of a stream of Node's may be text. */
+function streamOf(source: AsyncIterable<string | Uint8Array>): ReadableStream<Uint8Array> {
+  if (source instanceof ReadableStream) return source;
+  const encoder = new TextEncoder();
+  const chunks = source[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(typeof value === "string" ? encoder.encode(value) : value);
+    },
+    cancel: async () => void (await chunks.return?.()),
+  });
+}
+
+function write(request: Request, body: Body, status: number, type: string): Response {
+  const needsCharset = type.startsWith("text/") && !type.includes("charset=");
+  const headers: HeaderRecord = { "content-type": needsCharset ? `${type}; charset=utf-8` : type };
+  if (typeof body === "string") return respondWithText(request, body, status, headers);
+  if (body instanceof Blob) headers["content-length"] = String(body.size);
+  return respond(request, body, status, headers);
 }

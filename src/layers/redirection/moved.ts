@@ -1,14 +1,16 @@
 import { checkOption, checkSitePath } from "../../base/options.ts";
+import { afterNext } from "../../core/answer.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { pathOf } from "../../core/visit.ts";
 import { pathAfter, readPath, startsWith } from "../../http/path.ts";
+import { discard } from "../../http/response.ts";
 import { hasScheme } from "../../site/location.ts";
 import { SURVEY } from "../../site/survey.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {
-  /** Sends everything to `to` itself, without the rest of its path. Default: false. */
+  /** Sends everything to `to` itself, without the rest of its path. `to` may then be in the folder. Default: false. */
   flatten?: boolean;
 }
 
@@ -23,16 +25,25 @@ export function moved(from: string, to: string, options: MovedOptions = {}): Lay
   const redirect = redirector("moved", options, ["flatten"]);
   const { segments } = readPath(from);
   const [, toPath = "", toRest = ""] = /^([^?#]*)(.*)$/s.exec(to) ?? [];
-  if (!hasScheme(to)) {
-    checkSitePath(to, "moved", "to, unless it is a full URL,");
-    checkOption(!startsWith(readPath(toPath), segments), "moved", `${to} is inside ${from}, which makes a loop.`);
-  }
+  if (!hasScheme(to)) checkSitePath(to, "moved", "to, unless it is a full URL,");
+  const target = readPath(toPath);
+  const isInside = !hasScheme(to) && startsWith(target, segments);
+  checkOption(!isInside || options.flatten, "moved", `${to} is inside ${from}, which makes a loop.`);
   const folder = toPath.replace(/\/$/, "");
 
   return builtIn((request, next) => {
     SURVEY.get(request)?.moved.push([from, folder]);
     const path = pathOf(request);
     if (!startsWith(path, segments)) return next(request);
+    if (isInside && path.segments.length === target.segments.length && startsWith(path, target.segments)) {
+      // The target may itself redirect to its spelling with or without a slash, so that one is tried too.
+      const isTarget = path.directory === target.directory;
+      return afterNext(next, request, (response) => {
+        if (isTarget || response.status !== 404) return response;
+        discard(response);
+        return redirect(request, to);
+      });
+    }
     const isFolderItself = path.segments.length === segments.length && !path.directory;
     if (options.flatten || isFolderItself) return redirect(request, to);
     return redirect(request, folder + pathAfter(path, segments.length) + toRest);

@@ -10,7 +10,8 @@ import { isGetOrHead } from "../../http/request.ts";
 import { addVary, discard, type HeaderRecord, malformedPath } from "../../http/response.ts";
 import { type FileSource, isBuiltInSource, isHidden, type StaticFile } from "../../site/files.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
-import { addSlash, lacksSlash } from "../../site/location.ts";
+import { addSlash, lacksRootSlash, lacksSlash } from "../../site/location.ts";
+import { GET_AND_HEAD, offerMethods } from "../../site/methods.ts";
 import { escapePath } from "../../url/escape.ts";
 import { isBypass } from "./aliases.ts";
 import { extensionAt } from "./media-types.ts";
@@ -66,6 +67,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
   }
 
   function servePath(request: Request, name: string): Awaitable<Response | undefined> {
+    if (lacksRootSlash(request, name)) return serveFolder(request, "");
     if (name.endsWith("/")) return index ? serve(request, name + index) : undefined;
     return andThen(serve(request, name), (response) => response ?? serveFolder(request, name));
   }
@@ -85,7 +87,8 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
   function passOn(request: Request, next: Next, name: string): Awaitable<Response> {
     if (!fallback) return next(request);
     return afterNext(next, request, (missing) => {
-      if (missing.status !== 404) return missing;
+      // A path that an action takes only by POST may be a route of the client's too.
+      if (missing.status !== 404 && missing.status !== 405) return missing;
       return andThen(isNavigation(request, name) ? serve(request, fallback) : undefined, (page) => {
         if (page) discard(missing);
         return amend(request, page ?? missing, (headers) => {
@@ -96,8 +99,20 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     });
   }
 
+  function methodsFor(request: Request): Awaitable<readonly string[]> {
+    const { name } = pathOf(request);
+    if (name === undefined || isHidden(name)) return [];
+    const names = name.endsWith("/") ? [] : [name];
+    if (index) names.push(`${name.replace(/\/$/, "")}/${index}`);
+    const found = firstOf(names, (each) => andThen(source.find(each, request), (file) => file && typeOf(file.path)));
+    return andThen(found, (type) => (type ? GET_AND_HEAD : []));
+  }
+
   const layer: Layer = (request, next) => {
-    if (!isGetOrHead(request)) return next(request);
+    if (!isGetOrHead(request)) {
+      offerMethods(request, () => methodsFor(request));
+      return next(request);
+    }
     const { name, segments, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || isHidden(name)) return next(request);

@@ -1,3 +1,14 @@
-export { jsonValue, scriptString, scriptValue, styleString, styleValue, wholeStyle } from "./code.ts";
-export { attribute, booleanAttribute, leadingText, rawOnly, text, wholeAttribute } from "./text.ts";
-export { url, urlPath, urlQuery, wholeUrl } from "./url.ts";
+export {
+  attribute,
+  booleanAttribute,
+  booleanOrNumberAttribute,
+  wholeAttribute,
+  wholeClass,
+  wholeXmlAttribute,
+  xmlAttribute,
+} from "./attribute.ts";
+export { jsonValue, scriptString, scriptValue } from "./script.ts";
+export { spread } from "./spread.ts";
+export { styleString, styleValue, styleValueWithStrings, wholeStyle } from "./style.ts";
+export { cdata, leadingText, plainText, rawOnly, text } from "./text.ts";
+export { url, urlFields, urlPath, urlQuery, wholeUrl } from "./url.ts";

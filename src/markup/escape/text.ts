@@ -1,8 +1,14 @@
 import { Markup, Raw, stringOf } from "../markup.ts";
+import { CDATA_CLOSE, CDATA_OPEN, CDATA_SPLIT, type Format } from "../tokens.ts";
 
 /** Stands in for text that is not there yet. */
 export interface Deferrer {
   defer(text: Promise<string>): string;
+}
+
+/** The page that is being written, whose format may not be that of the template at hand. */
+export interface Output extends Deferrer {
+  readonly format: Format;
 }
 
 const SPECIAL = /["&'<>\r]/;
@@ -60,22 +66,24 @@ export function leadingText(value: unknown, deferrer?: Deferrer): string {
   return written.startsWith("\n") && !(value instanceof Raw) ? `\n${written}` : written;
 }
 
-/** Inside an attribute's quotes. Markup has its `&` escaped already. */
-export function attribute(value: unknown): string {
-  if (typeof value === "string") return escapeHtml(value);
-  if (value instanceof Raw) return value.toString();
-  if (value instanceof Markup) return value.toString().replace(/["'<>]/g, escapeHtml);
-  return Array.isArray(value) ? value.map(attribute).join("") : escapeHtml(stringOf(value));
+/** In a CDATA section, where a value is not escaped. The section is split wherever the value could end it. */
+export function cdata(value: unknown, output: Output): string {
+  // Outside SVG, HTML takes a section for a comment that the first ">" ends.
+  if (output.format !== "xml") return CDATA_CLOSE + text(value, output) + CDATA_OPEN;
+  return unescaped(value, output, (each) =>
+    each.replace(/(?<=\]\]|^\]?)>/g, `${CDATA_SPLIT}>`).replaceAll("\r", `${CDATA_CLOSE}&#13;${CDATA_OPEN}`),
+  );
 }
 
-/** An attribute whose whole value is the hole. `before` ends with the opening quote. */
-export function wholeAttribute(before: string, quote: string, value: unknown): string {
-  return value === null || value === undefined ? "" : before + attribute(value) + quote;
+/** In a template of plain text, which is escaped only when a page of markup includes it. */
+export function plainText(value: unknown, output: Output): string {
+  return output.format === "text" ? unescaped(value, output, String) : text(value, output);
 }
 
-export function booleanAttribute(bare: string, before: string, quote: string, value: unknown): string {
-  if (typeof value === "boolean") return value ? bare : "";
-  return wholeAttribute(before, quote, value);
+function unescaped(value: unknown, deferrer: Deferrer, adapt: (text: string) => string): string {
+  if (Array.isArray(value)) return value.map((item) => unescaped(item, deferrer, adapt)).join("");
+  if (!(value instanceof Promise)) return adapt(stringOf(value));
+  return deferrer.defer(value.then((settled) => unescaped(settled, deferrer, adapt)));
 }
 
 /** A place where no escaping could make a value safe. */

@@ -1,86 +1,89 @@
-import { BOOLEAN_ATTRIBUTES, URL_ATTRIBUTES, URL_LIST_ATTRIBUTES } from "../elements.ts";
-import type { Attribute, Hole, Tag } from "../tokens.ts";
-import { type Parts, type Piece, partsOf, type Reader, refuse, type Write, weave, write } from "./piece.ts";
+import { type AttributeKind, kindOf } from "../attribute-kind.ts";
+import { SPREAD } from "../elements.ts";
+import { QUOTE_IN_ATTRIBUTE } from "../escape/style.ts";
+import { booleanEscaper, wholeEscaper } from "../escape/whole.ts";
+import type { Attribute, Format, Hole, Tag } from "../tokens.ts";
+import { type Parts, type Piece, partsOf, type Reader, refuse, weave, write } from "./piece.ts";
 import { StylePlace } from "./style.ts";
 import { placeUrl, placeUrlList } from "./url.ts";
 
-type Kind = "text" | "url" | "urls" | "style" | { readonly place: string; readonly mend: string };
+export const MISSPREAD = `A tag takes ${SPREAD} once, with one hole as its value: ${SPREAD}="#{{ ...first, ...second }}".`;
 
 /** The pieces of one attribute of a plain tag, with the white space before it. */
-export function placeAttribute(tag: Tag, attribute: Attribute, read: Reader): Piece[] {
+export function placeAttribute(tag: Tag, attribute: Attribute, read: Reader, format: Format): Piece[] {
   const { name, value, start, end } = attribute;
   if (name.holes.length > 0) {
-    const mend = 'Write the name, and give it a value that may be null: title="#{…}", checked="#{…}".';
+    const mend = `Write the name, and give it a value that may be null: title="#{…}". For many, use ${SPREAD}.`;
     const run = { start, end, holes: [...name.holes, ...(value?.holes ?? [])] };
     return weave(partsOf(run, read), (hole) => refuse(hole, "in an attribute's name", mend));
   }
-  if (!value || value.holes.length === 0) return [read(start, end)];
+  if (!value) return [read(start, end) + (format === "xml" ? '=""' : "")];
+  if (value.holes.length === 0 && (attribute.quote || format !== "xml")) return [read(start, end)];
 
-  const key = read(name.start, name.end).toLowerCase();
-  const kind = kindOf(tag, key, read);
+  const element = tag.name.toLowerCase();
+  const key = keyOf(attribute, read);
+  const kind = kindOf(element, key, (other) => constantAttribute(tag, other, read));
   const quote = attribute.quote || '"';
-  const before = read(start, value.start) + (attribute.quote ? "" : quote);
-  const { texts, holes } = partsOf(value, read);
-  const parts = { texts: attribute.quote ? texts : texts.map((text) => text.replaceAll('"', "&quot;")), holes };
-
-  const [hole] = holes;
-  const isWhole = hole && holes.length === 1 && texts.every((text) => text === "") && typeof kind === "string";
-  if (!isWhole) return [before, ...placeValue(kind, parts), quote];
+  const opening = read(start, value.start) + (attribute.quote ? "" : quote);
+  const hole = onlyHole(attribute);
+  if (!hole || typeof kind !== "string") {
+    const { texts, holes } = partsOf(value, read);
+    const parts = { texts: attribute.quote ? texts : texts.map((text) => text.replaceAll('"', "&quot;")), holes };
+    return [opening, ...(holes.length > 0 ? placeValue(kind, parts, format) : parts.texts), quote];
+  }
 
   // The space stays when the attribute is dropped, if its neighbours would otherwise run together.
   const keepsGap = !/^[\s>]/.test(read(end, end + 1)) && (end < tag.end - 2 || tag.attributes.some(isUnquoted));
   const gap = keepsGap ? read(start, name.start) : "";
-  const bare = BOOLEAN_ATTRIBUTES.has(key) ? read(start, name.end).slice(gap.length) : undefined;
-  return [gap, placeWhole(kind, hole, bare, before.slice(gap.length), quote)];
+  if (key === SPREAD) {
+    const written = tag.attributes.map((each) => keyOf(each, read));
+    return [write("spread", hole, element, written, format), gap];
+  }
+  const before = opening.slice(gap.length);
+  const asBoolean = booleanEscaper(element, key, format);
+  if (!asBoolean) return [gap, write(wholeEscaper(kind, format), hole, before, quote)];
+  const bare = format === "xml" ? `${before}true${quote}` : read(start, name.end).slice(gap.length);
+  return [gap, write(asBoolean, hole, bare, before, quote)];
 }
 
 /** The text of an attribute, lower-cased: `undefined` if the tag lacks it, `null` if it cannot be known. */
 export function constantAttribute(tag: Tag, key: string, read: Reader): string | undefined | null {
-  const found = tag.attributes.find(({ name }) => read(name.start, name.end).toLowerCase() === key);
-  if (!found?.value) return found && "";
+  const found = tag.attributes.find((each) => keyOf(each, read) === key);
+  if (!found) return tag.attributes.some((each) => keyOf(each, read) === SPREAD) ? null : undefined;
+  if (!found.value) return "";
   const text = read(found.value.start, found.value.end);
   return found.value.holes.length > 0 || text.includes("&") ? null : text.trim().toLowerCase();
+}
+
+/** A `utopia:attributes` that is repeated, or is not one hole. */
+export function findMisspread(tag: Tag, read: Reader): Attribute | undefined {
+  return tag.attributes
+    .filter((each) => keyOf(each, read) === SPREAD)
+    .find((each, index) => index > 0 || !onlyHole(each));
+}
+
+/** The hole that is all of an attribute's value. */
+export function onlyHole({ value }: Attribute): Hole | undefined {
+  const hole = value?.holes[0];
+  return hole && hole.start === value.start && hole.end === value.end ? hole : undefined;
+}
+
+export function keyOf({ name }: Attribute, read: Reader): string {
+  return read(name.start, name.end).toLowerCase();
 }
 
 function isUnquoted({ value, quote }: Attribute): boolean {
   return value !== undefined && !quote;
 }
 
-function placeWhole(kind: Kind, hole: Hole, bare: string | undefined, before: string, quote: string): Write {
-  if (bare !== undefined) return write("booleanAttribute", hole, bare, before, quote);
-  return write(kind === "text" ? "wholeAttribute" : kind === "style" ? "wholeStyle" : "wholeUrl", hole, before, quote);
-}
-
-function placeValue(kind: Kind, parts: Parts): Piece[] {
-  if (kind === "text") return weave(parts, (hole) => write("attribute", hole));
+function placeValue(kind: AttributeKind, parts: Parts, format: Format): Piece[] {
+  if (typeof kind !== "string") return weave(parts, (hole) => refuse(hole, kind.place, kind.mend));
   if (kind === "url") return placeUrl(parts);
   if (kind === "urls") return placeUrlList(parts);
-  if (kind !== "style") return weave(parts, (hole) => refuse(hole, kind.place, kind.mend));
-  const style = new StylePlace();
+  if (kind !== "style") return weave(parts, (hole) => write(format === "xml" ? "xmlAttribute" : "attribute", hole));
+  const style = new StylePlace(QUOTE_IN_ATTRIBUTE);
   return weave(parts, (hole, before) => {
     style.read(before.replace(/&(?:quot|#34);/g, '"').replace(/&(?:apos|#39);/g, "'"));
     return style.place(hole)[0] ?? "";
   });
-}
-
-function kindOf(tag: Tag, key: string, read: Reader): Kind {
-  const element = tag.name.toLowerCase();
-  if (/^(?:on|@|[xv]-on:|(?:data-)?hx-on)/.test(key)) {
-    const mend = 'Put it in a data attribute, data-value="#{…}", and read it in the handler from dataset.value.';
-    return { place: `in the event handler ${key}`, mend };
-  }
-  if (key === "srcdoc") return { place: "in srcdoc", mend: "Make the frame's content a page, and name it in src." };
-  if (element === "meta" && key === "content") {
-    const header = constantAttribute(tag, "http-equiv", read);
-    const mend = 'Set the header: response.headers.set("refresh", …).';
-    if (header === null || header === "refresh") return { place: "in a meta refresh", mend };
-  }
-  if (/^(?:set|animate)$/.test(element) && /^(?:to|from|by|values|attributename)$/.test(key)) {
-    const target = constantAttribute(tag, "attributename", read);
-    const mend = "Write the link as an href attribute.";
-    if (target === null || target?.endsWith("href")) return { place: "in an animation that can set a link", mend };
-  }
-  if (URL_ATTRIBUTES.has(key) || key.endsWith(":href") || (key === "data" && element === "object")) return "url";
-  if (URL_LIST_ATTRIBUTES.has(key)) return "urls";
-  return key === "style" ? "style" : "text";
 }

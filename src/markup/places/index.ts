@@ -1,7 +1,16 @@
-import { CDATA_CLOSE, CDATA_OPEN } from "../declaration.ts";
 import { isNamespaced, needsEndTag } from "../elements.ts";
-import type { Hole, Tag, Token } from "../tokens.ts";
-import { constantAttribute, placeAttribute } from "./attribute.ts";
+import { MarkupError } from "../error.ts";
+import {
+  CDATA_CLOSE,
+  CDATA_OPEN,
+  CDATA_SPLIT,
+  type Format,
+  type Hole,
+  type Plain,
+  type Tag,
+  type Token,
+} from "../tokens.ts";
+import { constantAttribute, findMisspread, MISSPREAD, placeAttribute } from "./attribute.ts";
 import { closeEntity, type Piece, partsOf, type Reader, refuse, weave, write } from "./piece.ts";
 import { ScriptPlace } from "./script.ts";
 import { StylePlace } from "./style.ts";
@@ -14,6 +23,7 @@ const TAG_NAME_MEND = 'Choose between whole tags with a condition, or use partia
 export class Placer {
   readonly #source: string;
   readonly #read: Reader;
+  readonly #format: Format;
   /** The open element whose content is not markup. */
   #element: Tag | undefined;
   #code: ScriptPlace | StylePlace | undefined;
@@ -21,8 +31,9 @@ export class Placer {
   /** Where the latest `<pre>` or `<textarea>` tag ends. */
   #dropsLineFeedAt = -1;
 
-  constructor(source: string, read: Reader) {
+  constructor(source: string, read: Reader, format: Format) {
     this.#source = source;
+    this.#format = format;
     this.#read = read;
   }
 
@@ -39,13 +50,30 @@ export class Placer {
     if (token.type === "hole") return this.#hole(token);
     if (token.type === "open" || token.type === "close") return this.#tag(token);
     if (token.type === "text") return [this.#text(this.#read(token.start, token.end), token.start, next)];
+    if (token.type === "cdata" && this.#format === "xml") return [this.#xmlSection(token, next)];
     const text = this.#source.slice(token.start, token.end);
     if (token.type !== "cdata") return [text];
     return [this.#text(text.slice(CDATA_OPEN.length, -CDATA_CLOSE.length), token.start, next)];
   }
 
-  #text(text: string, start: number, next: Token | undefined): string {
-    if (this.#code) return this.#codeText(this.#code, text, start, next);
+  /** A CDATA section, or the part of one that stands before or after some code. */
+  #xmlSection({ start, end }: Plain, next: Token | undefined): string {
+    const text = this.#keptApart(this.#read(start, end));
+    this.#inCdata =
+      next !== undefined && !this.#source.startsWith(CDATA_CLOSE, Math.max(start, end - CDATA_CLOSE.length));
+    return text;
+  }
+
+  /** XML allows no `]]>`, which this text could complete if a value before it ends in brackets. */
+  #keptApart(text: string): string {
+    if (this.#format !== "xml") return text;
+    return text.replace(/(?<=^\]?)>/, this.#inCdata ? `${CDATA_SPLIT}>` : "&gt;");
+  }
+
+  #text(typed: string, start: number, next: Token | undefined): string {
+    if (this.#format === "text") return typed;
+    if (this.#code) return this.#codeText(this.#code, typed, start, next);
+    const text = this.#keptApart(typed);
     const isConstant = !next || ((next.type === "open" || next.type === "close") && !isNamespaced(next.name));
     if (isConstant || next.type === "comment") return text;
     // What comes next is not known yet, and must not be able to complete an entity or a tag.
@@ -64,11 +92,13 @@ export class Placer {
     // In SVG a browser decodes entities before it runs the script, so the text is not what it seems.
     if (code instanceof ScriptPlace && this.#element?.foreign && /&#|&(?:quot|apos|grave);/.test(text)) code.giveUp();
     code.read(text);
-    return text;
+    return this.#format === "xml" ? this.#keptApart(typed) : text;
   }
 
   #hole(hole: Hole): Piece[] {
     if (this.#code) return this.#code.place(hole);
+    if (this.#format === "text") return [write("plainText", hole)];
+    if (this.#inCdata) return [write("cdata", hole)];
     const before = this.#source.slice(Math.max(0, hole.start - 2), hole.start);
     if (!this.#element && /<\/?$/.test(before)) return [refuse(hole, "in a tag's name", TAG_NAME_MEND)];
     return [write(this.dropsLineFeed(hole.start) ? "leadingText" : "text", hole)];
@@ -77,14 +107,19 @@ export class Placer {
   #tag(tag: Tag): Piece[] {
     const read = this.#read;
     if (tag.content) this.#enterOrLeave(tag);
-    if (tag.type === "open" && /^(?:pre|textarea|listing)$/i.test(tag.name)) this.#dropsLineFeedAt = tag.end;
+    const dropsLineFeed =
+      this.#format === "html" && tag.type === "open" && /^(?:pre|textarea|listing)$/i.test(tag.name);
+    if (dropsLineFeed) this.#dropsLineFeedAt = tag.end;
+
+    const misspread = findMisspread(tag, read);
+    if (misspread) throw new MarkupError(MISSPREAD, this.#source, misspread.name.start);
 
     const name = partsOf({ ...tag.nameRun, start: tag.start }, read);
     const ending = read(tag.attributes.at(-1)?.end ?? tag.nameRun.end, tag.end);
     const getsEndTag = tag.type === "open" && tag.selfClosing && !tag.foreign && needsEndTag(tag.name);
     return [
       ...weave(name, (hole) => refuse(hole, "in a tag's name", TAG_NAME_MEND)),
-      ...tag.attributes.flatMap((attribute) => placeAttribute(tag, attribute, read)),
+      ...tag.attributes.flatMap((attribute) => placeAttribute(tag, attribute, read, this.#format)),
       getsEndTag ? `></${tag.name}>` : ending,
     ];
   }
@@ -92,7 +127,8 @@ export class Placer {
   #enterOrLeave(tag: Tag): void {
     this.#element = tag.type === "open" ? tag : undefined;
     this.#code = undefined;
-    if (this.#element?.content === "style") this.#code = new StylePlace();
+    this.#inCdata = false;
+    if (this.#element?.content === "style") this.#code = new StylePlace("'");
     if (this.#element?.content !== "script") return;
     const type = constantAttribute(tag, "type", this.#read);
     this.#code = new ScriptPlace(

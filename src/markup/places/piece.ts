@@ -1,3 +1,4 @@
+import { describeRefusal } from "../attribute-kind.ts";
 import type * as escapers from "../escape/index.ts";
 import type { Hole, Run } from "../tokens.ts";
 
@@ -25,7 +26,7 @@ export function write(escaper: Write["escaper"], hole: Hole, ...constants: Write
 }
 
 export function refuse(hole: Hole, place: string, mend: string): Write {
-  return write("rawOnly", hole, `A value cannot be made safe ${place}. ${mend}`);
+  return write("rawOnly", hole, describeRefusal({ place, mend }));
 }
 
 export function partsOf({ start, end, holes }: Run, read: Reader): Parts {

@@ -1,3 +1,4 @@
+import { takesStrings } from "../escape/style.ts";
 import type { Hole } from "../tokens.ts";
 import { type Piece, refuse, write } from "./piece.ts";
 import { couldComplete } from "./script.ts";
@@ -8,9 +9,19 @@ export class StylePlace {
   /** What will end the string, comment or `url(` that is open. */
   #closer = "";
   #tail = "";
+  /** The property whose value is being read. */
+  #property = "";
+  readonly #quote: string;
+
+  /** `quote` is how a string's quote is written here. */
+  constructor(quote: string) {
+    this.#quote = quote;
+  }
 
   read(text: string): void {
     this.#tail = text.slice(-8);
+    const start = Math.max(...[...";{}"].map((end) => text.lastIndexOf(end))) + 1;
+    if (start > 0 || !this.#property) this.#property = /^\s*([\w-]+)\s*:/.exec(text.slice(start))?.[1] ?? "";
     for (const [token] of text.matchAll(/\\.|\/\*|\*\/|url\((?!\s*["'])|["')]/gis)) {
       if (token === this.#closer) this.#closer = "";
       else if (!this.#closer) this.#closer = CLOSERS[token.toLowerCase()] ?? "";
@@ -21,7 +32,10 @@ export class StylePlace {
     if (this.#tail.endsWith("\\") || couldComplete(this.#tail, "</style")) {
       return [refuse(hole, 'after "<" or "\\" in a style', "Put a space before it.")];
     }
-    return [write(this.#closer ? "styleString" : "styleValue", hole)];
+    if (this.#closer) return [write("styleString", hole)];
+    return [
+      takesStrings(this.#property) ? write("styleValueWithStrings", hole, this.#quote) : write("styleValue", hole),
+    ];
   }
 }
 

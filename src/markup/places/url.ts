@@ -1,4 +1,4 @@
-import { asBrowserReads, IN_HOST, runsCode } from "../escape/url.ts";
+import { asBrowserReads, IN_HOST, runsCode, STARTS_FIELD } from "../escape/url.ts";
 import { closeEntity, type Parts, type Piece, refuse, weave, write } from "./piece.ts";
 
 const WHOLE_URL = 'Build the whole URL in code, and make it the attribute\'s one hole: href="#{target}".';
@@ -21,7 +21,7 @@ export function placeUrl(parts: Parts): Piece[] {
   let inQuery = false;
   return weave(parts, (hole, before) => {
     inQuery ||= /[?#]/.test(before);
-    return write(inQuery ? "urlQuery" : "urlPath", hole);
+    return write(!inQuery ? "urlPath" : STARTS_FIELD.test(before) ? "urlFields" : "urlQuery", hole);
   });
 }
 

@@ -1,17 +1,12 @@
 import { controller } from "utopia-fetch";
-import { type Form, isValid, readForm } from "../../lib/forms.ts";
 
-export default controller<{ form?: Form }>()
-  .post("sign-in", async ({ body, vars, response, session, redirect }) => {
-    const form = readForm(await body(), ["name"]);
+export default controller()
+  .post("sign-in", async ({ form, t, session, redirect }) => {
+    const name = String((await form())?.name ?? "").trim();
     // This example lets anyone in. A real site checks a password or a passkey here.
-    if (!isValid(form)) {
-      vars.form = form;
-      response.status = 422;
-      return;
-    }
+    if (!name || name.length > 40) return form.refuse("name", t("problems.name"));
     const visitor = await session();
-    visitor.set("name", form.values.name);
+    visitor.set("name", name);
     visitor.flash("notice", "signedIn");
     return redirect("/members/", 303);
   })

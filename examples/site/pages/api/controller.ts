@@ -9,7 +9,7 @@ const teas = [
 // /api/teas, and /api/teas/green
 export default controller()
   .get("teas", ({ succeed }) => succeed(teas))
-  .get("teas/*", ({ path, succeed }) => {
-    const tea = teas.find(({ leaf }) => leaf === path[1]);
-    return tea ? succeed(tea) : succeed({ error: "There is no such tea." }, { status: 404 });
+  .get("teas/:leaf", ({ params, succeed, fail }) => {
+    const tea = teas.find(({ leaf }) => leaf === params.leaf);
+    return tea ? succeed(tea) : fail(404, { error: "There is no such tea." });
   });

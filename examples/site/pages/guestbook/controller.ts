@@ -1,23 +1,30 @@
 import { controller } from "utopia-fetch";
-import { type Form, isValid, readForm } from "../../lib/forms.ts";
+
+interface Entry {
+  name: string;
+  message: string;
+}
 
 const SHOWN = 20;
 
 // These live as long as the process does. A real site keeps them in a database.
-const entries: Form["values"][] = [];
+const entries: Entry[] = [];
 
-export default controller<{ entries: Form["values"][]; form?: Form }>()
+export default controller<{ entries: Entry[] }>()
   .before(({ vars }) => {
     vars.entries = entries;
   })
-  .post("index", async ({ body, vars, response, session, goto }) => {
-    const form = readForm(await body(), ["name", "message"]);
-    if (!isValid(form)) {
-      vars.form = form;
-      response.status = 422;
-      return;
-    }
-    entries.unshift(form.values);
+  .post("index", async ({ form, t, session, goto }) => {
+    // With Zod or Valibot installed, form(schema) does these checks, and gives the entry its type.
+    const sent = await form();
+    if (!sent) return;
+    const name = String(sent.name ?? "").trim();
+    const message = String(sent.message ?? "").trim();
+    if (!name || name.length > 40) form.refuse("name", t("problems.name"));
+    if (message.length < 3 || message.length > 280) form.refuse("message", t("problems.message"));
+    if (form.failed) return;
+
+    entries.unshift({ name, message });
     entries.splice(SHOWN);
     (await session()).flash("notice", "thanks");
     return goto(".", 303);

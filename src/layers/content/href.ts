@@ -1,0 +1,32 @@
+import { searchOf } from "../../http/path.ts";
+import { LOCALE_CHOICE } from "../../site/locale.ts";
+import { expandSitePath, hasScheme, visitorSitePath } from "../../site/location.ts";
+import { type QueryData, withQuery } from "../../url/query.ts";
+import { Reference } from "../../url/reference.ts";
+
+export interface HrefOptions {
+  /** Default: the one in the visitor's URL, if there is one. */
+  locale?: string;
+  /** Laid over the target's own query. `null` removes a name. */
+  query?: QueryData;
+}
+
+type Target = string | null | undefined;
+
+/** A template's `href`. */
+export type Href = (target: Target, options?: HrefOptions) => Target;
+
+export function hrefFor(request: Request, target: Target, { locale, query }: HrefOptions = {}): Target {
+  if (target === null || target === undefined) return target;
+  const href = hasScheme(target) ? target : expand(request, target, locale);
+  return query ? withQuery(href, query) : href;
+}
+
+function expand(request: Request, target: string, locale: string | undefined): string {
+  if (locale !== undefined && !LOCALE_CHOICE.get(request)?.localization.locales.includes(locale)) {
+    throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
+  }
+  if (target.startsWith("/")) return expandSitePath(request, target, locale);
+  const here = new Reference({ path: visitorSitePath(request), query: searchOf(request.url).slice(1) || undefined });
+  return expandSitePath(request, here.resolve(target).toString(), locale);
+}

@@ -1,0 +1,44 @@
+import type { Localization } from "../../../site/locale.ts";
+import { type Messages, standIn, type Translate } from "../../../site/messages.ts";
+import type { Mode } from "../../../site/site.ts";
+import { formatMessage, type Message } from "./message.ts";
+
+/** The messages of each file by their keys, by the locale in the file's name. That of `_messages.yaml` is `""`. */
+export type MessageFiles = Readonly<Record<string, Readonly<Record<string, Message>>>>;
+
+/** The locale of a site that has no localization layer. */
+export const ENGLISH: Localization = { locale: "en", preferred: ["en"], locales: ["en"], defaultLocale: "en" };
+
+/** Called by a compiled site that has messages. No other site holds this code. */
+export function messages(compiled: MessageFiles, mode: Mode): Messages {
+  const files = new Map(Object.entries(compiled).map(([suffix, file]) => [suffix, new Map(Object.entries(file))]));
+
+  function translator(request: Request, { preferred, defaultLocale }: Localization = ENGLISH): Translate {
+    const find = (key: string, locale: string): Message | undefined =>
+      files.get(locale)?.get(key) ?? (locale === defaultLocale ? files.get("")?.get(key) : undefined);
+
+    return function translate(key, values = {}) {
+      for (const locale of preferred) {
+        const message = find(key, locale);
+        if (typeof message === "string") return message;
+        if (!message) continue;
+        const refuse = (name: string, needed: string): string =>
+          standIn(request, mode, `The message "${key}" needs ${needed} for {${name}}.`, `{${name}}`);
+        return formatMessage(message, { locale: withRegion(locale, preferred), values, refuse });
+      }
+      if (typeof key === "string" && key !== key.normalize()) return translate(key.normalize(), values);
+      return standIn(request, mode, `There is no message ${JSON.stringify(key)}. Add it to pages/_messages.yaml.`, key);
+    };
+  }
+
+  return {
+    keys: () => new Map([...files].map(([suffix, file]) => [suffix, [...file.keys()]])),
+    speaks: (locale, { defaultLocale }) => files.has(locale) || locale === defaultLocale,
+    translator,
+  };
+}
+
+/** A visitor of `en-GB` who reads the text of `en` still gets British dates. */
+function withRegion(locale: string, preferred: readonly string[]): string {
+  return preferred.find((each) => each === locale || each.startsWith(`${locale}-`)) ?? locale;
+}

@@ -1,0 +1,39 @@
+import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { Slot } from "../../../core/visit.ts";
+import { type Entry, type Fields, nestFields } from "../../../url/fields.ts";
+import { outputOrRefusal } from "../schema.ts";
+import { BodyError } from "./error.ts";
+import type { BodyLimits } from "./limits.ts";
+import { parseBody } from "./parse.ts";
+
+/** Each call of `body()` gives the same object. */
+const NESTED = new Slot<Fields>();
+
+/** A request's body as data. Throws a `Response` that names what is wrong with it. */
+export async function readBody(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
+  try {
+    const parsed = await parseBody(request, limits);
+    if ("excess" in parsed) throw parsed.excess;
+    const value =
+      "json" in parsed
+        ? parsed.json
+        : (NESTED.get(request) ?? NESTED.set(request, nest(nestFields, parsed.entries, limits)));
+    return schema ? await outputOrRefusal("body", schema, value, 422) : asObject(value);
+  } catch (error) {
+    throw error instanceof BodyError ? error.toResponse() : error;
+  }
+}
+
+/** Calls one of the ways to nest fields, and gives what it refuses a status. */
+export function nest(way: typeof nestFields, entries: readonly Entry[], { depth }: BodyLimits): Fields {
+  try {
+    return way(entries, depth);
+  } catch (error) {
+    throw new BodyError(error instanceof RangeError ? 413 : 400, (error as Error).message);
+  }
+}
+
+export function asObject(value: unknown): object {
+  if (typeof value === "object" && value !== null) return value;
+  throw new BodyError(400, "the JSON is not an object or an array");
+}

@@ -1,0 +1,35 @@
+import { BodyError } from "./error.ts";
+
+const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
+const UTF8_WITH_MARK = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+export const isUtf8 = (charset: string): boolean => /^utf-?8$/i.test(charset);
+
+export function decode(bytes: Uint8Array, charset: string, keepMark = false): string {
+  try {
+    if (isUtf8(charset)) return (keepMark ? UTF8_WITH_MARK : UTF8).decode(bytes);
+    const decoder = new TextDecoder(charset, { fatal: true, ignoreBOM: keepMark });
+    // Given all at once, some versions of Node read windows-1252 as Latin-1, which has no euro sign.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (error) {
+    if (error instanceof RangeError) throw new BodyError(415, `the charset ${charset} is unknown. Send UTF-8`);
+    throw notText(charset);
+  }
+}
+
+export function notText(charset: string): BodyError {
+  return new BodyError(400, `the body is not ${charset} text. Send UTF-8, or name the charset in Content-Type`);
+}
+
+/**
+ * A parameter of `Content-Type` or `Content-Disposition`. Browsers do not escape a backslash, so it stands for itself
+ * unless a quote follows that does not end the value.
+ */
+export function parameterOf(header: string, name: string): string | undefined {
+  for (const [, key = "", quoted, bare] of header.matchAll(
+    /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g,
+  )) {
+    if (key.toLowerCase() === name) return quoted?.replaceAll('\\"', '"') ?? bare?.trim();
+  }
+  return undefined;
+}

@@ -1,0 +1,43 @@
+import { markedEncoding } from "../../../http/text.ts";
+import type { Entry } from "../../../url/fields.ts";
+import { decode, isUtf8, notText } from "./text.ts";
+
+export function parseUrlEncoded(bytes: Uint8Array, charset: string): Entry[] {
+  const encoding = markedEncoding(bytes) ?? charset;
+  const isUnicode = (name: string): boolean => isUtf8(name) || /^utf-16/i.test(name);
+  // In an older charset, a character's second byte may stand unescaped. So each byte is first kept as one character.
+  const text = isUnicode(encoding)
+    ? decode(bytes, encoding)
+    : Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+  const unescapePart = isUnicode(charset) ? unescapeUtf8 : (part: string): string => unescapeBytes(part, charset);
+
+  // A body that was kept in a file ends in white space; a value's own would be escaped.
+  let end = text.length;
+  while (end > 0 && text.charCodeAt(end - 1) <= 32) end--;
+  const entries: Entry[] = [];
+  for (const pair of text.slice(0, end).replaceAll("+", " ").split("&")) {
+    const equals = pair.indexOf("=");
+    if (equals >= 0) entries.push([unescapePart(pair.slice(0, equals)), unescapePart(pair.slice(equals + 1))]);
+    else if (pair) entries.push([unescapePart(pair), ""]);
+  }
+  return entries;
+}
+
+/** A `%` that starts no escape stands for itself. */
+function unescapeUtf8(part: string): string {
+  if (!part.includes("%")) return part;
+  try {
+    return decodeURIComponent(part.replace(/%(?![\da-f]{2})/gi, "%25"));
+  } catch {
+    throw notText("utf-8");
+  }
+}
+
+function unescapeBytes(part: string, charset: string): string {
+  const unescaped = part.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return decode(
+    Uint8Array.from(unescaped, (character) => character.charCodeAt(0)),
+    charset,
+    true,
+  );
+}

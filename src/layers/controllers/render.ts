@@ -1,0 +1,42 @@
+import type { Awaitable } from "../../base/awaitable.ts";
+import { checkOption } from "../../base/options.ts";
+import { respondWithPlainText } from "../../core/respond.ts";
+import { pathOf } from "../../core/visit.ts";
+import { composed } from "../../http/path.ts";
+import { SITE_SCOPE } from "../../site/scope.ts";
+import type { Params } from "./route.ts";
+
+export interface RenderJob {
+  readonly name: string;
+  readonly attributes: Readonly<Record<string, unknown>>;
+  /** How many segments of the request's path name the controller's folder. */
+  readonly depth: number;
+  /** A name that holds one of these is the visitor's choice, so a miss is no fault of the site. */
+  readonly params: Params<string>;
+}
+
+/** The response for an action's `render`. */
+export function render(request: Request, { name, attributes, depth, params }: RenderJob): Awaitable<Response> {
+  checkOption(typeof name === "string", "render", 'give the name of a template, such as "_show".');
+  const scope = SITE_SCOPE.get(request);
+  checkOption(scope, "render", "there are no templates here. Put content(site) in the same stack.");
+  const { segments } = pathOf(request);
+  // An escaped slash would let a visitor choose the folder, and so get round its controller.
+  const hasSlash = segments.some((segment) => segment.includes("/") && name.includes(segment));
+  const path = hasSlash ? undefined : templatePath(segments.slice(0, depth), name);
+  const response = path && scope.render(request, path, attributes);
+  if (response) return response;
+  if (hasSlash || Object.values(params).some((value) => value && name.includes(value)))
+    return respondWithPlainText(request, "Not Found", 404);
+  const cause = path ? `there is no pages${path}.xnode` : "that is outside pages/";
+  throw new Error(
+    `render(${JSON.stringify(name)}): ${cause}. Name a template from the controller's folder, without .xnode.`,
+  );
+}
+
+/** Only at its start can a name climb. So whatever follows a folder or a prefix in it stays below that. */
+function templatePath(folder: readonly string[], name: string): string | undefined {
+  const [, start = "", rest = ""] = /^(\/|(?:\.\.?\/)*)(.*)$/s.exec(composed(name)) ?? [];
+  const kept = start === "/" ? 0 : folder.length - (start.match(/\.\./g)?.length ?? 0);
+  return kept < 0 ? undefined : ["", ...folder.slice(0, kept), rest].join("/").replace(/\/$/, "/index");
+}

@@ -1,0 +1,99 @@
+import { Slot } from "../core/visit.ts";
+import { type Entry, keysOf } from "../url/fields.ts";
+
+/** One thing that is wrong with a form. As text, it is its message. */
+export interface FormProblem {
+  /** The field, as the HTML spells it; or nothing, for a problem of the form as a whole. */
+  readonly name: string | undefined;
+  readonly message: string;
+}
+
+/** A template's `form`: what was sent and what is wrong with it, once an action has refused it. */
+export interface Form {
+  readonly failed: boolean;
+  readonly problems: readonly FormProblem[];
+  /**
+   * What was typed in a field, or `fallback` if no form has failed. It is a list if the name was sent more than once,
+   * ends in `[]`, or has a list for a fallback.
+   */
+  value<Fallback = undefined>(name: string, fallback?: Fallback): string | string[] | Fallback | undefined;
+  /** The first message about a field. */
+  problem(name: string): string | undefined;
+}
+
+type Path = readonly PropertyKey[];
+
+export const FORM = new Slot<SentForm>();
+
+export class SentForm implements Form {
+  readonly problems: FormProblem[] = [];
+  readonly #paths: Path[] = [];
+  readonly #values = new Map<string, string[]>();
+  readonly #isWhole: boolean;
+
+  /** A form that was cut off at a limit is not whole: a field that it lacks may have been filled in. */
+  constructor(entries: readonly Entry[] = [], isWhole = true) {
+    this.#isWhole = isWhole;
+    for (const [name, value] of entries) {
+      const values = this.#values.get(name) ?? [];
+      // A browser lets no page choose a file.
+      if (typeof value !== "object") values.push(String(value));
+      this.#values.set(name, values);
+    }
+  }
+
+  get failed(): boolean {
+    return this.problems.length > 0;
+  }
+
+  /** `path` leads to the field in the nested data. */
+  add(path: Path, message: string, name = this.#nameOf(path)): void {
+    this.#paths.push(path);
+    this.problems.push(new Problem(name, message));
+  }
+
+  readonly value: Form["value"] = (name, fallback) => {
+    const sent = this.#values.get(name);
+    if (!this.failed || (!sent && !this.#isWhole)) return fallback;
+    const values = sent ?? [];
+    return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
+  };
+
+  readonly problem: Form["problem"] = (name) => {
+    const keys = this.failed ? keysOf(name) : [];
+    return this.problems[this.#paths.findIndex((path) => leadsTo(keys, path))]?.message;
+  };
+
+  #nameOf(path: Path): string | undefined {
+    const spell = ([first, ...rest]: Path): string => String(first) + rest.map((key) => `[${String(key)}]`).join("");
+    if (path.length === 0) return undefined;
+    const list = spell(typeof path.at(-1) === "number" ? path.slice(0, -1) : path);
+    return [spell(path), `${list}[]`, list].find((name) => this.#values.has(name)) ?? spell(path);
+  }
+}
+
+class Problem implements FormProblem {
+  readonly name: string | undefined;
+  readonly message: string;
+
+  constructor(name: string | undefined, message: string) {
+    this.name = name;
+    this.message = message;
+  }
+
+  toString(): string {
+    return this.message;
+  }
+}
+
+/** `tags` and `tags[]` both name that list and each of its items. */
+function leadsTo(keys: readonly string[], path: Path): boolean {
+  const named = keys.length > 1 && keys.at(-1) === "" ? keys.slice(0, -1) : keys;
+  const isIndex = (step: PropertyKey): boolean => typeof step === "number" || step === "";
+  return (
+    path.length >= named.length &&
+    path.every(
+      (step, index) => (index < named.length && String(step) === named[index]) || (!named[index] && isIndex(step)),
+    )
+  );
+}

@@ -1,0 +1,42 @@
+import { logError } from "../core/failure.ts";
+import { LOCALE_CHOICE, type Localization } from "./locale.ts";
+import { SITE_SCOPE } from "./scope.ts";
+import type { Mode, Site } from "./site.ts";
+
+/** The text of a message in the visitor's language, with `values` in the places of its `{names}`. */
+export type Translate = (key: string, values?: Readonly<Record<string, unknown>>) => string;
+
+/** A site's `_messages.yaml` and its translations. */
+export interface Messages {
+  /** The keys of each file, by the locale in its name. That of `_messages.yaml` is `""`. */
+  keys(): Map<string, string[]>;
+  /** Whether there is a file for this locale. */
+  speaks(locale: string, localization: Localization): boolean;
+  translator(request: Request, localization: Localization | undefined): Translate;
+}
+
+/**
+ * The `t` of templates and actions, for a layer in the same stack as `content`.
+ *
+ * @example
+ * const closed: Layer = (request) => new Response(getMessages(request)("closed"), { status: 503 });
+ */
+export function getMessages(request: Request): Translate {
+  return translatorOf(request, SITE_SCOPE.get(request)?.site);
+}
+
+export function translatorOf(request: Request, site: Site | undefined): Translate {
+  if (site?.messages) return site.messages.translator(request, LOCALE_CHOICE.get(request)?.localization);
+  return (key) => {
+    const cause = site ? "the site has no pages/_messages.yaml" : "this stack has no content(site)";
+    return standIn(request, site?.mode ?? "development", `There is no message ${JSON.stringify(key)}: ${cause}.`, key);
+  };
+}
+
+/** A visitor is better served by a page with a key in it than by none. Its author should hear at once. */
+export function standIn(request: Request, mode: Mode, problem: string, text: string): string {
+  const error = new RangeError(problem);
+  if (mode !== "production") throw error;
+  logError(error, request);
+  return String(text);
+}
