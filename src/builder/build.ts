@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compile } from "../compiler/compile.ts";
+import { findPackage } from "../compiler/folder.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
@@ -9,6 +10,7 @@ import { COPIES, listCopies, removeCopy } from "./copies.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { type SiteOptions, settle } from "./load.ts";
 import type { Addon } from "./plugins/addons.ts";
+import { installLine } from "./plugins/packages.ts";
 import { isRunning } from "./process.ts";
 import { readSettings } from "./settings.ts";
 
@@ -73,7 +75,7 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
     publish(out, dist);
     return {
       dist,
-      notes: [...addons.map(describeAddon), ...notes, ...limits],
+      notes: [...addons.map(describeAddon), ...describeExternal(root, external), ...notes, ...limits],
       noWorker: noWorker && `There is no worker.js, so the site cannot be deployed to Workers:\n${noWorker}`,
       prune: () => prune(dist, current),
     };
@@ -84,6 +86,12 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
 
 function describeAddon({ name, version }: Addon): string {
   return `${name} is a native addon, and is not bundled. Where dist/ is deployed, run: npm install ${name}@${version}`;
+}
+
+function describeExternal(root: string, external: readonly string[]): string[] {
+  return external
+    .filter((name) => findPackage(root, name))
+    .map((name) => `${name} is listed as external. Where dist/ is deployed, run: ${installLine(root, name)}`);
 }
 
 /** Makes a folder to build in, and clears away those of builds that were killed. */

@@ -14,7 +14,8 @@ import { needlessNames } from "./names.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
 import { builtinPlugin, cloudflarePlugin } from "./plugins/hosts.ts";
-import { ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
+import { packageFilesPlugin } from "./plugins/package-files.ts";
+import { installLine, optionalPackagesPlugin, ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload, wasmPlugin } from "./plugins/wasm.ts";
 import { parseModule } from "./syntax.ts";
 
@@ -69,6 +70,10 @@ class Bundler {
     const { root, mode, external } = this.#job;
     const onCloudflareImport = (specifier: string, importer: string): void =>
       void this.#notes.add(`server.js will not start: ${relative(root, importer)} imports "${specifier}".`);
+    const onOwnFiles = (name: string): void =>
+      void this.#notes.add(
+        `${name} may read files of its own. If so, where dist/ is deployed, run: ${installLine(root, name)}`,
+      );
     return {
       platform: "node",
       banner: { js: serverBanner(mode) },
@@ -79,6 +84,8 @@ class Bundler {
         cloudflarePlugin(onCloudflareImport),
         wasmPlugin(this.#copies, wasmFromDisk),
         this.#addons.forServers(this.#copies),
+        optionalPackagesPlugin("external"),
+        packageFilesPlugin(root, onOwnFiles),
         this.#fileUrlPlugin(),
       ],
     };
@@ -90,6 +97,7 @@ class Bundler {
       ...this.#entry(`export { default, site } from "${SITE_MODULE}";`),
       platform: "neutral",
       packages: "external",
+      define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
       external: [...external],
       plugins: [
         this.#sitePlugin(),
@@ -120,6 +128,7 @@ class Bundler {
           builtinPlugin,
           wasmPlugin(this.#copies, wasmFromUpload),
           this.#addons.forWorker(),
+          optionalPackagesPlugin("throwing"),
         ],
       });
     } catch (error) {

@@ -49,8 +49,13 @@ import ${appFile ? `stack from ${quote(appFile)}` : `{ defaultStack as stack } f
 export function serverBanner(mode: Mode): string {
   return `import "data:text/javascript,process.env.NODE_ENV||='${mode}'";
 import { createRequire as __createRequire } from "node:module";
+import { existsSync as __exists } from "node:fs";
 import { fileURLToPath as __toPath } from "node:url";
-var require = __createRequire(import.meta.url), __filename = __toPath(import.meta.url), __dirname = __toPath(new URL(".", import.meta.url));`;
+var require = __createRequire(import.meta.url), __filename = __toPath(import.meta.url), __dirname = __toPath(new URL(".", import.meta.url));
+function __installed(places) {
+  const url = places.map((place) => new URL(place, import.meta.url)).find((each) => __exists(each))?.href ?? import.meta.url;
+  return { url, __filename: __toPath(url), __dirname: __toPath(new URL(".", url)).slice(0, -1) };
+}`;
 }
 
 /** For code that reads `NODE_ENV` in a form that the bundler does not replace. wrangler would replace this one too. */

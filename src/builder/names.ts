@@ -7,13 +7,20 @@ import { blank, type Edit } from "../compiler/edits.ts";
 import { nameOf } from "./syntax.ts";
 
 const PURE = "/* @__PURE__ */ ";
+/** What `__name` does, for a function that must not depend on anything outside it. */
+const RENAME = '((f, value) => Object.defineProperty(f, "name", { value, configurable: true }))';
 
-/** The edits that take the needless calls out of esbuild's output. They move nothing, so its source map holds. */
+/** The edits that take the needless calls out of esbuild's output. They move no line, so its source map holds. */
 export function needlessNames(program: Program, code: string): Edit[] {
   const edits: Edit[] = [];
   ancestor(program, {
     CallExpression(call, _state, ancestors) {
-      edits.push(...removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code));
+      if (nameOf(call.callee) !== "__name") return;
+      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code);
+      const isInFunction = ancestors.some(({ type }) => type.includes("Function"));
+      edits.push(...removal);
+      if (removal.length === 0 && isInFunction)
+        edits.push({ start: call.callee.start, end: call.callee.end, text: RENAME });
     },
   });
   return edits;
@@ -22,7 +29,7 @@ export function needlessNames(program: Program, code: string): Edit[] {
 /** `above` starts with the call's parent. */
 function removalOf(call: CallExpression, above: readonly AnyNode[], code: string): Edit[] {
   const [target, name] = call.arguments;
-  if (nameOf(call.callee) !== "__name" || !target || name?.type !== "Literal") return [];
+  if (!target || name?.type !== "Literal") return [];
   const [parent, block, _body, owner, holder] = above;
 
   // static { __name(this, "Event"); }
@@ -38,9 +45,9 @@ function removalOf(call: CallExpression, above: readonly AnyNode[], code: string
   // const format = __name(() => {}, "format");
   if (!/Function/.test(target.type) || (ownName(target) ?? nameGivenBy(parent, call)) !== name.value) return [];
   const start = code.startsWith(PURE, call.start - PURE.length) ? call.start - PURE.length : call.start;
-  // Elsewhere than as a value that is assigned, the function may need the call's parentheses.
-  const [open, close] = nameGivenBy(parent, call) ? [target.start, call.end] : [call.callee.end, call.end - 1];
-  return [blank(code, { start, end: open }), blank(code, { start: target.end, end: close })];
+  // The call's parentheses stay, as the function may need them.
+  const argument = { start: code.lastIndexOf(",", name.start), end: name.end };
+  return [blank(code, { start, end: call.callee.end }), blank(code, argument)];
 }
 
 const ownName = (node: AnyNode): string | undefined => ("id" in node && node.id ? nameOf(node.id) : undefined);

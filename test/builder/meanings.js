@@ -195,6 +195,21 @@ export const MEANINGS = [
     gives: ["Refusal", "Refusal", "arrow", "arrow", "check", "check"],
   },
   {
+    name: "a named function in parentheses",
+    files: { "main.ts": "const one = (function one() { return one.name; })(); export default () => one;" },
+    gives: "one",
+  },
+  {
+    name: "a package that would load another that is not installed",
+    files: {
+      "node_modules/drivers/package.json": "{}",
+      "node_modules/drivers/index.js":
+        'module.exports = (name) => (name === "other" ? require("not-installed") : name);',
+      "main.ts": 'import driver from "drivers"; export default () => driver("own");',
+    },
+    gives: "own",
+  },
+  {
     name: "a function that is sent elsewhere as text",
     disk: true,
     files: {

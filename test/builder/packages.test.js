@@ -42,6 +42,29 @@ test("site.js holds a linked TypeScript package, and shares a plain one with its
   expect(await answerOfHostProgram(site, 'import { state } from "shared"; state.count = 100;')).toBe("109");
 });
 
+test("site.js has every name of a CommonJS package", async () => {
+  const site = writeFiles(linkPackage(folderWith()), {
+    "node_modules/computed/package.json": "{}",
+    "node_modules/computed/index.js": 'for (const name of ["a", "b"]) module.exports[name] = name.toUpperCase();',
+    ...answering("a + all.b", 'import all, { a } from "computed";'),
+  });
+  await utopia("build", site);
+  expect(await answerOfHostProgram(site)).toBe("AB");
+});
+
+test("a bundled package finds its own files where it is installed, and the build says so", async () => {
+  const site = folderWith({
+    "package.json": '{ "utopia": { "external": ["apart"] } }',
+    "node_modules/apart/package.json": '{ "version": "2.0.0" }',
+    "node_modules/fonts/package.json": '{ "version": "1.2.3", "main": "lib/index.cjs" }',
+    "node_modules/fonts/lib/index.cjs": 'module.exports = require("fs").readFileSync(__dirname + "/font.txt");',
+    "node_modules/fonts/lib/font.txt": "Helvetica",
+    ...answering("font", 'import font from "fonts";'),
+  });
+  expect((await utopia("build", site)).stdout).toMatch(/npm install apart@2\.0\.0\n.*npm install fonts@1\.2\.3/);
+  expect(await answerOf(site)).toBe("Helvetica");
+});
+
 test("site.js runs a module on a thread", async () => {
   const site = writeFiles(linkPackage(folderWith()), {
     "handler.ts": 'export default (): Response => new Response("threaded");',

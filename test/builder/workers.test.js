@@ -85,6 +85,20 @@ test("app.ts is called once, though first requests overlap and the very first is
   expect(await Promise.all([abandoned, ...others])).toEqual(["left", "1", "1", "1"]);
 }, 60_000);
 
+test("a worker that imports a native addon starts, and fails only where it uses it", async () => {
+  const server = await builtOnWorkerd({
+    "node_modules/native/package.json": '{ "gypfile": true }',
+    "node_modules/native/index.js": 'module.exports = require(__dirname + "/native.node");',
+    "app.ts": `import Database, { hash } from "native";
+      const uses = { "/": () => "started", "/class": () => new Database(), "/function": () => hash() };
+      export default () => ({ url }) => { try { return new Response(uses[new URL(url).pathname]()); } catch (error) { return new Response(error.message); } };`,
+  });
+  onTestFinished(server.stop);
+  const refusal = "native is a native addon, which Cloudflare Workers cannot run.";
+  const texts = ["/", "/class", "/function"].map(async (path) => (await fetch(server.url + path)).text());
+  expect(await Promise.all(texts)).toEqual(["started", refusal, refusal]);
+}, 60_000);
+
 test("the manual's way to exempt a folder serves it without the worker", async () => {
   const manual = readFileSync(new URL("../../docs/workers.md", import.meta.url), "utf8");
   const [, copy, exemption] = /command = "npm run build && (.*)"[^`]*(run_worker_first = \[.*)/.exec(manual);

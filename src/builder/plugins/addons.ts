@@ -6,7 +6,7 @@ import type { Plugin } from "esbuild";
 import { isInstalled } from "../../compiler/find-import.ts";
 import { findPackage, isFile, packageNameOf } from "../../compiler/folder.ts";
 import type { Copies } from "../copies.ts";
-import { throwingModule } from "./hosts.ts";
+import { throwingModule, uselessModule } from "./hosts.ts";
 
 export interface Addon {
   readonly name: string;
@@ -40,7 +40,7 @@ export class Addons {
     return [...this.#external].sort((first, second) => (first.name < second.name ? -1 : 1));
   }
 
-  /** Those that the worker holds, and that will fail there if they are used. */
+  /** Those that the worker imports, and that will fail there if they are used. */
   get inWorker(): Addon[] {
     return [...this.#inWorker];
   }
@@ -71,7 +71,7 @@ export class Addons {
     };
   }
 
-  /** An addon that is loaded by `import()` is for the other hosts, and must not keep the worker from being built. */
+  /** An addon may be meant for the other hosts alone, so it fails only where it is used. */
   forWorker(): Plugin {
     return {
       name: "addons",
@@ -79,12 +79,15 @@ export class Addons {
         onResolve({ filter: PACKAGE_IMPORT }, ({ path, resolveDir, kind }) => {
           const addon = this.find(path, resolveDir);
           if (!addon || addon.hasFallback) return undefined;
-          if (kind === "dynamic-import") return { path, namespace: "addon" };
-          if (kind === "import-statement") this.#inWorker.add(addon);
-          return undefined;
+          // A package that tries for an optional addon must hear at once that there is none.
+          if (kind !== "import-statement") return { path, namespace: "addon" };
+          this.#inWorker.add(addon);
+          return { path, namespace: "imported-addon" };
         });
-        onLoad({ filter: /^/, namespace: "addon" }, ({ path }) => ({
-          contents: throwingModule(`${path} is a native addon, which Cloudflare Workers cannot run.`),
+        const refusal = (name: string): string => `${name} is a native addon, which Cloudflare Workers cannot run.`;
+        onLoad({ filter: /^/, namespace: "addon" }, ({ path }) => ({ contents: throwingModule(refusal(path)) }));
+        onLoad({ filter: /^/, namespace: "imported-addon" }, ({ path }) => ({
+          contents: uselessModule(refusal(path)),
         }));
       },
     };
@@ -116,7 +119,7 @@ function hasBinary(folder: string, depth: number): boolean {
 }
 
 /** esbuild reports one that is broken. */
-function readPackage(folder: string): PackageJson {
+export function readPackage(folder: string): PackageJson {
   try {
     return JSON.parse(readFileSync(join(folder, "package.json"), "utf8")) ?? {};
   } catch {

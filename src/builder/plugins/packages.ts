@@ -1,12 +1,12 @@
-import { realpathSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { build, type Plugin } from "esbuild";
-import { findAlias, findImport, isOwnPackage } from "../../compiler/find-import.ts";
+import { findAlias, findImport, isInstalled, isOwnPackage } from "../../compiler/find-import.ts";
 import { findPackage, PACKAGE_ROOT, packageNameOf } from "../../compiler/folder.ts";
 import { findInstalled } from "../../compiler/imports.ts";
 import { needsCompiling } from "../dialect.ts";
-import { type Addons, PACKAGE_IMPORT } from "./addons.ts";
-import { requiredModule } from "./hosts.ts";
+import { type Addons, PACKAGE_IMPORT, readPackage } from "./addons.ts";
+import { requiredModule, throwingModule } from "./hosts.ts";
 
 /** A second copy of this package would not know the requests of the first, so all imports get the running one. */
 export const ownPackagePlugin: Plugin = {
@@ -46,9 +46,54 @@ export function sharedPackagesPlugin(root: string, addons: Addons, external: rea
         if (file) return { path: file };
         // One that is not installed is optional, and its `require` is left to throw.
         const isRequired = kind === "require-call" && findPackage(root, packageNameOf(path));
-        return isRequired ? { path, namespace: "shared" } : { path, external: true };
+        // Node would give an import only the names that it can see in the package's text.
+        const needsNames = kind === "import-statement" && !isOwnPackage(path) && isCommonJs(findInstalled(path, root));
+        return isRequired || needsNames ? { path, namespace: "shared" } : { path, external: true };
       });
       onLoad({ filter: /^/, namespace: "shared" }, ({ path }) => ({ contents: requiredModule(path) }));
     },
   };
+}
+
+/** A package may load others that are not installed, such as a driver for each database. It fails only if it does. */
+export function optionalPackagesPlugin(leave: "external" | "throwing"): Plugin {
+  return {
+    name: "optional packages",
+    setup({ onResolve, onLoad, resolve }) {
+      onResolve({ filter: PACKAGE_IMPORT }, async ({ path, kind, importer, resolveDir, pluginData }) => {
+        const isLazy = kind === "require-call" || kind === "dynamic-import";
+        if (
+          pluginData ||
+          !isLazy ||
+          !isInstalled(importer) ||
+          isBuiltin(path) ||
+          findPackage(resolveDir, packageNameOf(path))
+        )
+          return undefined;
+        // The package may give the name a meaning of its own, in its `browser` field.
+        const { errors } = await resolve(path, { kind, importer, resolveDir, pluginData: true });
+        if (errors.length === 0) return undefined;
+        return leave === "external" ? { path, external: true } : { path, namespace: "missing" };
+      });
+      onLoad({ filter: /^/, namespace: "missing" }, ({ path }) => ({
+        contents: throwingModule(`Cannot find module '${path}'`),
+      }));
+    },
+  };
+}
+
+/** By its text, as `package.json` need not say. */
+function isCommonJs(path: string | undefined): boolean {
+  return (
+    path !== undefined &&
+    /\.c?js$/.test(path) &&
+    !/(?:^|[;}])\s*(?:import|export)[\s{*]/m.test(readFileSync(path, "utf8"))
+  );
+}
+
+/** The command that installs a package in the version that the site has. */
+export function installLine(root: string, name: string): string {
+  const folder = findPackage(root, name);
+  const version = folder && readPackage(folder).version;
+  return `npm install ${name}${version ? `@${version}` : ""}`;
 }
