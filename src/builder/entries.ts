@@ -49,11 +49,12 @@ import ${appFile ? `stack from ${quote(appFile)}` : `{ defaultStack as stack } f
 export function serverBanner(mode: Mode): string {
   return `import "data:text/javascript,process.env.NODE_ENV||='${mode}'";
 import { createRequire as __createRequire } from "node:module";
-import { existsSync as __exists } from "node:fs";
-import { fileURLToPath as __toPath } from "node:url";
+import { existsSync as __exists, realpathSync as __realPath } from "node:fs";
+import { fileURLToPath as __toPath, pathToFileURL as __toUrl } from "node:url";
 var require = __createRequire(import.meta.url), __filename = __toPath(import.meta.url), __dirname = __toPath(new URL(".", import.meta.url));
 function __installed(places) {
-  const url = places.map((place) => new URL(place, import.meta.url)).find((each) => __exists(each))?.href ?? import.meta.url;
+  const found = places.map((place) => new URL(place, import.meta.url)).find((each) => __exists(each));
+  const url = found ? __toUrl(__realPath(found)).href : import.meta.url;
   return { url, __filename: __toPath(url), __dirname: __toPath(new URL(".", url)).slice(0, -1) };
 }`;
 }

@@ -59,10 +59,15 @@ test("a bundled package finds its own files where it is installed, and the build
     "node_modules/fonts/package.json": '{ "version": "1.2.3", "main": "lib/index.cjs" }',
     "node_modules/fonts/lib/index.cjs": 'module.exports = require("fs").readFileSync(__dirname + "/font.txt");',
     "node_modules/fonts/lib/font.txt": "Helvetica",
-    ...answering("font", 'import font from "fonts";'),
+    "node_modules/sizes/package.json":
+      '{ "type": "module", "main": "index.js", "imports": { "#size": "./size.json" } }',
+    "node_modules/sizes/index.js": `import { createRequire } from "node:module";
+      const require = createRequire(import.meta.url); export default require("#size");`,
+    "node_modules/sizes/size.json": "12",
+    ...answering("font + size", 'import font from "fonts"; import size from "sizes";'),
   });
   expect((await utopia("build", site)).stdout).toMatch(/npm install apart@2\.0\.0\n.*npm install fonts@1\.2\.3/);
-  expect(await answerOf(site)).toBe("Helvetica");
+  expect(await answerOf(site)).toBe("Helvetica12");
 });
 
 test("site.js runs a module on a thread", async () => {

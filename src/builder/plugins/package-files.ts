@@ -5,10 +5,10 @@ import type { Plugin } from "esbuild";
 import { isOwnFile, packageNameOf } from "../../compiler/folder.ts";
 
 const USES = /\b__(?:dir|file)name\b/;
-const MAKES_REQUIRE = /\bcreateRequire\w*\(import\.meta\.url\)/;
+const MAKES_REQUIRE = /\bcreateRequire\w*\(import\.meta\.url\b/;
 /** What a `require` of a relative path names is copied into the build. Anything else is not. */
 const REQUIRES_MORE = /(?:\b_*require[\w$]*|\.url\))\((?!["']\.)/;
-const OWN_URL = /\bimport\.meta\.url(?=\))/g;
+const OWN_URL = /\bimport\.meta\.url(?=\)| \?\?)/g;
 const DECLARES = /\b__(?:dir|file)name\s*=[^=]/;
 
 /**
