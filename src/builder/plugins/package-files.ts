@@ -1,19 +1,19 @@
-// A package that reads its own files by `__dirname` or `createRequire` finds them only where it is installed.
+// A package that looks for files from where its own modules are finds them only where it is installed.
 import { readFile } from "node:fs/promises";
 import { relative, sep } from "node:path";
 import type { Plugin } from "esbuild";
 import { isOwnFile, packageNameOf } from "../../compiler/folder.ts";
 
-const USES = /\b__(?:dir|file)name\b/;
+const USES_NAMES = /\b__(?:dir|file)name\b/;
+const DECLARES_NAMES = /\b__(?:dir|file)name\s*=[^=]/;
+const RESOLVES = /(?<![\w$.])require(?=\.resolve\(["']\.)/g;
 const MAKES_REQUIRE = /\bcreateRequire\w*\(import\.meta\.url\b/;
-/** What a `require` of a relative path names is copied into the build. Anything else is not. */
-const REQUIRES_MORE = /(?:\b_*require[\w$]*|\.url\))\((?!["']\.)/;
+const REQUIRE_CALL = /(?:\b_*require[\w$]*|\.url\))\((["']\.[^"']*\.json["'])?/g;
 const OWN_URL = /\bimport\.meta\.url(?=\)| \?\?)/g;
-const DECLARES = /\b__(?:dir|file)name\s*=[^=]/;
 
 /**
  * Gives such a package's modules the paths that they have when it is installed in `dist` or above it. `onUse` hears
- * the name of each. The server's banner defines `__installed`.
+ * the name of each. The server's banner defines `__installed` and `__createRequire`.
  */
 export function packageFilesPlugin(root: string, onUse: (name: string) => void): Plugin {
   return {
@@ -21,20 +21,28 @@ export function packageFilesPlugin(root: string, onUse: (name: string) => void):
     setup({ onLoad }) {
       onLoad({ filter: /[\\/]node_modules[\\/].*\.[cm]?js$/, namespace: "file" }, async ({ path, with: { type } }) => {
         const source = type || isOwnFile(path) ? "" : await readFile(path, "utf8");
-        const usesNames = USES.test(source) && !DECLARES.test(source);
-        if (!usesNames && !(MAKES_REQUIRE.test(source) && REQUIRES_MORE.test(source))) return undefined;
         const fromRoot = relative(root, path).replaceAll(sep, "/");
         const inPackages = fromRoot.replace(/.*node_modules\//, "");
+        const places = [`./node_modules/${inPackages}`, `../${fromRoot}`, `../node_modules/${inPackages}`];
+        const contents = relocate(source, `__installed(${JSON.stringify(places)})`);
+        if (contents === source) return undefined;
         onUse(packageNameOf(inPackages));
-        const places = JSON.stringify([
-          `./node_modules/${inPackages}`,
-          `../${fromRoot}`,
-          `../node_modules/${inPackages}`,
-        ]);
-        const installed = `__installed(${places})`;
-        const code = source.replace(/^#!.*/, "").replace(OWN_URL, () => `${installed}.url`);
-        return { contents: usesNames ? `var { __filename, __dirname } = ${installed};${code}` : code };
+        return { contents };
       });
     },
   };
+}
+
+/** `installed` is an expression for the module's `url`, `__filename` and `__dirname`. */
+function relocate(source: string, installed: string): string {
+  let code = source.replace(RESOLVES, () => `__createRequire(${installed}.url)`);
+  if (MAKES_REQUIRE.test(source) && !requiresOnlyJson(source)) code = code.replace(OWN_URL, () => `${installed}.url`);
+  if (!USES_NAMES.test(source) || DECLARES_NAMES.test(source)) return code;
+  return `var { __filename, __dirname } = ${installed};${code.replace(/^#!.*/, "")}`;
+}
+
+/** Its JSON files are copied into the build. A copy of a module would lack what that loads in turn. */
+function requiresOnlyJson(source: string): boolean {
+  const calls = [...source.matchAll(REQUIRE_CALL)];
+  return calls.length > 0 && calls.every(([, path]) => path);
 }
