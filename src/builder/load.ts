@@ -1,10 +1,8 @@
-import { isAbsolute, join, relative } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { firstOf } from "../base/awaitable.ts";
-import { isMistake } from "../base/mistake.ts";
 import { checkNames, checkOption } from "../base/options.ts";
 import { compile } from "../compiler/compile.ts";
-import { isInstalled } from "../compiler/find-import.ts";
 import { appFile, siteRoot } from "../compiler/folder.ts";
 import { SiteError } from "../compiler/problem.ts";
 import type { App } from "../core/contract.ts";
@@ -14,6 +12,7 @@ import { assemble, defaultStack } from "../layers/stack.ts";
 import { builtInSource, type FileSource, hiding, isHostSetting, isPageSource } from "../site/files.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
 import { importAsBundled, importModule } from "./loader/import.ts";
+import { throwWithPlace } from "./option-error.ts";
 import { readSettings } from "./settings.ts";
 
 export interface SiteOptions {
@@ -38,7 +37,7 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
   const { prefix, modules, functions, site } = compile(root, mode);
   const namespaces: Record<string, unknown>[] = [];
   for (const { specifier, type } of modules) {
-    namespaces.push(await importAsBundled(specifier, root, type).catch((error) => nameFile(error, specifier, root)));
+    namespaces.push(await importAsBundled(specifier, root, type).catch((error) => throwWithPlace(error, root)));
   }
   const missing = modules.flatMap(({ exports }, index) =>
     [...exports].filter(([name]) => !(name in (namespaces[index] ?? {}))).map(([, problem]) => problem()),
@@ -88,20 +87,6 @@ export function settle(
   const { mode = usual ?? "production" } = options;
   checkOption(MODES.includes(mode), owner, `mode must be one of ${MODES.join(", ")}.`);
   return { root: siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder), mode };
-}
-
-/** A module that has failed throws the same error each time it is imported. */
-const named = new WeakSet<Error>();
-
-/** A command prints no stack for a wrong option, so its message must say which of the site's modules has it. */
-function nameFile(error: unknown, module: string, root: string): never {
-  const file = relative(root, module);
-  if (error instanceof TypeError && isMistake(error) && isAbsolute(module) && !named.has(error)) {
-    named.add(error);
-    const place = error.stack?.split(/[\s()]+/).find((word) => word.includes(`${root}/`) && !isInstalled(word));
-    error.message = `${place?.slice(place.indexOf(root) + root.length + 1) ?? file}: ${error.message}`;
-  }
-  throw error;
 }
 
 function publicFiles(root: string): FileSource {

@@ -54,7 +54,7 @@ export class SentForm implements Form {
 
   readonly value: Form["value"] = (name, fallback) => {
     const sent = this.#values.get(name);
-    if (!this.failed || (!sent && !this.#isWhole)) return fallback;
+    if (!this.failed || (!sent && this.#wasCutOff(fallback))) return fallback;
     const values = sent ?? [];
     return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
   };
@@ -63,6 +63,12 @@ export class SentForm implements Form {
     const keys = this.failed ? keysOf(name) : [];
     return this.problems[this.#paths.findIndex((path) => leadsTo(keys, path))]?.message;
   };
+
+  /** A browser sends every text field, but no box that is unticked. So a missing box is taken to be that. */
+  #wasCutOff(fallback: unknown): boolean {
+    const isChoice = fallback === true || fallback === 1 || Array.isArray(fallback);
+    return !this.#isWhole && (this.#values.size === 0 || !isChoice);
+  }
 
   #nameOf(path: Path): string | undefined {
     const spell = ([first, ...rest]: Path): string => String(first) + rest.map((key) => `[${String(key)}]`).join("");

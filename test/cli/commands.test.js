@@ -135,7 +135,59 @@ test("routes lists each URL with its template, locales and controllers", async (
   ]);
 });
 
+const controllerWith = (chain) => `import { controller } from "utopia-fetch";\nexport default controller()\n${chain};`;
+
+test("routes lists each action's methods and pattern", async () => {
+  const site = folderWith({
+    "pages/events/index.xnode": "",
+    "pages/events/controller.js": controllerWith(
+      '.post("", () => {}).get(":slug", () => {}).delete(":slug", () => {}).on("**", () => {})',
+    ),
+  });
+  expect((await utopia("routes", site)).stdout.trim().replace(/ {2,}/g, "|").split("\n")).toEqual([
+    "URL|Template|Locales|Controllers|Actions",
+    "/events/|pages/events/index.xnode|pages/events/|POST",
+    "/events/**|pages/events/|any method",
+    "/events/:slug|pages/events/|GET, DELETE",
+  ]);
+});
+
+test.each(["check", "start"])("%s names the controller that has a wrong option", async (command) => {
+  const { code, stderr } = await utopia(
+    command,
+    folderWith({ "pages/a/controller.ts": controllerWith('.get("a*", () => {})') }),
+  );
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^pages\/a\/controller\.ts:3:2: controller: in "a\*"[^\n]*\n$/),
+  ]);
+});
+
 describe("check", () => {
+  test("reports malformed XML and unknown messages, and lists the keys that a locale lacks", async () => {
+    const site = folderWith({
+      "app.js": stack(LOCALES),
+      "pages/index.xnode": '#{t("a")} #{t("typo")}',
+      "pages/fine.xml.xnode": "<a>#{'&'}</a>",
+      "pages/feed.rss.xnode": "<rss>\n<title>Tea&nbsp;time</title></rss>",
+      "pages/prefix.atom.xnode": "<atom:feed/>",
+      "pages/_messages.yaml": "a: A\nb: { c: C }",
+      "pages/_messages.de.yaml": "a: A",
+      "pages/_messages.fr.yaml": "a: A",
+    });
+    const { code, stdout } = await utopia("check", site);
+    expect([code, stdout.match(/^(?:error|note) .*/gm)]).toEqual([
+      1,
+      [
+        "error /feed.rss is not well-formed XML: undefined entity, in line 2 at: <rss> <title>Tea&nbsp;",
+        expect.stringMatching(/^error \/prefix.atom is not well-formed XML: unbound namespace prefix/),
+        'error / logs RangeError: There is no message "typo". Add it to pages/_messages.yaml.',
+        "note  The locale de lacks the messages b.c",
+        "note  The locale fr has messages, but is not offered",
+      ],
+    ]);
+  });
+
   test("passes the example", async () =>
     expect(await utopia("check", copyOfExample())).toMatchObject({
       code: 0,
@@ -235,6 +287,15 @@ describe("export", () => {
 
   test.each(["_static/a.css", "notes.md", ".nojekyll"])("writes .nojekyll for a site with %s", async (name) => {
     expect(read((await exported({ [`public/${name}`]: "" })).out, ".nojekyll")).toBe("");
+  });
+
+  test("writes a feed as a file, and says when it needs an origin", async () => {
+    const { out, notes } = await exported({
+      "pages/feed.xml.xnode": "<link>#{url.origin}</link>",
+      "pages/robots.txt.xnode": "#{'&'}",
+    });
+    expect([read(out, "feed.xml"), read(out, "robots.txt")]).toEqual(["<link>http://localhost</link>", "&"]);
+    expect(notes).toEqual([expect.stringMatching(/^\/feed.xml names http:\/\/localhost.*--origin/)]);
   });
 
   test("copies _headers for the host, though the site does not serve it", async () => {

@@ -143,3 +143,8 @@ test("a site may use process.send, each request gets a line, and a phone gets co
   }
   await printed(/^GET \/a 200 \d+ ms$/m);
 });
+
+test("a feed gets no reload script", async () => {
+  const server = await utopiaServing("dev", folderWith({ "pages/feed.xml.xnode": "<rss/>" }));
+  expect((await server.get("/feed.xml", { accept: "text/html" })).text).toBe("<rss/>");
+});

@@ -1,6 +1,6 @@
 import { loadSite, SiteError } from "utopia-fetch/site";
 import { expect, test } from "vitest";
-import { folderWith, problemsOf, siteWith } from "../sites.js";
+import { appWith, ask, folderWith, loggedErrors, problemsOf, siteWith } from "../sites.js";
 
 test.each([
   ["\n <content:crad/>", "2:2", /Searched: pages\/a\/_crad.xnode, pages\/_crad.xnode\. Did you mean <content:card>\?/],
@@ -100,3 +100,12 @@ test.each([
 
 test("a folder with no site gets one line", () =>
   expect(loadSite(folderWith())).rejects.toThrow(/^There is no site in [^\n]*$/));
+
+test.each([
+  ['<content:box\n  a="#{1}"\n  b="x #{vars.a.b}"/>', "3:8"],
+  ['<a href="#{"/"}\n#{vars.a.b}">', "2:1"],
+])("an error in a later hole of %j has that hole's position", async (source, position) => {
+  const errors = loggedErrors();
+  await ask(await appWith({ "_box.xnode": "", "index.xnode": source }), "/");
+  expect(errors[0].stack).toContain(`pages/index.xnode:${position}\n`);
+});

@@ -1,6 +1,6 @@
 import { localization } from "utopia-fetch";
 import { beforeAll, expect, test } from "vitest";
-import { appWith, ask, textOf } from "../sites.js";
+import { appWith, ask, problemsOf, textOf } from "../sites.js";
 
 // Each page evaluates the expression in its query, so that one site serves the whole table.
 const PAGE = '#{raw(JSON.stringify(new Function("links", `return $\x7burl.searchParams.get("q")}`)(links)))}';
@@ -121,3 +121,33 @@ test.each([
 ])("the entry %s redirects to %s", async (path, location) =>
   expect((await ask(app, path)).headers.get("location")).toBe(location),
 );
+
+test("a folder's index entry is listed by the folder above, and not by the folder itself", async () => {
+  const site = await appWith({
+    "index.xnode":
+      '#{["/", "/shop", "/help"].flatMap((path) => links(path)).map(({ title, href }) => title + href + " ")}',
+    "shop/links.yaml": "index: { title: Our shop, uri: cart }",
+    "help/links.yaml": "index: { title: Help }",
+    "help/faq.xnode": "",
+  });
+  expect(await textOf(site, "/")).toBe("Our shop/shop/cart Faq/help/faq ");
+  for (const path of ["/shop", "/shop/"]) expect((await ask(site, path)).headers.get("location")).toBe("/shop/cart");
+});
+
+test("any number of entries can share an anchor", async () => {
+  const entries = Array.from({ length: 500 }, (_, index) => `post-${index}: { <<: *post }\n`).join("");
+  const site = await appWith({
+    "index.xnode": "#{links().length} #{links()[9].info.by}",
+    "links.yaml": `first: &post { by: Ada }\n${entries}`,
+  });
+  expect(await textOf(site, "/")).toBe("501 Ada");
+});
+
+test.each([
+  ["lists", (below) => `{ list: [${below}, ${below}] }`],
+  ["merges", (below) => `{ <<: [${below}, ${below}] }`],
+])("aliases that multiply through %s are refused", async (_, doubled) => {
+  const levels = Array.from({ length: 60 }, (_, level) => `a${level + 1}: &a${level + 1} ${doubled(`*a${level}`)}\n`);
+  const [problem] = await problemsOf({ "links.yaml": `a0: &a0 { a: b }\n${levels.join("")}` });
+  expect(problem.message).toMatch(/more than a million values/);
+});

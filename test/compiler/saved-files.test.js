@@ -70,3 +70,12 @@ test("editors' and systems' own files are neither compiled nor served", async ()
   for (const name of litter)
     expect([name, (await ask(app, `/${encodeURIComponent(name)}`)).status]).toEqual([name, 404]);
 });
+
+test("messages read the same, however they were saved", async () => {
+  const text = "\uFEFFhello: |-\r\n  Grüß\r\n  {name}\r\ncafé: noir\r\n".replace("é", "é".normalize("NFD"));
+  const app = await appWith({
+    "index.xnode": '#{t("hello", { name: "dich" })} #{t("café")}',
+    "_messages.yaml": utf16(text),
+  });
+  expect(await textOf(app, "/")).toBe("Grüß\ndich noir");
+});

@@ -219,6 +219,10 @@ test.each([
   ['"//evil.test"', "/app/de/evil.test"],
   ['"https://a.test/"', "https://a.test/"],
   ["undefined", ""],
+  ['"", { query: { page: 2 } }', "/app/de/x/page?q=1&amp;page=2"],
+  ['"", { query: { q: null } }', "/app/de/x/page"],
+  ['"/a?t[]=1&t[]=2&u=%7e#c", { query: { t: ["é"] }, locale: "en" }', "/app/en/a?u=%7e&amp;t%5B%5D=%C3%A9#c"],
+  ['"https://a.test/?a=1", { query: new URLSearchParams("a=2&a=3") }', "https://a.test/?a=2&amp;a=3"],
 ])("href(%s) is %s", async (parameters, target) => {
   const site = await siteWith({ "x/page.xnode": `#{href(${parameters})}` });
   expect(await textOf(createApp(mount("/app", createApp(...above, content(site)))), "/app/de/x/page?q=1")).toBe(target);

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import fc from "fast-check";
 import { compose, controller, createApp, html, integer, localization, text } from "utopia-fetch";
 import { describe, expect, test } from "vitest";
@@ -177,12 +178,28 @@ test.each([
   [html`<b>${"<"}</b>`, 200, "text/html; charset=utf-8", "<b>&lt;</b>"],
   [new Uint8Array([66]).buffer, 200, "application/octet-stream", "B"],
   [undefined, 204, null, ""],
+  [new Blob(["a,b"], { type: "text/csv" }), 200, "text/csv; charset=utf-8", "a,b"],
+  [new File(["C"], "c"), 200, "application/octet-stream", "C"],
+  [new Blob(["D"]).stream(), 200, "application/octet-stream", "D"],
+  [Readable.from(["é", Buffer.from("E")]), 200, "application/octet-stream", "éE"],
+  [new DataView(new Uint8Array([0, 70]).buffer, 1), 200, "application/octet-stream", "F"],
+  [new Map([["a", 1]]), 200, "application/json", '{"a":1}'],
+  [new Set([1]), 200, "application/json", "[1]"],
   [new Uint8Array([65]), 200, "application/octet-stream", "A"],
 ])("succeed(%j)", async (value, ...expected) => {
   const response = await ask(createApp(controller().before(({ succeed }) => succeed(value))), "/", {
     accept: "image/png",
   });
   expect([response.status, response.headers.get("content-type"), await response.text()]).toEqual(expected);
+});
+
+test.each([
+  [{ reason: "sold out" }, "application/json", '{"reason":"sold out"}'],
+  [html`<b>gone</b>`, "text/html; charset=utf-8", "<b>gone</b>"],
+  [new Error("gone"), "text/plain; charset=utf-8", "Error: gone"],
+])("fail(410, %j)", async (value, ...expected) => {
+  const response = await ask(createApp(controller().before(({ fail }) => fail(410, value))), "/");
+  expect([response.status, response.headers.get("content-type"), await response.text()]).toEqual([410, ...expected]);
 });
 
 test.each([

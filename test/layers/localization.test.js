@@ -1,7 +1,7 @@
 import fc from "fast-check";
-import { createApp, getLocalization, localization } from "utopia-fetch";
+import { createApp, getLocalization, localization, mount } from "utopia-fetch";
 import { expect, test } from "vitest";
-import { ask, SEED, textOf } from "../sites.js";
+import { appWith, ask, SEED, textOf } from "../sites.js";
 
 const locales = ["en", "de", "de-CH", "he", "zh-Hans", "zh-Hant", "pt-BR", "sr-Latn", "es-419", "es-ES"];
 const show = (request) =>
@@ -83,3 +83,12 @@ test("a response with immutable headers gets Vary too", async () =>
       )
     ).headers.get("vary"),
   ).toBe("Accept-Language"));
+
+test.each([
+  ["index.xnode", "/app/de", "/app/de/"],
+  ["index.xnode", "/app?a=1", "/app/?a=1"],
+  ["index.html", "/app/de", "/app/de/"],
+])("%s at %s gets its slash, so that relative links stay inside", async (name, path, location) => {
+  const site = mount("/app", await appWith({ [name]: "" }, { above: [localization({ locales: ["en", "de"] })] }));
+  expect((await ask(createApp(site), path)).headers.get("location")).toBe(location);
+});

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { createApp, directoryIndex, errorPages, exceptions, localization, moved, redirects } from "utopia-fetch";
+import { createClient } from "utopia-fetch/testing";
 import { describe, expect, test } from "vitest";
 import { appWith, ask, loggedErrors, SEED, textOf } from "../sites.js";
 
@@ -175,4 +176,14 @@ describe("error pages", () => {
     expect(await textOf(app, "/broken", { accept: "application/json" })).toBe("Internal Server Error");
     expect(errors.slice(0, 2).map(({ message }) => message)).toEqual(["a is not defined", "onError failed"]);
   });
+});
+
+test.each([
+  ["help.xnode", "/help/old/x"],
+  ["help.xnode", "/help/"],
+  ["help/index.xnode", "/help/old"],
+  ["help/index.xnode", "/help"],
+])("a folder can be flattened onto its own page, %s, from %s", async (name, path) => {
+  const app = await appWith({ [name]: "help" }, { above: [moved("/help/", "/help", { flatten: true })] });
+  expect((await createClient(app).get(path)).text).toBe("help");
 });

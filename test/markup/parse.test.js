@@ -107,3 +107,13 @@ test("any input ends with events or with a placed error", () => {
     { ...SEED, numRuns: 5000 },
   );
 });
+
+test.each([
+  ["<title>list<std::byte></title>", "list<std::byte>"],
+  ["<textarea><![CDATA[a]]></textarea>", "<![CDATA[a]]>"],
+  ['<?xml version="1.0"?><p a="&notice;">&notice; &copy &copy;</p>', "&notice;&notice; &copy ©"],
+])("the text of %s is %s", (source, expected) => {
+  let all = "";
+  parseMarkup(source, { text: (text) => (all += text), attribute: (_, value) => (all += value) });
+  expect(all).toBe(expected);
+});

@@ -113,6 +113,36 @@ describe.each(Object.keys(WRITERS))("in %s", (kind) => {
     );
   });
 
+  test.each([
+    ['<p utopia:attributes="#{x}"></p>', (text) => ({ title: text }), attribute],
+    ['<p class="#{x}"></p>', (text) => ({ [`a${text}`]: true }), (page) => attribute(page).slice(1)],
+    ['<p style="#{x}"></p>', (text) => ({ color: `a${text}` }), (page) => cssValue(attribute(page).slice(8))],
+    ['<a href="/s?#{x}&r=1"></a>', (q) => new URLSearchParams({ q }), (page) => urlOf(page).searchParams.get("q")],
+  ])("any string comes back unchanged from an object in %s", async (source, wrap, read) => {
+    const write = await WRITERS[kind](source);
+    await fc.assert(
+      fc.asyncProperty(anyText, async (text) => void expect(read(await write(wrap(text)))).toBe(text)),
+      SEED,
+    );
+  });
+
+  test.each([
+    ["<style>a{font-family:#{x}}</style>", (page) => inner(page).slice(14, -1)],
+    ["<p style='font-family:#{x}'></p>", (page) => attribute(page).slice(12)],
+  ])("no string leaves the declaration of %s", async (source, read) => {
+    const write = await WRITERS[kind](source);
+    const quoted = fc
+      .tuple(anyText, anyText, fc.constantFrom("'", '"'))
+      .map(([first, second, quote]) => `${quote}${first}${quote},${second}`);
+    await fc.assert(
+      fc.asyncProperty(
+        fc.oneof(anyText, quoted),
+        async (text) => void cssValue(read(await write(text)).replace(/'([^'\n]*)'/g, "$1")),
+      ),
+      SEED,
+    );
+  });
+
   test.each(["/#{x}", "/#{x}/#{y}", "#{}/#{x}", "https://site.test#{x}", "//site.test#{x}#{y}", "a#{x}", "?#{x}"])(
     "no value changes the host of %s",
     async (url) => {
@@ -179,6 +209,50 @@ describe.each(Object.keys(WRITERS))("in %s", (kind) => {
       "calc(2*1.5em + 1px)",
       '<p style="color: rgb(1 2 3 / 50%); width: calc(2*1.5em + 1px)">',
     ],
+    ['<input checked="#{x}" disabled="#{y}">', 0, Number.NaN, "<input>"],
+    ['<my-tabs selected="#{x}" disabled="#{y}">', 0, 0, '<my-tabs selected="0">'],
+    [
+      '<a href="/a?#{x}&#{x}&b=#{x}">',
+      new URLSearchParams("c=1&d=é"),
+      "",
+      '<a href="/a?c=1&amp;d=%C3%A9&amp;c=1&amp;d=%C3%A9&b=c%3D1%26d%3D%25C3%25A9">',
+    ],
+    ['<a href="#{x}?#{y}">', "/a", new URLSearchParams("c=1&d=2"), '<a href="/a?c=1&amp;d=2">'],
+    ['<a href="#{x}#{y}">', "/a/", "?b='%20#c", '<a href="/a/?b=&#39;%20#c">'],
+    ['<a href="#{x}#{y}">', "https://a.test", '/%C3%A8 "?b', '<a href="https://a.test/%C3%A8%20%22?b">'],
+    ['<a href="#{x}#{y}">', "/users/", "/%41?b", '<a href="/users//%2541%3Fb">'],
+    ['<a href="/users/#{x}#{y}">', "?a", "#%41", '<a href="/users/%3Fa%23%2541">'],
+    [
+      '<p style="font: 1em #{x}; color: #{y}">',
+      `"Fira Sans", 'a;b', serif`,
+      "'red'",
+      `<p style="font: 1em &#39;Fira Sans&#39;, &#39;a\\3b b&#39;, serif; color: \\27 red\\27 ">`,
+    ],
+    [
+      "<style>a{content:#{x}; --b:#{y}}</style>",
+      '"</style>"',
+      'image-set("a")',
+      "<style>a{content:'\\3c /style\\3e '; --b:image-set\\28 \\22 a\\22 \\29 }</style>",
+    ],
+    [
+      '<p class="#{x}" style="#{y}">',
+      { a: 1, b: 0, '"c': true },
+      { fontSize: "1em", "--myGap": 0, top: null, left: false },
+      '<p class="a &quot;c" style="font-size: 1em; --myGap: 0">',
+    ],
+    ['<p class="#{x}" style="#{y}">', { a: false }, {}, "<p>"],
+    [
+      '<input ID="a" utopia:attributes="#{x}" title="#{y}">',
+      { id: "b", TITLE: "c", checked: true, disabled: 0, lang: null, "aria-busy": false },
+      null,
+      '<input ID="a" checked aria-busy="false">',
+    ],
+    [
+      '<a utopia:attributes="#{x}"></a><a b=c utopia:attributes="#{y}"/>',
+      { href: "javascript:a", HREF: "/b", class: { c: true }, onclick: raw("f()") },
+      null,
+      '<a href="about:invalid" class="c" onclick="f()"></a><a b=c ></a>',
+    ],
     ["<style>a{b:url(#{x})}</style>", "/a b).png", "", "<style>a{b:url(\\2f a\\20 b\\29 .png)}</style>"],
     ['<a href="#{x}">#{y}</a>', raw("javascript:a()"), raw("<b>"), '<a href="javascript:a()"><b></a>'],
     [
@@ -227,6 +301,9 @@ test.each([
   ['<script>"</#{x}>"</script>', /after "<"/],
   ['<script type="text/template">#{x}</script>', /cannot be followed/],
   ["<style></sty#{x}</style>", /in a style/],
+  ['<p utopia:attributes="a #{x}">', /one hole as its value/],
+  ['<p utopia:attributes="#{x}" utopia:attributes="#{y}">', /once/],
+  ['<meta content="#{x}" utopia:attributes="#{y}">', /refresh/],
 ])("%s is refused, with what to write instead", async (source, message) => {
   const problems = await problemsOf({ "index.xnode": source });
   expect(problems.at(-1).message).toMatch(message);
@@ -241,6 +318,47 @@ test.each([
 ])("the URL %s is as safe through a tag", async (url, value, target) =>
   expect(attribute(await (await WRITERS.template(`<content:link href="${url}"/>`))(value))).toBe(target),
 );
+
+test.each([
+  ["p", { onclick: "f()" }, /event handler/],
+  ["p", { "@click": "f()" }, /event handler/],
+  ["iframe", { SRCDOC: "a" }, /srcdoc/],
+  ["meta", { "http-equiv": " Refresh", content: "0;url=a" }, /refresh/],
+  ["set", { to: "a", attributeName: "href" }, /animation/],
+  ["p", { 'a"b': 1 }, /no attribute's name/],
+  ["p", { "a b": null }, /no attribute's name/],
+  ["p", { "": 1 }, /no attribute's name/],
+  ["p", { style: { "a;b": 1 } }, /not the name of a CSS property/],
+  ["p", "title=a", /takes an object/],
+])("a spread onto <%s> of %j throws", (name, value, message) =>
+  expect(() => WRITERS.html(`<${name} utopia:attributes="#{x}"/>`)(value)).toThrow(message),
+);
+
+test.each([
+  ['<a href="/events/#{url.search}#{url.hash}">', '<a href="/events/?q=%C3%A9&amp;r">'],
+  ['<a href="/de#{url.pathname}#{url.search}">', '<a href="/de/cr%C3%A8me?q=%C3%A9&amp;r">'],
+  ['<a href="/in?next=#{url.pathname}#{url.search}">', '<a href="/in?next=%2Fcr%25C3%25A8me%3Fq%3D%25C3%25A9%26r">'],
+  ['<content:link href="/events#{url.search}"/>', '<a href="/events?q=%C3%A9&amp;r"></a>'],
+])("a part of url is encoded already in %s", async (source, page) =>
+  expect(await textOf(await appWith({ ...PARTIALS, "crème.xnode": source }), "/crème?q=é&r")).toBe(page),
+);
+
+test("a spread onto a partial gives way to what is written", async () => {
+  const write = await WRITERS.template(
+    '<content:inner title="a" utopia:attributes="#{x}"/><content:inner utopia:attributes="#{x}"/>',
+  );
+  expect(await write({ title: "b" })).toBe('<p title="a"></p><p title="b"></p>');
+});
+
+test("children are a value, which is escaped for its place even if it was waited for", async () => {
+  const pages = {
+    "_box.xnode": '<p title="#{children}">#{children || "empty"}</p>',
+    "index.xnode": '<content:box>#{Promise.resolve(html`<b id="a">`)}</content:box><content:box/>',
+  };
+  expect(await textOf(await appWith(pages), "/")).toBe(
+    '<p title="&lt;b id=&quot;a&quot;&gt;"><b id="a"></p><p title="">empty</p>',
+  );
+});
 
 test("raw() alone opens a refused place", async () => {
   const write = await WRITERS.template('<p #{raw("a")} onclick="#{raw("f()")}">');

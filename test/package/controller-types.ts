@@ -1,5 +1,5 @@
 // Checked by tsc, never run.
-import { type Controller, controller, getSession, getVars, integer, type Layer, text } from "utopia-fetch";
+import { type Action, type Controller, controller, getSession, getVars, integer, type Layer, text } from "utopia-fetch";
 import { expectTypeOf } from "vitest";
 import { z } from "zod";
 
@@ -24,6 +24,16 @@ const users = controller<{ user: { name: string } }>()
     // @ts-expect-error 200 is no redirect
     return redirect("show", 200);
   })
+  .post(":year/x/:slug", async ({ params, form, query, render, t }) => {
+    expectTypeOf(params).toEqualTypeOf<{ readonly year: string; readonly slug: string }>();
+    expectTypeOf(await form(z.object({ a: z.string() }))).toEqualTypeOf<{ a: string } | undefined>();
+    expectTypeOf(await query(z.object({ page: z.coerce.number() }))).toEqualTypeOf<{ page: number }>();
+    if (form.failed) return form.refuse("a", t("taken"));
+    // @ts-expect-error the pattern has no such parameter
+    return render("_show", { id: params.id });
+  })
+  // An action that is declared apart fits any pattern.
+  .get(":slug", (() => {}) as Action<{ user: { name: string } }>)
   // @ts-expect-error an action answers with a Response
   .get("name", () => "Ada");
 

@@ -105,3 +105,23 @@ test("the relative path between two leads from the one to the other", () => {
     SEED,
   );
 });
+
+test.each([
+  [{ query: null }, "/list#top"],
+  [{ fragment: null }, "/list?page=2"],
+  [{ query: { page: 3, tags: ["a"] } }, "/list?page=3&tags%5B%5D=a#top"],
+  [{ query: {} }, "/list#top"],
+  [{ query: new URLSearchParams() }, "/list#top"],
+  [{ query: "" }, "/list?#top"],
+  [{ fragment: "C#" }, "/list?page=2#C%23"],
+])("a reference with %j is %s", (changes, text) =>
+  expect(String(url.Reference.parse("/list?page=2#top").with(changes))).toBe(text),
+);
+
+test.each(["/x/y/%2E%2E/z", "/x/.%2e/%2e/", "/x/%2e%2e%2e/a%2eb", "/x/%252e%252e"])(
+  "dots in %s count as they do for URL",
+  (path) => {
+    const { pathname } = new URL(path, "http://a.test");
+    expect([url.simplifyPath(path), url.expandPath("/", path)]).toEqual([pathname, pathname]);
+  },
+);

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { readPort } from "../../../adapters/node/launch.ts";
 import { Mistake } from "../../base/mistake.ts";
 import { build } from "../../builder/build.ts";
+import { throwWithPlace } from "../../builder/option-error.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readCount, readParameters } from "../command.ts";
 import { environmentOf } from "../environment.ts";
@@ -50,6 +51,6 @@ export async function run(parameters: string[]): Promise<undefined> {
   const { entry, env, onLive } = await prepare();
   Object.assign(process.env, env);
   process.setSourceMapsEnabled(true);
-  await import(pathToFileURL(entry).href);
+  await import(pathToFileURL(entry).href).catch((error) => throwWithPlace(error, join(entry, "../..")));
   onLive();
 }

@@ -2,6 +2,7 @@ import { BodyError } from "./error.ts";
 
 const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
 const UTF8_WITH_MARK = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"|[^"])*)"(?=\s*(?:;|$))|([^;]*))/g;
 
 export const isUtf8 = (charset: string): boolean => /^utf-?8$/i.test(charset);
 
@@ -21,14 +22,9 @@ export function notText(charset: string): BodyError {
   return new BodyError(400, `the body is not ${charset} text. Send UTF-8, or name the charset in Content-Type`);
 }
 
-/**
- * A parameter of `Content-Type` or `Content-Disposition`. Browsers do not escape a backslash, so it stands for itself
- * unless a quote follows that does not end the value.
- */
+/** A parameter of `Content-Type` or `Content-Disposition`. Browsers do not escape a backslash, so it mostly stands for itself. */
 export function parameterOf(header: string, name: string): string | undefined {
-  for (const [, key = "", quoted, bare] of header.matchAll(
-    /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g,
-  )) {
+  for (const [, key = "", quoted, bare] of header.matchAll(PARAMETER)) {
     if (key.toLowerCase() === name) return quoted?.replaceAll('\\"', '"') ?? bare?.trim();
   }
   return undefined;
