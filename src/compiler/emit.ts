@@ -87,7 +87,7 @@ export class Emitter {
   }
 
   /** Evaluates the holes first, as the author's code may write output of its own. Gives the escaper's call. */
-  #evaluate({ escaper, constants, holes }: Write): string {
+  #evaluate({ escaper, constants, holes, inCdata }: Write): string {
     const { $, out } = this;
     const isList = escaper === "url";
     out.line(`${$}value = ${isList ? "[" : ""}`);
@@ -99,7 +99,8 @@ export class Emitter {
     out.add(isList ? "];" : ";");
     const parameters = [...constants.map((constant) => JSON.stringify(constant)), `${isList ? "..." : ""}${$}value`];
     if (NEED_PAGE.includes(escaper)) parameters.push(`${$}page`);
-    return `${$}runtime.${escaper}(${parameters.join(", ")})`;
+    const call = `${$}runtime.${escaper}(${parameters.join(", ")})`;
+    return inCdata ? `${$}runtime.htmlInCdata(${call}, ${$}page)` : call;
   }
 
   #constant(text: string): string {

@@ -103,8 +103,11 @@ function compileNumber(element: NumberElement): Part {
 function dateOptions(element: DateElement | TimeElement): Intl.DateTimeFormatOptions {
   const style = element.style ?? "medium";
   if (typeof style !== "string") {
-    checkOptions(element, () => new Intl.DateTimeFormat("en", style.parsedOptions));
-    return style.parsedOptions;
+    // "j" is the hour as the locale writes it, which the parser leaves out when it is told no locale.
+    const hour = /j/i.test(style.pattern) ? ({ hour: /jj/i.test(style.pattern) ? "2-digit" : "numeric" } as const) : {};
+    const options = { ...style.parsedOptions, ...hour };
+    checkOptions(element, () => new Intl.DateTimeFormat("en", options));
+    return options;
   }
   if (DATE_STYLES.includes(style)) return { [element.type === TYPE.date ? "dateStyle" : "timeStyle"]: style };
   throw refusal(element, `has a style "${style}". Write ${DATE_STYLES.join(", ")}, or a skeleton such as ::yMMMd.`);

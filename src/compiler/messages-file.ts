@@ -18,6 +18,10 @@ export function readMessagesFile(file: SourceFile): Record<string, Message> {
     if (earlier && isMerged) return;
     if (earlier && !earlier.isMerged)
       file.report(offset, `"${key}" is here already, at ${file.place(earlier.offset)}. Keep one.`);
+    const end = scalar.range?.[1] ?? 0;
+    if (scalar.type === "PLAIN" && /^ #\S/.test(file.text.slice(end, end + 3))) {
+      file.report(end + 1, `YAML takes the rest of this line for a comment. ${QUOTE}`);
+    }
     // YAML would take 007, 1.10 or true for something other than the text that was typed.
     const text = typeof scalar.value === "string" ? scalar.value : String(scalar.source);
     try {
@@ -31,7 +35,7 @@ export function readMessagesFile(file: SourceFile): Record<string, Message> {
   function read(given: unknown, keys: readonly string[], isMerged: boolean): void {
     const node = isAlias(given) ? yaml?.targets.get(given) : given;
     // A key that is left empty is one that has yet to be translated.
-    if (!node || (isEmpty(node) && !(node as Scalar).source)) return;
+    if (!node || (isEmpty(node) && /^~?$/.test((node as Scalar).source ?? ""))) return;
     if (isScalar(node)) add(keys.join("."), node, isMerged);
     else if (!isMap(node)) file.report(offsetOf(node), `A message cannot be a list. ${QUOTE}`);
     else if (node.flow && node.items.some(({ value }) => !value)) {

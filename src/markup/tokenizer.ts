@@ -16,8 +16,7 @@ const SCRIPT_MARK = /<!--(?!-?>)|<\/?script(?=[\t\n\f\r />])|-->/iy;
 export function tokenize(source: string, dialect?: Dialect): Token[] {
   const tokenizer = new Tokenizer(dialect, dialect ? dialect.format === "xml" : declaresXml(source));
   tokenizer.read(source, 0);
-  const open = tokenizer.textElement;
-  if (open) throw new MarkupError(`This <${open.name}> has no </${open.name}>.`, source, open.start);
+  tokenizer.checkClosed(source);
   return tokenizer.tokens;
 }
 
@@ -28,7 +27,7 @@ export function declaresXml(source: string): boolean {
 class Tokenizer {
   readonly tokens: Token[] = [];
   /** The open element whose content is not markup. */
-  textElement: Tag | undefined;
+  #textElement: Tag | undefined;
   readonly #dialect: Dialect | undefined;
   readonly #isXml: boolean;
   /** The open elements that switch between HTML and SVG or MathML. */
@@ -69,22 +68,30 @@ class Tokenizer {
     else this.read(source.slice(0, section.end - CDATA_CLOSE.length), section.start + CDATA_OPEN.length, true);
   }
 
-  /** The section ends at the first `]]>` that is not in code. */
+  /** Where its author has written tags, a section is HTML for a feed reader, and its holes must be placed in that. */
   #readXmlCdata(source: string, start: number, dialect: Dialect): void {
-    const marks = /#\{|<\?|\]\]>/g;
-    let textStart = start;
-    marks.lastIndex = start;
-    for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
-      if (mark[0] === CDATA_CLOSE)
-        return void this.tokens.push({ type: "cdata", start: textStart, end: marks.lastIndex });
-      const isHole = mark[0] === "#{";
-      const end = isHole ? dialect.holeEnd(mark.index) : dialect.codeEnd(mark.index);
-      if (end === undefined) continue;
-      this.tokens.push({ type: "cdata", start: textStart, end: mark.index });
-      this.tokens.push({ type: isHole ? "hole" : "code", start: mark.index, end });
-      textStart = marks.lastIndex = end;
+    const parts = cutSection(source, start, dialect);
+    const hasTags = parts.some((part) => part.type === "cdata" && /<[a-z]/i.test(source.slice(part.start, part.end)));
+    if (parts.length === 1 || !hasTags) {
+      for (const part of parts) this.tokens.push(part);
+      return;
     }
-    throw new MarkupError('This CDATA section has no "]]>".', source, start);
+    const end = parts.at(-1)?.end ?? start;
+    const ends = new Map(parts.map((part) => [part.type === "cdata" ? -1 : part.start, part.end]));
+    const inner = new Tokenizer(
+      { format: "html", holeEnd: (at) => ends.get(at), codeEnd: (at) => ends.get(at) },
+      false,
+    );
+    inner.read(source.slice(0, end - CDATA_CLOSE.length), start + CDATA_OPEN.length, true);
+    inner.checkClosed(source);
+    this.tokens.push({ type: "cdata", start, end: start + CDATA_OPEN.length, opensHtml: true });
+    for (const token of inner.tokens) this.tokens.push(token);
+    this.tokens.push({ type: "cdata", start: end - CDATA_CLOSE.length, end });
+  }
+
+  checkClosed(source: string): void {
+    const open = this.#textElement;
+    if (open) throw new MarkupError(`This <${open.name}> has no </${open.name}>.`, source, open.start);
   }
 
   #tokenAt(source: string, start: number, inCdata: boolean): Token | undefined {
@@ -99,11 +106,11 @@ class Tokenizer {
     const codeEnd = source.startsWith("<?", start) ? this.#dialect?.codeEnd(start) : undefined;
     if (codeEnd !== undefined) return this.#code(source, start, codeEnd);
 
-    const open = this.textElement;
+    const open = this.#textElement;
     if (open?.content === "script" && this.#escapesScript(isAt(SCRIPT_MARK))) return undefined;
     if (source[start] !== "<") return undefined;
     if (open && endsElement(source, start, open.name)) {
-      this.textElement = undefined;
+      this.#textElement = undefined;
       return { ...scanTag(source, start, this.#dialect), foreign: open.foreign, content: open.content };
     }
     // Only a template has tags of its own, and CDATA, inside a title or a textarea.
@@ -145,7 +152,7 @@ class Tokenizer {
     const mayHoldText = !this.#isXml || this.#dialect !== undefined;
     const hasContent = scanned.type === "open" && !scanned.selfClosing && mayHoldText && !isNamespaced(scanned.name);
     const tag: Tag = { ...scanned, foreign, content: hasContent ? contentOf(scanned.name, foreign) : undefined };
-    if (tag.content) this.textElement = tag;
+    if (tag.content) this.#textElement = tag;
     return tag;
   }
 
@@ -158,6 +165,26 @@ class Tokenizer {
     else if (type === "open" && !selfClosing && (isRoot || lower === "foreignobject")) this.#switches.push(lower);
     return foreign;
   }
+}
+
+/** A CDATA section as its code and the text between. It ends at the first `]]>` that is not in code. */
+function cutSection(source: string, start: number, dialect: Dialect): Token[] {
+  const parts: Token[] = [];
+  const marks = /#\{|<\?|\]\]>/g;
+  let textStart = start;
+  marks.lastIndex = start;
+  for (let mark = marks.exec(source); mark; mark = marks.exec(source)) {
+    if (mark[0] === CDATA_CLOSE) return [...parts, { type: "cdata", start: textStart, end: marks.lastIndex }];
+    const isHole = mark[0] === "#{";
+    const end = isHole ? dialect.holeEnd(mark.index) : dialect.codeEnd(mark.index);
+    if (end === undefined) continue;
+    parts.push(
+      { type: "cdata", start: textStart, end: mark.index },
+      { type: isHole ? "hole" : "code", start: mark.index, end },
+    );
+    textStart = marks.lastIndex = end;
+  }
+  throw new MarkupError('This CDATA section has no "]]>".', source, start);
 }
 
 function endsElement(source: string, start: number, name: string): boolean {

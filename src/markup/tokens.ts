@@ -48,6 +48,8 @@ export interface Tag extends Span {
 export interface Plain extends Span {
   /** `code` is a processing instruction that the dialect claims. */
   readonly type: "text" | "comment" | "doctype" | "instruction" | "cdata" | "code";
+  /** Set on the opening of an XML template's CDATA section that has HTML and code in it. Tokens of HTML follow. */
+  readonly opensHtml?: true;
 }
 
 export type Token = Plain | Hole | Tag;

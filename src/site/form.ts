@@ -1,5 +1,5 @@
 import { Slot } from "../core/visit.ts";
-import { type Entry, keysOf } from "../url/fields.ts";
+import { keysOf } from "../url/fields.ts";
 
 /** One thing that is wrong with a form. As text, it is its message. */
 export interface FormProblem {
@@ -23,23 +23,23 @@ export interface Form {
 
 type Path = readonly PropertyKey[];
 
+/** How much of a form was read before a limit cut it off. */
+type Extent = "all" | "start" | "none";
+
 export const FORM = new Slot<SentForm>();
+
+/** The texts that were sent under a name; nothing if it was not. */
+export type SentValues = (name: string) => readonly string[] | undefined;
 
 export class SentForm implements Form {
   readonly problems: FormProblem[] = [];
   readonly #paths: Path[] = [];
-  readonly #values = new Map<string, string[]>();
-  readonly #isWhole: boolean;
+  readonly #sent: SentValues;
+  readonly #extent: Extent;
 
-  /** A form that was cut off at a limit is not whole: a field that it lacks may have been filled in. */
-  constructor(entries: readonly Entry[] = [], isWhole = true) {
-    this.#isWhole = isWhole;
-    for (const [name, value] of entries) {
-      const values = this.#values.get(name) ?? [];
-      // A browser lets no page choose a file.
-      if (typeof value !== "object") values.push(String(value));
-      this.#values.set(name, values);
-    }
+  constructor(sent: SentValues = () => undefined, extent: Extent = "all") {
+    this.#sent = sent;
+    this.#extent = extent;
   }
 
   get failed(): boolean {
@@ -53,7 +53,7 @@ export class SentForm implements Form {
   }
 
   readonly value: Form["value"] = (name, fallback) => {
-    const sent = this.#values.get(name);
+    const sent = this.#sent(name);
     if (!this.failed || (!sent && this.#wasCutOff(fallback))) return fallback;
     const values = sent ?? [];
     return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
@@ -67,14 +67,14 @@ export class SentForm implements Form {
   /** A browser sends every text field, but no box that is unticked. So a missing box is taken to be that. */
   #wasCutOff(fallback: unknown): boolean {
     const isChoice = fallback === true || fallback === 1 || Array.isArray(fallback);
-    return !this.#isWhole && (this.#values.size === 0 || !isChoice);
+    return this.#extent === "none" || (this.#extent === "start" && !isChoice);
   }
 
   #nameOf(path: Path): string | undefined {
     const spell = ([first, ...rest]: Path): string => String(first) + rest.map((key) => `[${String(key)}]`).join("");
     if (path.length === 0) return undefined;
     const list = spell(typeof path.at(-1) === "number" ? path.slice(0, -1) : path);
-    return [spell(path), `${list}[]`, list].find((name) => this.#values.has(name)) ?? spell(path);
+    return [spell(path), `${list}[]`, list].find((name) => this.#sent(name)) ?? spell(path);
   }
 }
 

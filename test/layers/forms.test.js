@@ -131,6 +131,28 @@ test("form() and body() can both read one request, each in its own way", async (
   expect(await textOf(both, "/", FORM, { method: "POST", body: "a[0]=x" })).toBe('[{"a":["x"]},{"a":{"0":"x"}}]');
 });
 
+test("an untouched file input keeps the next file in its own row", async () => {
+  const part = (name, file, text) => `--B\r\nContent-Disposition: form-data; name="${name}"${file}\r\n\r\n${text}\r\n`;
+  const row = (file, caption) =>
+    part("rows[][image]", `; filename="${file}"`, file) + part("rows[][caption]", "", caption);
+  const init = {
+    method: "POST",
+    body: `${row("", "one")}${row("a", "two")}${part("more[]", '; filename=""', "")}--B--`,
+  };
+  const echo = appOf(async ({ form, succeed }) => succeed(await form()));
+  expect(await (await ask(echo, "/", { "content-type": "multipart/form-data; boundary=B" }, init)).json()).toEqual({
+    rows: [{ caption: "one" }, { image: {}, caption: "two" }],
+  });
+});
+
+test("problems that each repeat a long key are cut short", async () => {
+  const schema = z.record(z.string(), z.array(z.string()));
+  const counting = appOf(async ({ form, body }) => (await form(schema)) ?? body(schema));
+  const body = JSON.stringify({ ["k".repeat(50_000)]: Array(5000).fill(1) });
+  const response = await ask(counting, "/", { "content-type": "application/json" }, { method: "POST", body });
+  expect([response.status, (await response.json()).problems.length]).toEqual([422, 2]);
+});
+
 test("JSON is a form too", async () => {
   const init = { method: "POST", body: '{"title":"J","lines":[{"sku":"x"}]}' };
   expect(await textOf(app, "/", { "content-type": "application/json" }, init)).toMatch(

@@ -25,6 +25,8 @@ guests: "{n, plural, offset:1 =1 {{who}} one {{who} and one more} other {{who} a
 place: "{n, selectordinal, one {#st} two {#nd} few {#rd} other {#th}}"
 role: "{role, select, admin {Admin} other {Guest}}"
 price: "{n, number, ::currency/EUR} {n, number, percent} {n, number, integer} {n, number, ::scale/100}"
+hour: "{on, time, ::jmm}"
+proto: "{constructor}"
 day: "{on, date, long} {on, date, ::yMMM}"`,
       "_messages.de.yaml": 'only: Deutsch\nlater:\nfiles: "{n, plural, one {# Datei} other {# Dateien}}"',
       "_messages.de-AT.yml": "code: Servus",
@@ -60,6 +62,7 @@ day: "{on, date, long} {on, date, ::yMMM}"`,
     ["en", "price", { n: 1.5 }, "€1.50 150% 2 150"],
     ["en", "day", { on: "2027-03-01" }, "March 1, 2027 Mar 2027"],
     ["en-GB", "day", { on: "2027-03-01" }, "1 March 2027 Mar 2027"],
+    ["en-GB", "hour", { on: "2027-03-01T13:00" }, "13:00"],
     ["de-AT", "code", {}, "Servus"],
     ["de-AT", "only", {}, "Deutsch"],
     ["pl, de;q=0.5", "only", {}, "Deutsch"],
@@ -71,6 +74,7 @@ day: "{on, date, long} {on, date, ::yMMM}"`,
   test.each([
     ["missing", {}, /no message "missing"/],
     ["a.b", {}, /no message "a.b"/],
+    ["proto", {}, /needs a value/],
     ["toString", {}, /no message/],
     ["hello", {}, /"hello" needs a value for \{name\}/],
     ["files", { n: "many" }, /needs a number for \{n\}/],
@@ -152,6 +156,7 @@ test.each([
   ["a: On {n, date, tiny}", "1:7", /short, medium/],
   ["a: {name}", "1:4", /put it in quotes/],
   ["a: {name} left", "1:11", /starts with "\{"/],
+  ["a: Order #{n} done", "1:10", /for a comment/],
   ["a: [b]", "1:4", /cannot be a list/],
   ["a.b: x\na:\n  b: y", "3:6", /"a.b" is here already, at 1:6/],
   ["- a", "1:1", /not a map of keys/],

@@ -54,6 +54,9 @@ describe("parameters", () => {
         .get(":slug", ({ params, succeed }) => succeed("slug " + params.slug))
         .get(":slug/:tab", ({ params, succeed }) => succeed("tab " + params.tab))
         .get(":slug/photos", ({ succeed }) => succeed("photos"))`),
+      "controller.js": file(
+        '.get("events/:slug", ({ params }) => (params.slug === "import" ? new Response("outer") : undefined))',
+      ),
       "events/index.xnode": "list",
       "events/new.xnode": "new",
       "events/neu.de.xnode": "neu",
@@ -108,6 +111,7 @@ describe("render", () => {
       .get("by", ({ url, render }) => render(url.searchParams.get("name")))
       .get("forgotten", ({ render }) => void render("_slow"))
       .get("docs/:name", ({ params, render }) => render("docs/" + params.name))
+      .get("lower/:name", ({ params, render }) => render(params.name.toLowerCase()))
       .get("any/:name", ({ params, render }) => render(params.name))
       .get("view", ({ url, render }) => render("docs/" + url.searchParams.get("name")))
       .get(":slug", ({ params, vars, response, render }) => {
@@ -183,7 +187,14 @@ describe("render", () => {
       "",
     );
     const slash = fc.constantFrom("%2F", "%2F", "/", "%5C", "%252F");
-    const start = fc.constantFrom("/events/", "/events/docs/", "/events/any/", "/de/events/any/", "/events/view?name=");
+    const start = fc.constantFrom(
+      "/events/",
+      "/events/docs/",
+      "/events/any/",
+      "/events/lower/",
+      "/de/events/any/",
+      "/events/view?name=",
+    );
     const app = await ready;
     const statuses = new Set();
     await fc.assert(
@@ -196,6 +207,7 @@ describe("render", () => {
         ...SEED,
         numRuns: 3000,
         examples: [
+          ["/events/lower/", "Admin", [["%2F", "index"]]],
           ["/events/any/", "admin", [["%2F", "index"]]],
           [
             "/events/view?name=",

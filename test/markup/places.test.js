@@ -221,6 +221,9 @@ describe.each(Object.keys(WRITERS))("in %s", (kind) => {
     ['<a href="#{x}#{y}">', "/a/", "?b='%20#c", '<a href="/a/?b=&#39;%20#c">'],
     ['<a href="#{x}#{y}">', "https://a.test", '/%C3%A8 "?b', '<a href="https://a.test/%C3%A8%20%22?b">'],
     ['<a href="#{x}#{y}">', "/users/", "/%41?b", '<a href="/users//%2541%3Fb">'],
+    ['<a href="#{x}#{y}">', "/tags/", "#jazz", '<a href="/tags/%23jazz">'],
+    ['<a href="#{x}#{y}">', "/find?q=", "#jazz", '<a href="/find?q=%23jazz">'],
+    ["<style>a{content:image-set(#{x})}</style>", '"b"', "", "<style>a{content:image-set(\\22 b\\22 )}</style>"],
     ['<a href="/users/#{x}#{y}">', "?a", "#%41", '<a href="/users/%3Fa%23%2541">'],
     [
       '<p style="font: 1em #{x}; color: #{y}">',

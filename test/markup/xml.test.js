@@ -53,7 +53,7 @@ test.each([
   ["<a><![CDATA[#{x}#{y}]]></a>", "XY"],
   ["<a><![CDATA[]]#{x}>]#{y}]>]]></a>", "]]X>]Y]>"],
   ["<a><![CDATA[#{[x, Promise.resolve(y)]}]]></a>", "XY"],
-  ["<a><![CDATA[<?js for (const each of [x, y]) { ?><b>#{each}<?js } ?>]]></a>", "<b>X<b>Y"],
+  ["<a><![CDATA[<?js for (const each of [x, y]) { ?>>#{each}<?js } ?>]]></a>", ">X>Y"],
   ['<a><content:html x="#{x}"/><content:note.txt x="#{y}"/></a>', "XY"],
 ])("any text comes back from %s", async (source, expected) => {
   const write = await writer({ ...PARTIALS, "a.xml.xnode": `<?js const { x, y } = vars ?>${source}` }, "/a.xml");
@@ -76,6 +76,18 @@ test.each([
   const write = await writer({ ...PARTIALS, "a.svg.xnode": `<?js const { x, y } = vars ?>${source}` }, "/a.svg");
   await fc.assert(
     fc.asyncProperty(anyText, anyText, async (x, y) => void read(await write(x, y))),
+    SEED,
+  );
+});
+
+test("in a CDATA section with tags, any text comes back from both the XML and the HTML", async () => {
+  const source = '<a><![CDATA[<p title="#{vars.x}">#{Promise.resolve(vars.y)}>#{raw("]]>")}</p>]]></a>';
+  const write = await writer({ "a.xml.xnode": source }, "/a.xml");
+  await fc.assert(
+    fc.asyncProperty(anyText, anyText, async (x, y) => {
+      const [{ attrs, childNodes }] = parseFragment(read(await write(x, y))).childNodes;
+      expect([attrs[0].value, childNodes.map(({ value }) => value).join("")]).toEqual([asXml(x), `${asXml(y)}>]]>`]);
+    }),
     SEED,
   );
 });
@@ -111,6 +123,7 @@ describe("XML's rules", () => {
     ['<!-- a -->\n<?js 1 ?>\n<?xml version="1.0"?><a/>', '<?xml version="1.0"?><a/>'],
     ["<link/><p/><title><b/></title><a-b/>", "<link/><p/><title><b/></title><a-b/>"],
     ['<?pi a="b>c"?><_a é="1"/>', '<?pi a="b>c"?><_a é="1"/>'],
+    ['<a><![CDATA[<a href="#{"javascript:a"}"/>]]></a>', '<a><![CDATA[<a href="about:invalid"></a>]]></a>'],
     ["<a b c=d/>", '<a b="" c="d/">'],
     ['<a checked="#{true}" open="#{false}" default="#{0}" b="#{null}"/>', '<a checked="true" default="0"/>'],
     ["<a><![CDATA[<content:x>\\#{a} #{[[1]][[0][0]]>0}]]></a>", "<a><![CDATA[<content:x>#{a} true]]></a>"],

@@ -1,4 +1,4 @@
-import { routesOf } from "../../layers/controllers/controller.ts";
+import { ROUTES } from "../../layers/controllers/route.ts";
 import type { Site } from "../../site/site.ts";
 import { readParameters } from "../command.ts";
 import { outline } from "../crawl/outline.ts";
@@ -12,7 +12,9 @@ they run. Each is also listed as folder/**, as it may answer for anything in its
 leaves out what extractPrefix takes.`;
 
 export async function run(parameters: string[]): Promise<number> {
-  const { site, routes, redirects, moved } = await outline(enterSite(readParameters(parameters, {}, 1).positionals[0]));
+  const { site, routes, redirects, moved, localization } = await outline(
+    enterSite(readParameters(parameters, {}, 1).positionals[0]),
+  );
   const controllersOf = (path: string): string =>
     Array.from(`${path.replace(/\/$/, "")}/`.matchAll(/\//g), (slash) => `${path}/`.slice(0, slash.index + 1))
       .filter((folder) => folder in site.controllers)
@@ -22,7 +24,11 @@ export async function run(parameters: string[]): Promise<number> {
   const rows = [
     ...routes.map(({ path, template, hasPlainFile, locales }) => {
       const file = `pages${template}${hasPlainFile ? "" : `.${locales[0]}`}.xnode`;
-      return [path, file, locales.join(", "), controllersOf(path)];
+      const spoken =
+        hasPlainFile &&
+        locales.length === 1 &&
+        localization?.locales.filter((each) => site.messages?.speaks(each, localization));
+      return [path, file, (spoken && site.messages ? spoken : locales).join(", "), controllersOf(path)];
     }),
     ...Object.keys(site.controllers).map((folder) => [`${folder}**`, "", "", controllersOf(folder)]),
     ...[...redirects].map(([path, target]) => [path, `→ ${target}`, "", ""]),
@@ -41,7 +47,7 @@ export async function run(parameters: string[]): Promise<number> {
 function actionsOf({ controllers }: Site): Map<string, Set<string>> {
   const actions = new Map<string, Set<string>>();
   for (const [folder, layer] of Object.entries(controllers)) {
-    for (const { pattern, methods } of routesOf(layer)) {
+    for (const { pattern, methods } of ROUTES.get(layer) ?? []) {
       const path = (folder + pattern).replace(/\/index$/, "/");
       actions.set(path, (actions.get(path) ?? new Set<string>()).add(methods?.[0] ?? "any method"));
     }

@@ -4,6 +4,7 @@ import { Markup, stringOf } from "../../markup/markup.ts";
 
 export * from "../../markup/escape/index.ts";
 export { spreadable } from "../../markup/escape/spread.ts";
+export { htmlInCdata } from "../../markup/escape/text.ts";
 export { encodedPart, plainUrl } from "../../markup/escape/url.ts";
 export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";

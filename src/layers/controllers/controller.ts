@@ -11,7 +11,7 @@ import { type BodyLimits, settleLimits } from "./body/limits.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
 import { dispatch, PHASES, type Plan, type Step } from "./dispatch.ts";
 import { type Extracted, prefixReader, type SegmentPattern } from "./patterns.ts";
-import { Route } from "./route.ts";
+import { ROUTES, Route } from "./route.ts";
 import type { Encoder } from "./success.ts";
 
 export interface ControllerOptions {
@@ -45,8 +45,6 @@ export interface Controller<Vars> {
   /** Lets `succeed` answer in another media type when `Accept` prefers it. */
   mediaType<Value = unknown>(type: string, encode: (value: Value) => ReturnType<Encoder>): Controller<Vars>;
 }
-
-const routesByController = new WeakMap<Layer, readonly Route[]>();
 
 /**
  * Starts a controller: the default export of a folder's `controller.ts`, or a layer by itself.
@@ -110,13 +108,8 @@ export function controller<Vars extends object = AnyVars>(options: ControllerOpt
       return built;
     },
   });
-  routesByController.set(layer, routes);
+  ROUTES.set(layer, routes);
   return built as Controller<Vars>;
-}
-
-/** The routes of a layer that `controller()` made. */
-export function routesOf(layer: Layer): readonly Route[] {
-  return routesByController.get(layer) ?? [];
 }
 
 function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<AnyVars>): Action<AnyVars> {

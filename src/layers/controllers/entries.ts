@@ -2,15 +2,27 @@ import { pathOf, stateOf } from "../../core/visit.ts";
 import { SITE_SCOPE } from "../../site/scope.ts";
 import type { Site } from "../../site/site.ts";
 import { splitSuffix } from "../content/template.ts";
+import { ROUTES } from "./route.ts";
 
 const known = new WeakMap<Site, ReadonlySet<string>>();
 
-/** Whether the site has a page, a file or a folder at `segments`, from the folder that is `depth` deep in the path. */
+/**
+ * Whether the site has a page, a file, a folder or an inner controller's action at `segments`, from the folder that is
+ * `depth` deep in the path.
+ */
 export function hasEntry(request: Request, depth: number, segments: readonly string[]): boolean {
   const scope = SITE_SCOPE.get(request);
   // A controller under a mount of its own has no folder.
   if (scope?.base !== stateOf(request).base || segments.some((segment) => segment.includes("/"))) return false;
-  return entriesOf(scope.site).has(["", ...pathOf(request).segments.slice(0, depth), ...segments].join("/"));
+  const entries = entriesOf(scope.site);
+  let path = ["", ...pathOf(request).segments.slice(0, depth)].join("/");
+  for (const [index, segment] of segments.entries()) {
+    const inner = index > 0 ? scope.site.controllers[`${path}/`] : undefined;
+    if (inner && ROUTES.get(inner)?.some((route) => route.spellsOut(segments.slice(index)))) return true;
+    path += `/${segment}`;
+    if (!entries.has(path)) return false;
+  }
+  return true;
 }
 
 function entriesOf(site: Site): ReadonlySet<string> {

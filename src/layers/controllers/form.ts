@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { checkOption } from "../../base/options.ts";
-import { FORM, SentForm } from "../../site/form.ts";
+import { FORM, SentForm, type SentValues } from "../../site/form.ts";
 import { pageResponseOf } from "../../site/page.ts";
-import { type Entry, flattenFields, keysOf, nestIndexedFields } from "../../url/fields.ts";
+import { type Entry, isFields, keysOf, nestIndexedFields } from "../../url/fields.ts";
 import type { FormReader } from "./action.ts";
 import { BodyError } from "./body/error.ts";
 import { asObject, nest } from "./body/index.ts";
@@ -28,10 +28,10 @@ async function readForm(request: Request, limits: BodyLimits, schema: StandardSc
   let entries: readonly Entry[] = [];
   try {
     const parsed = await parseBody(request, limits, true);
-    entries = "json" in parsed ? flattenFields(asObject(parsed.json)) : parsed.entries.filter(isFilledIn);
+    entries = "entries" in parsed ? parsed.entries : [];
     if ("excess" in parsed) throw parsed.excess;
-    const data = "json" in parsed ? parsed.json : nest(nestIndexedFields, entries, limits);
-    const form = FORM.set(request, new SentForm(entries));
+    const data = "json" in parsed ? asObject(parsed.json) : withoutUntouched(nest(nestIndexedFields, entries, limits));
+    const form = FORM.set(request, new SentForm("json" in parsed ? valuesInJson(data) : valuesInEntries(entries)));
     const verdict = schema ? await validate("form", schema, data) : { output: data };
     if ("output" in verdict) return verdict.output;
     for (const { path, message } of verdict.problems) form.add(path, message);
@@ -40,14 +40,47 @@ async function readForm(request: Request, limits: BodyLimits, schema: StandardSc
     if (!(error instanceof BodyError)) throw error;
     // No browser sends a body that is malformed, so there is no visitor to show a form to.
     if (error.status !== 413) throw error.toResponse();
-    FORM.set(request, new SentForm(entries, false)).add([], `The form is too large: ${error.message}.`);
+    const form = FORM.set(request, new SentForm(valuesInEntries(entries), entries.length > 0 ? "start" : "none"));
+    form.add([], `The form is too large: ${error.message}.`);
     return fail(request, 413);
   }
 }
 
-/** For a file input in which nothing was chosen, a browser sends an empty file with no name. */
-function isFilledIn([, value]: Entry): boolean {
-  return !(value instanceof File && value.size === 0 && !value.name);
+/**
+ * For a file input in which nothing was chosen, a browser sends an empty file with no name. It is taken out only after
+ * nesting, as it may be what starts a row.
+ */
+function withoutUntouched(value: unknown): unknown {
+  if (value instanceof File) return value.size === 0 && !value.name ? undefined : value;
+  if (Array.isArray(value)) {
+    const items = value.map(withoutUntouched).filter((item) => item !== undefined);
+    return items.length > 0 ? items : undefined;
+  }
+  if (!isFields(value)) return value;
+  const entries = Object.entries(value).map(([key, inner]) => [key, withoutUntouched(inner)]);
+  return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined));
+}
+
+function valuesInEntries(entries: readonly Entry[]): SentValues {
+  const byName = new Map<string, string[]>();
+  for (const [name, value] of entries) {
+    const values = byName.get(name) ?? [];
+    // A browser lets no page choose a file.
+    if (typeof value === "string") values.push(value);
+    byName.set(name, values);
+  }
+  return (name) => byName.get(name);
+}
+
+function valuesInJson(data: unknown): SentValues {
+  const step = (value: unknown, key: string): unknown =>
+    typeof value === "object" && value && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
+  return (name) => {
+    const found = keysOf(name.replace(/\[\]$/, "")).reduce(step, data);
+    return found === undefined
+      ? undefined
+      : [found].flat().flatMap((each) => (typeof each === "object" ? [] : String(each)));
+  };
 }
 
 function fail(request: Request, status: number): undefined {

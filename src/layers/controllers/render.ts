@@ -2,7 +2,7 @@ import type { Awaitable } from "../../base/awaitable.ts";
 import { checkOption } from "../../base/options.ts";
 import { respondWithPlainText } from "../../core/respond.ts";
 import { pathOf } from "../../core/visit.ts";
-import { composed } from "../../http/path.ts";
+import { composed, startsWith } from "../../http/path.ts";
 import { SITE_SCOPE } from "../../site/scope.ts";
 import type { Params } from "./route.ts";
 
@@ -22,9 +22,14 @@ export function render(request: Request, { name, attributes, depth, params }: Re
   checkOption(scope, "render", "there are no templates here. Put content(site) in the same stack.");
   const { segments } = pathOf(request);
   // An escaped slash would let a visitor choose the folder, and so get round its controller.
-  const hasSlash = segments.some((segment) => segment.includes("/") && name.includes(segment));
-  const path = hasSlash ? undefined : templatePath(segments.slice(0, depth), name);
-  const response = path && scope.render(request, path, attributes);
+  const slashed = segments.filter((segment) => segment.includes("/"));
+  const path = templatePath(segments.slice(0, depth), name);
+  const isGuarded = (folder: string): boolean =>
+    path?.startsWith(folder) === true && !startsWith(pathOf(request), folder.split("/").slice(1, -1));
+  const hasSlash = slashed.some(
+    (segment) => name.includes(segment) || Object.keys(scope.site.controllers).some(isGuarded),
+  );
+  const response = path && !hasSlash && scope.render(request, path, attributes);
   if (response) return response;
   if (hasSlash || Object.values(params).some((value) => value && name.includes(value)))
     return respondWithPlainText(request, "Not Found", 404);

@@ -25,6 +25,9 @@ export const NO_PARAMS: Params<string> = Object.freeze({});
 
 const isParameter = (part: string | undefined): boolean => part?.[0] === ":";
 
+/** The routes of each layer that `controller()` made. */
+export const ROUTES = new WeakMap<object, readonly Route[]>();
+
 /** The methods and the paths that an action is for. */
 export class Route {
   readonly pattern: string;

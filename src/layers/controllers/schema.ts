@@ -8,16 +8,23 @@ export interface SchemaProblem {
 
 export type Verdict = { readonly output: unknown } | { readonly problems: readonly SchemaProblem[] };
 
+/** In characters. Each problem repeats the keys above it, so together they could be far larger than the body. */
+const MOST_PROBLEM_TEXT = 100_000;
+
 /** `owner` is the function that was given the schema. */
 export async function validate(owner: string, schema: StandardSchemaV1, value: unknown): Promise<Verdict> {
   if (!schema["~standard"])
     throw new TypeError(`${owner}(schema) takes a Standard Schema, such as Zod's or Valibot's.`);
   const result = await schema["~standard"].validate(value);
   if (!result.issues) return { output: result.value };
-  const problems = Array.from(result.issues, ({ message, path = [] }) => ({
-    path: Array.from(path, (step) => (typeof step === "object" ? step.key : step)),
-    message,
-  }));
+  const problems: SchemaProblem[] = [];
+  let size = 0;
+  for (const { message, path: steps = [] } of result.issues) {
+    const path = Array.from(steps, (step) => (typeof step === "object" ? step.key : step));
+    problems.push({ path, message });
+    size += path.reduce((sum: number, key) => sum + String(key).length, message.length);
+    if (size > MOST_PROBLEM_TEXT) break;
+  }
   return { problems };
 }
 

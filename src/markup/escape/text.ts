@@ -1,14 +1,17 @@
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { Markup, Raw, stringOf } from "../markup.ts";
 import { CDATA_CLOSE, CDATA_OPEN, CDATA_SPLIT, type Format } from "../tokens.ts";
 
 /** Stands in for text that is not there yet. */
 export interface Deferrer {
-  defer(text: Promise<string>): string;
+  defer(text: Awaitable<string>): string;
 }
 
 /** The page that is being written, whose format may not be that of the template at hand. */
 export interface Output extends Deferrer {
   readonly format: Format;
+  /** The text, once all that was deferred in it is there. */
+  finish(text: string): Awaitable<string>;
 }
 
 const SPECIAL = /["&'<>\r]/;
@@ -70,9 +73,16 @@ export function leadingText(value: unknown, deferrer?: Deferrer): string {
 export function cdata(value: unknown, output: Output): string {
   // Outside SVG, HTML takes a section for a comment that the first ">" ends.
   if (output.format !== "xml") return CDATA_CLOSE + text(value, output) + CDATA_OPEN;
-  return unescaped(value, output, (each) =>
-    each.replace(/(?<=\]\]|^\]?)>/g, `${CDATA_SPLIT}>`).replaceAll("\r", `${CDATA_CLOSE}&#13;${CDATA_OPEN}`),
-  );
+  return unescaped(value, output, splitSection);
+}
+
+/** HTML that an escaper has written for a place inside a CDATA section. */
+export function htmlInCdata(html: string, output: Output): string {
+  return output.defer(andThen(output.finish(html), splitSection));
+}
+
+function splitSection(text: string): string {
+  return text.replace(/(?<=\]\]|^\]?)>/g, `${CDATA_SPLIT}>`).replaceAll("\r", `${CDATA_CLOSE}&#13;${CDATA_OPEN}`);
 }
 
 /** In a template of plain text, which is escaped only when a page of markup includes it. */

@@ -125,10 +125,10 @@ function isEncodedAt(before: string, value: unknown, followsStart: boolean): boo
   if (value instanceof Raw || before.includes("#")) return false;
   if (value instanceof EncodedPart && !before.includes("?")) return true;
   if (!followsStart && !IN_HOST.test(before)) return false;
-  const delimiter = plainOf(value)[0];
-  return (
-    delimiter === "#" || (!before.includes("?") && (delimiter === "?" || (delimiter === "/" && !before.endsWith("/"))))
-  );
+  const text = plainOf(value);
+  // After these, a value is awaited: "#jazz" is then a tag's name. Only a query is taken for what it looks like.
+  if (/[/=]$/.test(before)) return !before.includes("?") && /^\?[^=]+=/.test(text);
+  return (before.includes("?") ? /^#/ : /^[/?#]/).test(text);
 }
 
 function partOf(before: string, value: unknown, isStart: boolean): string {

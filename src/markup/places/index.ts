@@ -28,6 +28,8 @@ export class Placer {
   #element: Tag | undefined;
   #code: ScriptPlace | StylePlace | undefined;
   #inCdata = false;
+  /** Places the HTML inside the open CDATA section of an XML template. */
+  #inner: Placer | undefined;
   /** Where the latest `<pre>` or `<textarea>` tag ends. */
   #dropsLineFeedAt = -1;
 
@@ -39,7 +41,7 @@ export class Placer {
 
   /** Whether statements may stand here: skipping or repeating the text around them cannot move a later hole. */
   get allowsStatements(): boolean {
-    return this.#code?.isAtRest ?? true;
+    return this.#inner?.allowsStatements ?? this.#code?.isAtRest ?? true;
   }
 
   dropsLineFeed(offset: number): boolean {
@@ -47,6 +49,16 @@ export class Placer {
   }
 
   place(token: Token, next: Token | undefined): Piece[] {
+    if (this.#inner && token.type !== "cdata") {
+      const pieces = this.#inner.place(token, next);
+      return pieces.map((piece) =>
+        typeof piece === "string"
+          ? token.type === "text"
+            ? this.#keptApart(piece)
+            : piece
+          : { ...piece, inCdata: true },
+      );
+    }
     if (token.type === "hole") return this.#hole(token);
     if (token.type === "open" || token.type === "close") return this.#tag(token);
     if (token.type === "text") return [this.#text(this.#read(token.start, token.end), token.start, next)];
@@ -57,7 +69,8 @@ export class Placer {
   }
 
   /** A CDATA section, or the part of one that stands before or after some code. */
-  #xmlSection({ start, end }: Plain, next: Token | undefined): string {
+  #xmlSection({ start, end, opensHtml }: Plain, next: Token | undefined): string {
+    this.#inner = opensHtml && new Placer(this.#source, this.#read, "html");
     const text = this.#keptApart(this.#read(start, end));
     this.#inCdata =
       next !== undefined && !this.#source.startsWith(CDATA_CLOSE, Math.max(start, end - CDATA_CLOSE.length));

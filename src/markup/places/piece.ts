@@ -7,6 +7,8 @@ export interface Write {
   readonly escaper: keyof typeof escapers;
   readonly constants: readonly (string | readonly string[])[];
   readonly holes: readonly Hole[];
+  /** Whether the HTML that this gives stands in a CDATA section, which it must not end. */
+  readonly inCdata?: true;
 }
 
 /** Output: constant text, or values escaped for their place. */

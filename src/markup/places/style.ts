@@ -22,6 +22,8 @@ export class StylePlace {
     this.#tail = text.slice(-8);
     const start = Math.max(...[...";{}"].map((end) => text.lastIndexOf(end))) + 1;
     if (start > 0 || !this.#property) this.#property = /^\s*([\w-]+)\s*:/.exec(text.slice(start))?.[1] ?? "";
+    // As an argument of the author's call, such as image-set(), a string may be a URL.
+    if (/(?<!var)\([^)]*$/i.test(text.slice(Math.max(start, text.lastIndexOf(")"))).slice(-1000))) this.#property = "(";
     for (const [token] of text.matchAll(/\\.|\/\*|\*\/|url\((?!\s*["'])|["')]/gis)) {
       if (token === this.#closer) this.#closer = "";
       else if (!this.#closer) this.#closer = CLOSERS[token.toLowerCase()] ?? "";

@@ -47,8 +47,8 @@ export function formatMessage(message: Message, job: Job): string {
 
 function formatPart(part: Exclude<Part, string>, job: Job): string {
   const { locale, values, refuse } = job;
-  if (!(part.name in values)) return refuse(part.name, "a value");
   const value = values[part.name];
+  if (value === undefined || value === Reflect.get(Object.prototype, part.name)) return refuse(part.name, "a value");
   if (part.type === "text") return stringOf(value);
   if (part.type === "select") return formatMessage(caseOf(part.cases, String(value)) ?? part.cases.other ?? "", job);
   if (part.type === "date") {
@@ -62,7 +62,9 @@ function formatPart(part: Exclude<Part, string>, job: Job): string {
   const number = value === null || value === "" ? Number.NaN : Number(value);
   if (Number.isNaN(number)) return refuse(part.name, "a number");
   if (part.type === "number") {
-    return intl(Intl.NumberFormat, locale, part.options).format(number * (part.scale ?? 1) - (part.offset ?? 0));
+    const { options, scale = 1, offset = 0 } = part;
+    const isExact = typeof value === "bigint" && scale === 1 && offset === 0;
+    return intl(Intl.NumberFormat, locale, options).format(isExact ? value : number * scale - offset);
   }
   const category = intl(Intl.PluralRules, locale, part.options).select(number - part.offset);
   return formatMessage(caseOf(part.cases, `=${number}`) ?? caseOf(part.cases, category) ?? part.cases.other ?? "", job);
