@@ -5,6 +5,7 @@ export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
 export { getUrl } from "./core/visit.ts";
 export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
+export type { Link } from "./layers/content/links.ts";
 export {
   type Action,
   type ActionContext,
@@ -38,10 +39,11 @@ export { type Markup, raw } from "./markup/markup.ts";
 export type { FileSource } from "./site/files.ts";
 export type { Form, FormProblem } from "./site/form.ts";
 export { getLocalization, type Localization } from "./site/locale.ts";
-export { getMessages, type Translate } from "./site/messages.ts";
+export { getMessages } from "./site/messages.ts";
 export { getVars } from "./site/page.ts";
 export { getSession, type Session } from "./site/session.ts";
 export type { Site } from "./site/site.ts";
+export type { Render, SiteVars, Translate } from "./site/types.ts";
 export {
   upgradeWebSocket,
   type WebSocketConnection,

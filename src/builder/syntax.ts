@@ -1,5 +1,5 @@
 import { type AnyNode, type Program, parse } from "acorn";
-import { JAVASCRIPT } from "../compiler/code.ts";
+import { JAVASCRIPT } from "../compiler/typescript.ts";
 
 /** Nothing for code that does not parse. Whoever runs or bundles it reports that better. */
 export function parseModule(code: string): Program | undefined {

@@ -1,9 +1,8 @@
-import { type Options, Parser, parseExpressionAt } from "acorn";
+import { Parser } from "acorn";
 import { MarkupError } from "../markup/error.ts";
 import type { Dialect, Format } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
-
-export const JAVASCRIPT: Options = { ecmaVersion: "latest", sourceType: "module" };
+import { JAVASCRIPT, offsetOf, parseEither } from "./typescript.ts";
 
 /** A bracket in a `<?js … ?>` block. A block may open one that a later block closes. */
 export interface Bracket {
@@ -11,7 +10,7 @@ export interface Bracket {
   readonly offset: number;
 }
 
-const INSTRUCTION = /<\?(js|import|r)(?![\w:.-])/iy;
+const INSTRUCTION = /<\?(js|import|attributes|r)(?![\w:.-])/iy;
 const HOLE_END = /(?:\s|\/\*.*?\*\/|\/\/[^\n]*\n)*\}/sy;
 
 /** In a block, a line comment ends at `?>` too. */
@@ -19,7 +18,7 @@ class BlockParser extends Parser {
   declare pos: number;
 
   skipLineComment(): void {
-    const end = /[\n\u2028\u2029]|\?>|$/g;
+    const end = /[\r\n\u2028\u2029]|\?>|$/g;
     end.lastIndex = this.pos;
     this.pos = end.exec(this.input)?.index ?? this.input.length;
   }
@@ -45,16 +44,19 @@ export class CodeScanner implements Dialect {
     const code = start + 2;
     try {
       // Given a slice, acorn does not count the lines before it, which would make a long template quadratic.
-      const node = parseExpressionAt(text.slice(code), 0, { ...JAVASCRIPT, preserveParens: true });
-      const isRaw = node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "raw";
-      if (isRaw) this.rawHoles.add(start);
-      HOLE_END.lastIndex = code + node.end;
-      if (HOLE_END.test(text)) return HOLE_END.lastIndex;
-      this.#reportHole(code + node.end, 'Expected "}"');
+      const rest = text.slice(code);
+      return parseEither((parser, options) => {
+        const node = parser.parseExpressionAt(rest, 0, { ...options, preserveParens: true });
+        HOLE_END.lastIndex = node.end;
+        if (!HOLE_END.test(rest)) throw Object.assign(new SyntaxError('Expected "}"'), { pos: node.end });
+        const isRaw = node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "raw";
+        if (isRaw) this.rawHoles.add(start);
+        return code + HOLE_END.lastIndex;
+      }).result;
     } catch (error) {
       this.#reportHole(code + offsetOf(error), reasonOf(error));
+      return undefined;
     }
-    return undefined;
   }
 
   codeEnd(start: number): number | undefined {
@@ -63,7 +65,7 @@ export class CodeScanner implements Dialect {
     const word = INSTRUCTION.exec(text)?.[1];
     if (!word) return undefined;
     const code = start + 2 + word.length;
-    if (word !== "js" && word !== "import") {
+    if (!/^(?:js|import|attributes)$/.test(word)) {
       const cause = word === "r" ? "<?r holds Ruby, and templates run JavaScript." : `<?${word} must be in lower case.`;
       this.#file.report(start, `${cause} Write <?js … ?>.`);
       return text.includes("?>", code) ? text.indexOf("?>", code) + 2 : text.length;
@@ -99,10 +101,6 @@ export class CodeScanner implements Dialect {
   #reportHole(offset: number, reason: string): void {
     this.#file.report(offset, `${reason}. A hole holds one JavaScript expression; for a literal #{ write \\#{.`);
   }
-}
-
-export function offsetOf(error: unknown): number {
-  return (error as { pos?: number }).pos ?? 0;
 }
 
 /** Acorn's message without its own position, which is not the template's. */

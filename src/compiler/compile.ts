@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { folderOf, templateTypeOf } from "../layers/content/template.ts";
+import { folderOf } from "../layers/content/template.ts";
 import { isPageSource } from "../site/files.ts";
 import type { Mode } from "../site/site.ts";
 import { readSource } from "./decode.ts";
@@ -8,6 +8,7 @@ import { type Module, ModuleTable } from "./imports.ts";
 import { readLinksFile } from "./links-file.ts";
 import { readMessagesFile } from "./messages-file.ts";
 import { fileProblem, type Problem, SiteError, type SourceFile } from "./problem.ts";
+import { declaresContent, freePrefix } from "./read.ts";
 import { Resolver } from "./resolve.ts";
 import { compileTemplates } from "./template.ts";
 
@@ -24,11 +25,11 @@ export interface Program {
   readonly site: string;
 }
 
-const MESSAGES = /^\/_messages(?:\.([a-z]{2,3}(?:-[a-z\d]{1,8})*))?\.ya?ml$/i;
+export const MESSAGES = /^\/_messages(?:\.([a-z]{2,3}(?:-[a-z\d]{1,8})*))?\.ya?ml$/i;
 
 /** Compiles all of `pages/`. Throws a `SiteError` with every problem that it finds. */
 export function compile(root: string, mode: Mode): Program {
-  const found = walk(join(root, "pages"), (name) => /^[.#]|^node_modules$/.test(name));
+  const found = listPages(join(root, "pages"));
   const problems: Problem[] = [];
   const select = (pattern: RegExp, keyOf: (path: string) => string): [string, FoundFile][] =>
     unique(
@@ -49,10 +50,12 @@ export function compile(root: string, mode: Mode): Program {
   );
   const table = new ModuleTable(root);
   const resolver = new Resolver([...functions.keys()]);
-  const declaresContent = templates.some(
-    ({ path, file }) => templateTypeOf(path).format === "xml" && /\sxmlns:content\s*=/.test(file.text),
+  const hasContentNamespace = templates.some(({ path, file }) => declaresContent(path, file.text));
+  const code = compileTemplates(
+    templates,
+    { mode, prefix, functions, resolver, declaresContent: hasContentNamespace },
+    table,
   );
-  const code = compileTemplates(templates, { mode, prefix, functions, resolver, declaresContent }, table);
 
   const controllers = select(/\/controller\.[cm]?[jt]sx?$/i, folderOf).map(([folder, { path, onDisk }]) => {
     // To pass over it in silence would leave its folder unguarded.
@@ -96,7 +99,12 @@ export function compile(root: string, mode: Mode): Program {
   files: ${jsonOf(files)},
   messages: ${messageFiles.length > 0 ? `${prefix}runtime.messages(${jsonOf(messages)}, "${mode}")` : "undefined"},
 }`;
-  return { prefix, modules: table.modules, functions: code.join("\n\n"), site };
+  return { prefix, modules: table.modules, functions: code, site };
+}
+
+/** The files under `pages/`, without those of editors. */
+export function listPages(folder: string): FoundFile[] {
+  return walk(folder, (name) => /^[.#]|^node_modules$/.test(name));
 }
 
 /** Data as code. `JSON.parse` loads faster than a literal, and gives `__proto__` no special meaning. */
@@ -116,14 +124,6 @@ function unique(
     else byKey.set(keyOf(file.path), file);
   }
   return [...byKey];
-}
-
-/** A prefix for generated names that is in no template, so an author's variable may have any name. */
-function freePrefix(texts: readonly string[]): string {
-  const taken = new Set(texts.flatMap((text) => text.match(/\$\d*_/g) ?? []));
-  let prefix = "$_";
-  for (let count = 0; taken.has(prefix); count++) prefix = `$${count}_`;
-  return prefix;
 }
 
 function objectOf(entries: readonly (readonly [string, string])[]): string {

@@ -1,7 +1,7 @@
 import type { Piece, Write } from "../markup/places/piece.ts";
 import type { Format, Hole } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
-import type { Element, Statements, TemplateNode } from "./tree.ts";
+import type { Element, Output, Statements, TemplateNode } from "./tree.ts";
 import { CodeWriter } from "./writer.ts";
 
 /** No text may stand before these, so white space between two blocks is dropped there. */
@@ -28,10 +28,9 @@ export class Emitter {
 
   nodes(nodes: readonly TemplateNode[]): void {
     for (const [index, node] of nodes.entries()) {
-      const next = nodes[index + 1];
       if (node.type === "statements") this.#statements(node);
       else if (node.type === "element") this.out.line().block(() => this.#emitElement(node));
-      else if (next?.type === "statements" && this.#isGapBefore(node.pieces, next)) continue;
+      else if (isGap(this.file.text, node, nodes[index + 1])) continue;
       // After the author's statements, output is one block, so that it can be the body of an `if` without braces.
       else if (nodes[index - 1]?.type === "statements") this.out.line().block(() => this.pieces(node.pieces));
       else this.pieces(node.pieces);
@@ -109,17 +108,21 @@ export class Emitter {
   }
 
   #statements(node: Statements): void {
-    // The block before may lack its semicolon.
-    const needsSemicolon = /^[([`]/.test(this.#codeOf(node));
-    this.out.line(needsSemicolon ? ";" : "").copy(node.start, node.end, true);
+    this.out.line(needsSemicolon(this.file.text, node) ? ";" : "").copy(node.start, node.end, true);
   }
+}
 
-  #isGapBefore(pieces: readonly Piece[], next: Statements): boolean {
-    const isBlank = pieces.every((piece) => typeof piece === "string" && piece.trim() === "");
-    return isBlank && CONTINUES_STATEMENT.test(this.#codeOf(next));
-  }
+/** Whether a block starts in a way that would continue the one before, which may lack its semicolon. */
+export function needsSemicolon(source: string, block: Statements): boolean {
+  return /^[([`]/.test(codeOf(source, block));
+}
 
-  #codeOf({ start, end }: Statements): string {
-    return this.file.text.slice(start, end).replace(LEADING_COMMENTS, "");
-  }
+/** Whether output is mere white space, in a place where no statement may stand. */
+export function isGap(source: string, { pieces }: Output, next: TemplateNode | undefined): boolean {
+  const isBlank = pieces.every((piece) => typeof piece === "string" && piece.trim() === "");
+  return isBlank && next?.type === "statements" && CONTINUES_STATEMENT.test(codeOf(source, next));
+}
+
+function codeOf(source: string, { start, end }: Statements): string {
+  return source.slice(start, end).replace(LEADING_COMMENTS, "");
 }

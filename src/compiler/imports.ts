@@ -1,13 +1,14 @@
 import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { type ImportDeclaration, parse } from "acorn";
+import type { ImportDeclaration } from "acorn";
 import { resolve as resolvePackage } from "import-meta-resolve";
 import type { Span } from "../markup/tokens.ts";
-import { JAVASCRIPT, offsetOf, reasonOf } from "./code.ts";
+import { reasonOf } from "./code.ts";
 import { findAliasSync, findImportSync, findModule, isOwnPackage, isPathImport } from "./find-import.ts";
 import { isFile } from "./folder.ts";
 import type { Problem, SourceFile } from "./problem.ts";
+import { offsetOf, parseEither } from "./typescript.ts";
 
 /** A module that the compiled site needs. */
 export interface Module {
@@ -46,21 +47,16 @@ export class ModuleTable {
   }
 
   /** Reads one `<?import … ?>` of the template at `onDisk`. */
-  read(file: SourceFile, onDisk: string, { start, end }: Span): Binding[] {
-    try {
-      return parse(file.text.slice(start, end), JAVASCRIPT).body.flatMap((statement) => {
-        if (statement.type === "ImportDeclaration") return this.#declare(file, onDisk, start, statement);
-        file.report(start + statement.start, "<?import holds only imports. Put statements in <?js … ?>.");
-        return [];
-      });
-    } catch (error) {
-      file.report(start + offsetOf(error), `${reasonOf(error)}. Write <?import { name } from "./module.ts" ?>.`);
-      return [];
-    }
+  read(file: SourceFile, onDisk: string, span: Span): Binding[] {
+    const isTypesAlone = (each: ImportDeclaration): boolean =>
+      isType(each) || (each.specifiers.length > 0 && each.specifiers.every(isType));
+    return parseImports(file, span).flatMap((each) =>
+      isTypesAlone(each) ? [] : this.#declare(file, onDisk, span.start, each),
+    );
   }
 
   #declare(file: SourceFile, onDisk: string, start: number, declaration: ImportDeclaration): Binding[] {
-    const { source, specifiers, attributes } = declaration;
+    const { source, specifiers, attributes = [] } = declaration;
     const typed = String(source.value);
     const specifier = isPathImport(typed) ? findByPath(resolve(dirname(onDisk), typed)) : this.#findByName(typed);
     if (!specifier) {
@@ -71,14 +67,16 @@ export class ModuleTable {
 
     const type = attributes.map(({ value }) => String(value.value)).find((value) => /^(?:text|bytes)$/.test(value));
     const module = this.add(specifier, type);
-    return specifiers.map((each) => {
-      if (each.type === "ImportNamespaceSpecifier") return { local: each.local.name, module, exported: undefined };
-      const imported = each.type === "ImportSpecifier" ? each.imported : undefined;
-      const exported = imported?.type === "Identifier" ? imported.name : String(imported?.value ?? "default");
-      const message = `"${typed}" has no export named ${exported}. Check the spelling, or export it.`;
-      this.modules[module]?.exports.set(exported, () => file.problemAt(start + each.start, message));
-      return { local: each.local.name, module, exported };
-    });
+    return specifiers
+      .filter((each) => !isType(each))
+      .map((each) => {
+        if (each.type === "ImportNamespaceSpecifier") return { local: each.local.name, module, exported: undefined };
+        const imported = each.type === "ImportSpecifier" ? each.imported : undefined;
+        const exported = imported?.type === "Identifier" ? imported.name : String(imported?.value ?? "default");
+        const message = `"${typed}" has no export named ${exported}. Check the spelling, or export it. For a type, write import type.`;
+        this.modules[module]?.exports.set(exported, () => file.problemAt(start + each.start, message));
+        return { local: each.local.name, module, exported };
+      });
   }
 
   /** The name itself if Node can import it, or else the file that esbuild takes it to mean. */
@@ -91,6 +89,26 @@ export class ModuleTable {
     }
     return this.#named.get(name);
   }
+}
+
+/** The declarations of one `<?import … ?>`. What is wrong is reported on the file. */
+export function parseImports(file: SourceFile, { start, end }: Span): ImportDeclaration[] {
+  try {
+    return parseEither((parser, options) => parser.parse(file.text.slice(start, end), options)).result.body.flatMap(
+      (statement) => {
+        if (statement.type === "ImportDeclaration") return statement;
+        file.report(start + statement.start, "<?import holds only imports. Put statements in <?js … ?>.");
+        return [];
+      },
+    );
+  } catch (error) {
+    file.report(start + offsetOf(error), `${reasonOf(error)}. Write <?import { name } from "./module.ts" ?>.`);
+    return [];
+  }
+}
+
+function isType(node: object): boolean {
+  return "importKind" in node && node.importKind === "type";
 }
 
 function findByPath(path: string): string | undefined {

@@ -11,6 +11,8 @@ import type { Element, TemplateNode, Tree } from "./tree.ts";
 
 export const DEEPEST_NESTING = 100;
 
+const ATTRIBUTES = "<?attributes";
+
 /** Brackets must balance inside a namespaced tag, and inside a script, as each is one unit of output. */
 interface Frame {
   readonly tag: Tag | undefined;
@@ -39,7 +41,7 @@ export function parse(file: SourceFile, rules: Rules): Tree {
   } catch (error) {
     if (!(error instanceof MarkupError)) throw error;
     file.report(error.offset, error.reason);
-    return { children: [], imports: [] };
+    return { children: [], imports: [], attributesType: undefined };
   }
 }
 
@@ -49,6 +51,7 @@ class Parser {
   readonly #scanner: CodeScanner;
   readonly #placer: Placer;
   readonly #imports: Span[] = [];
+  #attributesType: Span | undefined;
   readonly #outer: Frame[] = [];
   #frame: Frame = { tag: undefined, element: undefined, children: [], brackets: [] };
 
@@ -73,7 +76,7 @@ class Parser {
       this.#leave();
     }
     this.#checkBrackets("before the template ends");
-    return { children: this.#frame.children, imports: this.#imports };
+    return { children: this.#frame.children, imports: this.#imports, attributesType: this.#attributesType };
   }
 
   #output(token: Token, next: Token | undefined): void {
@@ -103,6 +106,11 @@ class Parser {
   #code({ start, end }: Plain): void {
     const { text } = this.#file;
     if (text.startsWith("<?import", start)) this.#imports.push({ start: start + 2, end: end - 2 });
+    if (text.startsWith(ATTRIBUTES, start)) {
+      if (this.#attributesType)
+        this.#file.report(start, `A template has one ${ATTRIBUTES} … ?>. Join the two types with &.`);
+      this.#attributesType ??= { start: start + ATTRIBUTES.length, end: end - 2 };
+    }
     if (!text.startsWith("<?js", start)) return;
     if (!this.#placer.allowsStatements) {
       this.#file.report(

@@ -35,6 +35,8 @@ export class SourceFile {
   readonly name: string;
   readonly text: string;
   readonly problems: Problem[] = [];
+  /** Where in the text each reported problem stands. */
+  readonly offsets = new Map<Problem, number>();
   #find: ((offset: number) => Position) | undefined;
 
   constructor(name: string, text: string) {
@@ -64,7 +66,10 @@ export class SourceFile {
   }
 
   report(offset: number, message: string): void {
-    if (!this.isHopeless) this.problems.push(this.problemAt(offset, message));
+    if (this.isHopeless) return;
+    const problem = this.problemAt(offset, message);
+    this.problems.push(problem);
+    this.offsets.set(problem, offset);
   }
 }
 

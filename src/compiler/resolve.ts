@@ -8,8 +8,8 @@ export type Resolution = { readonly template: string } | { readonly problem: str
 /** The names of a site's templates, for finding what each tag means. */
 export class Resolver {
   readonly #paths: ReadonlySet<string>;
-  /** The names that have a file with a suffix, which may be a translation. */
-  readonly #translated = new Set<string>();
+  /** The names that have a file with a suffix, which may be a translation, each with one such file. */
+  readonly #translated = new Map<string, string>();
   /** Each partial's name, with and without its folders: `field` and `forms/field`. */
   readonly #partials = new Set<string>();
 
@@ -17,7 +17,7 @@ export class Resolver {
     this.#paths = new Set(paths);
     for (const path of paths) {
       const stem = splitSuffix(path)?.[0];
-      if (stem) this.#translated.add(stem);
+      if (stem) this.#translated.set(stem, path);
       for (const name of stem ? [path, stem] : [path]) this.#notePartial(name);
     }
   }
@@ -33,6 +33,11 @@ export class Resolver {
     const searched =
       candidates.length > 0 ? ` Searched: ${candidates.map((path) => `pages${path}.xnode`).join(", ")}.` : "";
     return { problem: `There is no partial for <content:${name}>.${searched} ${mend}` };
+  }
+
+  /** A template that stands for a path: its own file, or else one of its translations. */
+  fileFor(path: string): string | undefined {
+    return this.#paths.has(path) ? path : this.#translated.get(path);
   }
 
   hasContent(holder: string, name: string): boolean {

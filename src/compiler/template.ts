@@ -1,12 +1,12 @@
-import { folderOf, splitSuffix, templateTypeOf } from "../layers/content/template.ts";
+import { folderOf, splitSuffix } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
-import { type Analysis, analyze } from "./analyze.ts";
+import type { Analysis } from "./analyze.ts";
 import { applyEdits, type Edit } from "./edits.ts";
 import type { Binding, ModuleTable } from "./imports.ts";
-import { parse } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";
-import { emit, type Surroundings } from "./tags.ts";
-import { OWN_NAMESPACES } from "./tree.ts";
+import { readTemplate } from "./read.ts";
+import type { Surroundings } from "./tags.ts";
+import { eraseTypes } from "./typescript.ts";
 import type { CallSite } from "./writer.ts";
 
 export interface TemplateSource {
@@ -25,27 +25,24 @@ interface Draft extends Omit<Analysis, "awaitable"> {
 }
 
 /** One JavaScript function for each template. What is wrong is reported on their files. */
-export function compileTemplates(sources: readonly TemplateSource[], site: Surroundings, table: ModuleTable): string[] {
+export function compileTemplates(sources: readonly TemplateSource[], site: Surroundings, table: ModuleTable): string {
   const drafts = sources.map((source) => draft(source, site, table));
   const waiting = spreadWaiting(drafts);
-  return drafts.map((each) => finish(each, site, waiting));
+  const codeOf = (hasTypes: boolean): string =>
+    drafts.flatMap((each) => (each.hasTypes === hasTypes ? finish(each, site, waiting) : [])).join("\n\n");
+  // One call erases the types of them all, as each takes a trip to esbuild's process.
+  const typed = sources.some(({ file }) => file.problems.length > 0) ? "" : codeOf(true);
+  return `${codeOf(false)}\n\n${typed && eraseTypes(typed, site.prefix)}`;
 }
 
 function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): Draft {
   const { file, path, onDisk } = source;
-  const { format } = templateTypeOf(path);
-  // RSS has a namespace named content too.
-  const givesWay = (name: string): boolean =>
-    format === "xml" && site.declaresContent && !site.resolver.hasContent(path, name);
-  const isOwnTag = (namespace: string, name: string): boolean =>
-    OWN_NAMESPACES.includes(namespace) && !(namespace === "content" && givesWay(name));
-  const tree = parse(file, { format, isOwnTag });
-  // Code that was not read rightly would only give false errors.
-  const isParsed = file.problems.length === 0;
+  const {
+    tree,
+    out,
+    analysis: { awaitable, ...analysis },
+  } = readTemplate(file, path, site);
   const bindings = tree.imports.flatMap((span) => table.read(file, onDisk, span));
-  const out = emit(file, path, tree, site);
-  if (!isParsed) out.code = "";
-  const { awaitable, ...analysis } = analyze(file, out, site.prefix);
   const calls = out.calls.map((call) => ({ ...call, isAwaitable: awaitable.has(call.start) }));
   const edits = [...analysis.edits, ...out.dropped.map((span) => ({ ...span, text: "" }))];
   return { ...analysis, edits, source, code: out.code, bindings, calls };

@@ -30,6 +30,8 @@ export interface Tree {
   readonly children: readonly TemplateNode[];
   /** The text of each `<?import … ?>`, from its keyword. */
   readonly imports: readonly Span[];
+  /** The type in `<?attributes … ?>`. */
+  readonly attributesType: Span | undefined;
 }
 
 export const OWN_NAMESPACES: readonly string[] = ["content", "relative", "utopia"];

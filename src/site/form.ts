@@ -16,6 +16,7 @@ export interface Form {
    * What was typed in a field, or `fallback` if no form has failed. It is a list if the name was sent more than once,
    * ends in `[]`, or has a list for a fallback.
    */
+  value<Item>(name: string, fallback: readonly Item[]): readonly (string | Item)[];
   value<Fallback = undefined>(name: string, fallback?: Fallback): string | string[] | Fallback | undefined;
   /** The first message about a field. */
   problem(name: string): string | undefined;
@@ -52,12 +53,12 @@ export class SentForm implements Form {
     this.problems.push(new Problem(name, message));
   }
 
-  readonly value: Form["value"] = (name, fallback) => {
+  readonly value = ((name: string, fallback?: unknown): unknown => {
     const sent = this.#sent(name);
     if (!this.failed || (!sent && this.#wasCutOff(fallback))) return fallback;
     const values = sent ?? [];
     return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
-  };
+  }) as Form["value"];
 
   readonly problem: Form["problem"] = (name) => {
     const keys = this.failed ? keysOf(name) : [];

@@ -2,9 +2,7 @@ import { logError } from "../core/failure.ts";
 import { LOCALE_CHOICE, type Localization } from "./locale.ts";
 import { SITE_SCOPE } from "./scope.ts";
 import type { Mode, Site } from "./site.ts";
-
-/** The text of a message in the visitor's language, with `values` in the places of its `{names}`. */
-export type Translate = (key: string, values?: Readonly<Record<string, unknown>>) => string;
+import type { Translate } from "./types.ts";
 
 /** A site's `_messages.yaml` and its translations. */
 export interface Messages {
@@ -27,7 +25,7 @@ export function getMessages(request: Request): Translate {
 
 export function translatorOf(request: Request, site: Site | undefined): Translate {
   if (site?.messages) return site.messages.translator(request, LOCALE_CHOICE.get(request)?.localization);
-  return (key) => {
+  return (key: string, _values?: object) => {
     const cause = site ? "the site has no pages/_messages.yaml" : "this stack has no content(site)";
     return standIn(request, site?.mode ?? "development", `There is no message ${JSON.stringify(key)}: ${cause}.`, key);
   };

@@ -1,4 +1,5 @@
 import { Slot } from "../core/visit.ts";
+import type { SiteVars } from "./types.ts";
 
 /** What a controller or a template says about the page to come. */
 export interface PageResponse {
@@ -31,6 +32,6 @@ export function takePageResponse(request: Request): PageResponse | undefined {
  * @example
  * const greet: Layer = (request, next) => { getVars(request).greeting = "Hello"; return next(); };
  */
-export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars {
-  return (VARS.get(request) ?? VARS.set(request, {})) as Vars;
+export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars & SiteVars {
+  return (VARS.get(request) ?? VARS.set(request, {})) as Vars & SiteVars;
 }

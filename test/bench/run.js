@@ -11,8 +11,12 @@ import * as growth from "./parts/growth.js";
 import * as linear from "./parts/linear.js";
 import * as memory from "./parts/memory.js";
 import * as throughput from "./parts/throughput.js";
+import * as types from "./parts/types.js";
 
-const parts = Object.assign({}, ...[throughput, growth, linear, memory, concurrency, dev].map((each) => each.parts));
+const parts = Object.assign(
+  {},
+  ...[throughput, growth, linear, memory, concurrency, dev, types].map((each) => each.parts),
+);
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
 if (unknown || spawnSync("wrk", ["--version"]).error) {

@@ -24,7 +24,7 @@ test.each([
   ["#{a b}", "1:4", /Expected "}"/],
   ["#{}", "1:3", /write \\#\{/],
   ["<?js\nconst a = 1;\nconst a = 2; ?>", "3:7", /already been declared/],
-  ["<?js const a: string = 1 ?>", "1:13", /without types/],
+  ["<?js const a: = 1 ?>", "1:15", /JavaScript or TypeScript/],
   ["<?js if (a) { ?>\nb", "1:13", /"\{" is not closed/],
   ["<?js } ?>", "1:6", /has no "\{"/],
   ["<?js if (a) { ?><content:card><?js } ?></content:card><?js } ?>", "1:36", /inside the <content:card> at 1:17/],

@@ -28,7 +28,7 @@ const users = controller<{ user: { name: string } }>()
     expectTypeOf(params).toEqualTypeOf<{ readonly year: string; readonly slug: string }>();
     expectTypeOf(await form(z.object({ a: z.string() }))).toEqualTypeOf<{ a: string } | undefined>();
     expectTypeOf(await query(z.object({ page: z.coerce.number() }))).toEqualTypeOf<{ page: number }>();
-    if (form.failed) return form.refuse("a", t("taken"));
+    if (form.failed) return form.refuse("a", t("tagline"));
     // @ts-expect-error the pattern has no such parameter
     return render("_show", { id: params.id });
   })

@@ -14,7 +14,7 @@ const LEVELS = [
   ["src/websocket", "src/disk"],
   ["src/layers"],
   ["src/compiler"],
-  ["src/builder"],
+  ["src/builder", "src/mapper"],
   ["src/index.ts", "src/cli", "src/testing", "src/concurrency", "src/actor", "adapters"],
 ];
 

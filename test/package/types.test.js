@@ -1,8 +1,10 @@
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { loadSite } from "utopia-fetch/site";
 import { expect, test } from "vitest";
 import { ROOT, run } from "../cli/command.js";
-import { folderWith, problemsOf, writeFiles } from "../sites.js";
+import { install, TSC } from "../mapper/project.js";
+import { folderWith, writeFiles } from "../sites.js";
 
 const DOCS = [
   "README.md",
@@ -11,15 +13,27 @@ const DOCS = [
     .map((name) => `docs/${name}`),
 ];
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
-const samples = (language) =>
-  DOCS.flatMap((doc) =>
-    Array.from(read(doc).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms")), ([, code], index) => [
-      `${doc.replace(/\W/g, "-")}-${index}`,
-      code,
-    ]),
-  );
+const countOf = (extension) =>
+  sites.flatMap(([, files]) => Object.keys(files)).filter((name) => name.endsWith(extension)).length;
 
-test("the docs' samples, the examples, the starter and the pinned types all pass a strict check", async () => {
+/** What the docs' templates take for granted. */
+const GIVEN = {
+  "pages/_page.xnode": "<utopia:content/>",
+  "lib/posts.ts": "export const formatDate = String; export const posts = [{ slug: '', date: new Date() }];",
+};
+
+/** Each page of the docs is a site. A sample that starts with a comment naming a file is that file. */
+const sites = DOCS.map((doc) => {
+  const files = Array.from(read(doc).matchAll(/^```(ts|html|yaml)\n(.*?)^```/gms), ([, language, code], index) => [
+    /^(?:<!--|\/\/|#) ((?:pages|lib)\/\S+)/.exec(code)?.[1] ??
+      (language === "html" ? `pages/sample-${index}.xnode` : `sample-${index}.${language}`),
+    code,
+  ]);
+  const built = 'import type { Site } from "utopia-fetch"; declare const site: Site; export default site;';
+  return [doc.replace(/\W/g, "-"), { ...GIVEN, "dist/site.d.ts": built, ...Object.fromEntries(files) }];
+});
+
+test("the docs' samples, the examples, the starter and the pinned types all pass a strict check, templates too", async () => {
   const compilerOptions = {
     strict: true,
     noEmit: true,
@@ -29,36 +43,25 @@ test("the docs' samples, the examples, the starter and the pinned types all pass
     allowImportingTsExtensions: true,
     skipLibCheck: true,
     types: ["node"],
-    paths: Object.fromEntries(
-      Object.entries(JSON.parse(read("package.json")).exports)
-        .filter(([, { types }]) => types)
-        .map(([entry, { types }]) => [`utopia-fetch${entry.slice(1)}`, [join(ROOT, types)]]),
-    ),
   };
   const folder = folderWith({
-    "tsconfig.json": JSON.stringify({ compilerOptions }),
-    ...Object.fromEntries(samples("ts").map(([name, code]) => [`${name}.ts`, code])),
+    "tsconfig.json": JSON.stringify({ compilerOptions, contentMappers: [{ package: "utopia-fetch" }] }),
   });
-  writeFiles(folder, {
-    "dist/site.d.ts": 'import type { Site } from "utopia-fetch"; declare const site: Site; export default site;',
-  });
+  for (const [name, files] of sites) writeFiles(join(folder, name), files);
   for (const path of ["examples", "starter/site", "test/package/controller-types.ts"])
     cpSync(join(ROOT, path), join(folder, path), { recursive: true, filter: (each) => !each.endsWith("/dist") });
-  symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
-  expect(samples("ts").length).toBeGreaterThan(20);
-  expect(await run(join(ROOT, "node_modules/.bin/tsc"), [], { cwd: folder })).toMatchObject({ code: 0, stdout: "" });
+  install(folder, ...readdirSync(join(ROOT, "node_modules")));
+  expect(countOf(".ts") - 2 * sites.length).toBeGreaterThan(20);
+  expect(await run(TSC, ["--runExternalCode"], { cwd: folder })).toMatchObject({ code: 0, stdout: "" });
 }, 120_000);
 
 test("the docs' templates compile", async () => {
-  // A sample that starts with a comment naming its file is there for the others to use.
-  const pages = samples("html").map(([name, code]) => [
-    /^<!-- pages\/(\S+) -->/.exec(code)?.[1] ?? `${name}.xnode`,
-    code,
-  ]);
-  expect(pages.length).toBeGreaterThan(3);
-  expect(
-    await problemsOf({ ...Object.fromEntries(pages), "../lib/dates.ts": "export const formatDate = String;" }),
-  ).toEqual([]);
+  expect(countOf(".xnode") - sites.length).toBeGreaterThan(3);
+  for (const [, files] of sites) {
+    await loadSite(
+      folderWith(Object.fromEntries(Object.entries(files).filter(([name]) => !name.endsWith("controller.ts")))),
+    );
+  }
 });
 
 test.each(DOCS)("the links of %s lead somewhere", (doc) => {

@@ -14,7 +14,7 @@ export interface HrefOptions {
 type Target = string | null | undefined;
 
 /** A template's `href`. */
-export type Href = (target: Target, options?: HrefOptions) => Target;
+export type Href = <Given extends Target>(target: Given, options?: HrefOptions) => string | Exclude<Given, string>;
 
 export function hrefFor(request: Request, target: Target, { locale, query }: HrefOptions = {}): Target {
   if (target === null || target === undefined) return target;

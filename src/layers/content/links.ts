@@ -33,7 +33,7 @@ export interface Links {
   /** Each folder above the page that has an index, from the top, and then the page. */
   breadcrumbs(): Link[];
   /** The page in each locale that it has a file for, or else that the site has messages for. */
-  alternates(): Link[];
+  alternates(): (Link & { readonly href: string; readonly locale: string })[];
 }
 
 /** The page being served. */

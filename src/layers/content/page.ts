@@ -8,11 +8,12 @@ import { FORM, type Form, SentForm } from "../../site/form.ts";
 import type { Localization } from "../../site/locale.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { visitorSitePath } from "../../site/location.ts";
-import { type Translate, translatorOf } from "../../site/messages.ts";
+import { translatorOf } from "../../site/messages.ts";
 import type { PageResponse } from "../../site/page.ts";
 import { getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession, type Session } from "../../site/session.ts";
 import type { Site } from "../../site/site.ts";
+import type { Translate } from "../../site/types.ts";
 import { expandPath } from "../../url/path.ts";
 import { type Href, hrefFor } from "./href.ts";
 import type { Library, Version } from "./library.ts";
@@ -87,7 +88,7 @@ export class Page {
   }
 
   get href(): Href {
-    return (target, options) => hrefFor(this.#request, target, options);
+    return ((target, options) => hrefFor(this.#request, target, options)) as Href;
   }
 
   /** Whether the page can be read in a locale: it has a file for it, or is one template that messages translate. */

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { RedirectStatus } from "../../site/location.ts";
-import type { Translate } from "../../site/messages.ts";
 import type { PageResponse } from "../../site/page.ts";
 import type { Session } from "../../site/session.ts";
+import type { Render, SiteVars, Translate } from "../../site/types.ts";
 import type { Params } from "./route.ts";
 
 /** An action's `form`. */
@@ -36,7 +36,7 @@ export interface ActionContext<Vars, Pattern extends string = string> {
   /** The decoded segment for each `:name` of the action's pattern. */
   readonly params: Params<Pattern>;
   /** Shared by every controller of this request, and read by the page. */
-  readonly vars: Vars;
+  readonly vars: Vars & SiteVars;
   /** The status and headers of the page to come. */
   readonly response: PageResponse;
   readonly session: () => Promise<Session>;
@@ -47,7 +47,7 @@ export interface ActionContext<Vars, Pattern extends string = string> {
   readonly form: FormReader;
   readonly t: Translate;
   /** A page or a partial, named from the controller's folder, or from `pages/` with a `/`. */
-  readonly render: (name: string, attributes?: Readonly<Record<string, unknown>>) => Response | Promise<Response>;
+  readonly render: Render;
   /** A redirect to a URL, a site path, or a path relative to the visitor's URL. Default status: 302. */
   readonly redirect: (target: string | URL, status?: RedirectStatus) => Response;
   /** Like `redirect`, but a relative path starts from the controller's folder. */

@@ -16,7 +16,7 @@ import type { BodyLimits } from "./body/limits.ts";
 import { hasEntry } from "./entries.ts";
 import { formReader } from "./form.ts";
 import { readQuery } from "./query.ts";
-import { render } from "./render.ts";
+import { type RenderJob, render } from "./render.ts";
 import { NO_PARAMS, type Route } from "./route.ts";
 import { type Encoder, failure, success } from "./success.ts";
 
@@ -117,7 +117,7 @@ export class Context implements Members {
   }
 
   get render(): Members["render"] {
-    return (name, attributes = {}) => {
+    return (name: string, attributes: RenderJob["attributes"] = {}) => {
       this.unreturned = "render";
       const response = render(this.arrived, { name, attributes, depth: this.#depth, params: this.params });
       // An action that forgets to return it is told so. That must not also end the process.

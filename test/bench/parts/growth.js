@@ -8,7 +8,7 @@ import { alternate, HERE, load, memoryOf, printTable, start, verdict, whole } fr
 
 const ROOT = join(HERE, "../..");
 
-function write(path, text) {
+export function write(path, text) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, text);
 }

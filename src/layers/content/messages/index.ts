@@ -1,7 +1,8 @@
 import type { Localization } from "../../../site/locale.ts";
-import { type Messages, standIn, type Translate } from "../../../site/messages.ts";
+import { type Messages, standIn } from "../../../site/messages.ts";
 import type { Mode } from "../../../site/site.ts";
-import { formatMessage, type Message } from "./message.ts";
+import type { Translate } from "../../../site/types.ts";
+import { formatMessage, type Job, type Message } from "./message.ts";
 
 /** The messages of each file by their keys, by the locale in the file's name. That of `_messages.yaml` is `""`. */
 export type MessageFiles = Readonly<Record<string, Readonly<Record<string, Message>>>>;
@@ -17,7 +18,7 @@ export function messages(compiled: MessageFiles, mode: Mode): Messages {
     const find = (key: string, locale: string): Message | undefined =>
       files.get(locale)?.get(key) ?? (locale === defaultLocale ? files.get("")?.get(key) : undefined);
 
-    return function translate(key, values = {}) {
+    return function translate(key: string, values: Job["values"] = {}): string {
       for (const locale of preferred) {
         const message = find(key, locale);
         if (typeof message === "string") return message;

@@ -1,0 +1,189 @@
+import { dirname, join, relative, sep } from "node:path";
+import { parseImports } from "../compiler/imports.ts";
+import { SourceFile } from "../compiler/problem.ts";
+import { freePrefix, readTemplate } from "../compiler/read.ts";
+import type { Element, TemplateNode, Tree } from "../compiler/tree.ts";
+import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../layers/content/template.ts";
+import { BodyWriter, type Callee } from "./body.ts";
+import { reportMisreadings } from "./misreadings.ts";
+import { salvage } from "./salvage.ts";
+import type { Scope } from "./scope.ts";
+import { foldersAbove, type SiteFiles } from "./site-files.ts";
+import { type Diagnostic, FEATURES, type MappedOutput, VirtualText } from "./virtual.ts";
+
+/** TypeScript's `TransformResult`. */
+export interface Transformed extends MappedOutput {
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+const SCOPE_MODULE = '"utopia-fetch/internal/scope"';
+const SHARED_NAMES = "children request url locale localization href links session response form partial raw html".split(
+  " ",
+) as (keyof Scope)[];
+
+const quote = JSON.stringify;
+
+/** The TypeScript module that stands for a template, and what the compiler finds wrong with it. */
+export function mapTemplate(onDisk: string, text: string, site: SiteFiles): Transformed {
+  return new TemplateMapper(onDisk, text, site).map();
+}
+
+class TemplateMapper {
+  readonly #onDisk: string;
+  readonly #path: string;
+  readonly #site: SiteFiles;
+  readonly #file: SourceFile;
+  readonly #out: VirtualText;
+  /** The prefix of generated names. */
+  readonly #$: string;
+  /** The name under which each template that it calls is imported, by its file. */
+  readonly #imported = new Map<string, string>();
+  /** For each tag that has no partial, by its start, the imports of the files that could be one. */
+  readonly #missing = new Map<number, string[]>();
+
+  constructor(onDisk: string, text: string, site: SiteFiles) {
+    this.#onDisk = onDisk;
+    this.#path = site.pathOf(onDisk);
+    this.#site = site;
+    this.#file = new SourceFile(`pages${this.#path}.xnode`, text);
+    this.#out = new VirtualText(text);
+    this.#$ = freePrefix([text]);
+  }
+
+  map(): Transformed {
+    const [file, out, $] = [this.#file, this.#out, this.#$];
+    const { resolver, declaresContent } = this.#site;
+    const read = readTemplate(file, this.#path, {
+      mode: "development",
+      prefix: $,
+      functions: new Map(),
+      resolver,
+      declaresContent,
+    });
+    const tree = read.isParsed ? { ...read.tree, closers: "" } : salvage(file.text);
+    const imported = new Set(
+      tree.imports
+        .flatMap((span) => parseImports(file, span))
+        .flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name)),
+    );
+    const browserNames = reportMisreadings(file, read, imported);
+
+    const callees = new Map(elementsIn(tree.children).map((element) => [element, this.#calleeOf(element)]));
+
+    // These come first, where no string or comment that the author has left open can swallow them.
+    out.hidden([...this.#imports(), ...this.#names(imported, browserNames), this.#registration()].join("\n"));
+    this.#signature(tree);
+    for (const span of tree.imports) out.glue("\n").copy(span).glue("\n;");
+    out.hidden("\nvoid async function () {");
+    new BodyWriter({ file, out, scope: `${$}scope`, callees }).nodes(tree.children);
+    out.glue(`\n${tree.closers}\n};`);
+
+    const diagnostics = [...file.offsets].map(([{ message }, start]) => ({
+      messageText: message,
+      start,
+      length: /^[^\s>]*/.exec(file.text.slice(start, start + 80))?.[0].length ?? 0,
+      code: 1,
+    }));
+    // Beside an error of syntax, only others of syntax are shown.
+    if (!read.isParsed || !read.analysis.isParsed) return { ...out.toOutput(), diagnostics };
+    for (const each of diagnostics) out.report(each, this.#unlessAdded(each.start));
+    return { ...out.toOutput(), diagnostics: [] };
+  }
+
+  /** The module's default export has one method, which takes the template's attributes. */
+  #signature({ attributesType }: Tree): void {
+    const [out, $] = [this.#out, this.#$];
+    out.hidden(`\nexport default ${$}self;\ndeclare const ${$}self: { `);
+    out.standFor(quote(methodOf(this.#path)), { start: 0, end: 0 }, FEATURES.definition).hidden("(attributes: ");
+    if (attributesType) out.copy(attributesType).glue("\n");
+    else out.hidden("{ [name: string]: any }");
+    out.hidden("): void };");
+  }
+
+  #calleeOf({ tag, namespace, name, asTyped }: Element): Callee | undefined {
+    // Which partial is relative depends on the page, so only a page can tell.
+    const isKnown = !asTyped && (namespace === "content" || (namespace === "relative" && isPublic(this.#path)));
+    if (!isKnown) return undefined;
+    const candidates =
+      namespace === "content" ? contentPaths(this.#path, name) : partialPaths(folderOf(this.#path), name);
+    const path = candidates.map((each) => this.#site.resolver.fileFor(each)).find(Boolean);
+    const onDisk = path && this.#site.templates.get(path);
+    if (onDisk) return { object: this.#importOf(onDisk), method: methodOf(path) };
+    this.#missing.set(
+      tag.start,
+      candidates.map((each) => this.#importOf(join(this.#site.folder, `${each}.xnode`))),
+    );
+    return undefined;
+  }
+
+  #importOf(onDisk: string): string {
+    const name = this.#imported.get(onDisk) ?? `${this.#$}template${this.#imported.size}`;
+    this.#imported.set(onDisk, name);
+    return name;
+  }
+
+  /** TypeScript does not map a template again when a file is added. This has an error once a tag's partial is there. */
+  #unlessAdded(tagStart: number): string {
+    const checks = this.#missing
+      .get(tagStart)
+      ?.map((name) => `false satisfies ${this.#$}scope.IsFound<typeof ${name}>;`);
+    return checks?.join(" ") ?? "";
+  }
+
+  #imports(): string[] {
+    const partials = [...this.#imported].map(([onDisk, name]) => `import ${name} from ${this.#specifierOf(onDisk)};`);
+    return [`import * as ${this.#$}scope from ${SCOPE_MODULE};`, ...partials];
+  }
+
+  #names(imported: ReadonlySet<string>, browserNames: readonly string[]): string[] {
+    const $ = this.#$;
+    const controllers = foldersAbove(this.#path).flatMap((folder) => this.#site.controllers.get(folder) ?? []);
+    const declared = controllers.map(
+      (onDisk) => `${$}scope.Declared<typeof import(${this.#specifierOf(onDisk)}).default>`,
+    );
+    const types: (readonly [string, string])[] = [
+      ["attributes", this.#attributesType()],
+      ["vars", `${$}scope.VarsOf<${declared.join(" & ") || "unknown"}>`],
+      ["t", `${$}scope.TranslateOf<${quote(this.#site.folder)}>`],
+      ...SHARED_NAMES.map((name) => [name, `${$}scope.Scope["${name}"]`] as const),
+      // They have been reported, and need not be again.
+      ...browserNames.map((name) => [name, "any"] as const),
+    ];
+    return types.filter(([name]) => !imported.has(name)).map(([name, type]) => `declare const ${name}: ${type};`);
+  }
+
+  /** Tells `render` of this template. A site's first template also tells `t` of its messages. */
+  #registration(): string {
+    const { folder, templates, messages } = this.#site;
+    const stem = splitSuffix(this.#path)?.[0];
+    // Of a page and its translations, the one with no suffix counts.
+    const paths = stem && !templates.has(stem) ? [this.#path, stem] : [this.#path];
+    const names = paths
+      .flatMap((path) => [path, path.replace(/\/index$/, "/")])
+      .flatMap((path) => [path, ...foldersAbove(path).map((above) => path.slice(above.length))]);
+    const entry = `{ names: ${[...new Set(names)].map((name) => quote(name)).join(" | ")}; attributes: ${this.#attributesType()} }`;
+    const [first] = templates.keys();
+    const registries = [`interface TemplateRegistry { ${quote(this.#onDisk)}: ${entry} }`];
+    if (messages && first === this.#path)
+      registries.push(`interface MessageRegistry { ${quote(folder)}: ${messages} }`);
+    return `declare module ${SCOPE_MODULE} { ${registries.join(" ")} }`;
+  }
+
+  #attributesType(): string {
+    return `globalThis.Parameters<(typeof ${this.#$}self)[${quote(methodOf(this.#path))}]>[0]`;
+  }
+
+  /** Every setting of TypeScript finds `controller.ts` by the name `controller.js`. */
+  #specifierOf(onDisk: string): string {
+    return quote(`./${relative(dirname(this.#onDisk), onDisk).replaceAll(sep, "/")}`.replace(/\.(m?)ts$/, ".$1js"));
+  }
+}
+
+/** The name that an editor shows for a tag: `card` for `/_card`. */
+function methodOf(path: string): string {
+  return path.slice(folderOf(path).length).replace(/^_/, "");
+}
+
+function elementsIn(nodes: readonly TemplateNode[]): Element[] {
+  return nodes.flatMap((node) => (node.type === "element" ? [node, ...elementsIn(node.children)] : []));
+}

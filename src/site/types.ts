@@ -1,0 +1,62 @@
+// The types that depend on a site's own files. The content mapper fills the registries; while they are empty, any name will do.
+
+/**
+ * The variables that your own layers put in `vars`, for every action and template.
+ *
+ * @example
+ * declare module "utopia-fetch" { interface SiteVars { user?: User } }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
+export interface SiteVars {}
+
+/** For each template's file: the `names` by which `render` may mean it, and its `attributes`. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
+export interface TemplateRegistry {}
+
+/** For each site's folder: the values of each of its messages, by key. */
+// biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
+export interface MessageRegistry {}
+
+type Values = Readonly<Record<string, unknown>>;
+
+/** Whether a type stands for more strings than can be listed, as that of a computed name does. */
+// biome-ignore lint/complexity/noBannedTypes: only the empty object type tells that
+type IsOpen<Name extends string> = {} extends Record<Name, 1> ? true : false;
+
+/** `Given`, if it can be one of the `Known` names. Otherwise those, so that an error lists them. */
+type OneOf<Given extends string, Known, Key = Given> = [Known] extends [never]
+  ? Given
+  : IsOpen<Given> extends true
+    ? Given
+    : Key extends Known
+      ? Given
+      : Known;
+
+/** The argument that follows a name. It may be left out if none of its members is needed. */
+type ArgumentFor<Table, Key> = [Key] extends [keyof Table]
+  ? Record<never, never> extends Table[Key]
+    ? [values?: Table[Key]]
+    : [values: Table[Key]]
+  : [values?: Values];
+
+type Templates = {
+  [File in keyof TemplateRegistry as TemplateRegistry[File]["names"]]: TemplateRegistry[File]["attributes"];
+};
+
+type WithoutDots<Name> = Name extends `${"." | ".."}/${infer Rest}` ? WithoutDots<Rest> : Name;
+
+/** An action's `render`. A type cannot know its file's folder, so a name without a `/` at its start may be any folder's. */
+export type Render = <Name extends string>(
+  name: OneOf<Name, keyof Templates & string, WithoutDots<Name>>,
+  ...attributes: ArgumentFor<Templates, WithoutDots<Name>>
+) => Response | Promise<Response>;
+
+type AllMessages = MessageRegistry[keyof MessageRegistry];
+type KeysOf<Each> = Each extends unknown ? keyof Each & string : never;
+type MergedMessages = { [Key in KeysOf<AllMessages>]: Extract<AllMessages, Record<Key, unknown>>[Key] };
+
+/** The text of a message in the visitor's language, with `values` in the places of its `{names}`. */
+export type Translate<Messages = MergedMessages> = <Key extends string>(
+  key: OneOf<Key, keyof Messages & string>,
+  ...values: ArgumentFor<Messages, Key>
+) => string;
