@@ -10,6 +10,7 @@ import { bundlerError } from "./bundler-error.ts";
 import { Copies } from "./copies.ts";
 import { DIALECT } from "./dialect.ts";
 import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
+import { minify } from "./minify.ts";
 import { needlessNames } from "./names.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
@@ -165,6 +166,7 @@ class Bundler {
       sourcemap: "linked",
       ...options,
       ...place,
+      minify: false,
     }).catch((error: unknown) => {
       throw bundlerError(error, root, translate);
     });
@@ -172,6 +174,13 @@ class Bundler {
       const program = path.endsWith(".js") && !options.minify && parseModule(text);
       this.#outputs.set(relative(out, path), program ? applyEdits(text, needlessNames(program, text)) : text);
     }
+    if (options.minify) await this.#minify(name);
+  }
+
+  async #minify(name: string): Promise<void> {
+    const [code = "", map = ""] = [name, `${name}.map`].map((each) => this.#outputs.get(each));
+    const small = await minify({ code, map }, this.#job.root);
+    this.#outputs.set(name, `${small.code}//# sourceMappingURL=${name}.map\n`).set(`${name}.map`, small.map);
   }
 
   /** A thread's file is named for the content of them all, so a later build does not change what a running server starts. */

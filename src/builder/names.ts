@@ -10,16 +10,19 @@ const PURE = "/* @__PURE__ */ ";
 /** What `__name` does, for a function that must not depend on anything outside it. */
 const RENAME = '((f, value) => Object.defineProperty(f, "name", { value, configurable: true }))';
 
-/** The edits that take the needless calls out of esbuild's output. They move no line, so its source map holds. */
-export function needlessNames(program: Program, code: string): Edit[] {
+/**
+ * The edits that take the needless calls out of esbuild's output. They move no line, so its source map holds.
+ * With `all`, no name is needed.
+ */
+export function needlessNames(program: Program, code: string, all = false): Edit[] {
   const edits: Edit[] = [];
   ancestor(program, {
     CallExpression(call, _state, ancestors) {
       if (nameOf(call.callee) !== "__name") return;
-      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code);
+      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code, all);
       const isInFunction = ancestors.some(({ type }) => type.includes("Function"));
       edits.push(...removal);
-      if (removal.length === 0 && isInFunction)
+      if (removal.length === 0 && isInFunction && !all)
         edits.push({ start: call.callee.start, end: call.callee.end, text: RENAME });
     },
   });
@@ -27,23 +30,23 @@ export function needlessNames(program: Program, code: string): Edit[] {
 }
 
 /** `above` starts with the call's parent. */
-function removalOf(call: CallExpression, above: readonly AnyNode[], code: string): Edit[] {
+function removalOf(call: CallExpression, above: readonly AnyNode[], code: string, all: boolean): Edit[] {
   const [target, name] = call.arguments;
   if (!target || name?.type !== "Literal") return [];
+  const isNeedless = (given: string | undefined): boolean => all || given === name.value;
   const [parent, block, _body, owner, holder] = above;
 
   // static { __name(this, "Event"); }
   if (target.type === "ThisExpression") {
     if (block?.type !== "StaticBlock" || block.body.length > 1 || !owner) return [];
-    return (ownName(owner) ?? nameGivenBy(holder, owner)) === name.value ? [blank(code, block)] : [];
+    return isNeedless(ownName(owner) ?? nameGivenBy(holder, owner)) ? [blank(code, block)] : [];
   }
   // function format() {} __name(format, "format");
   if (target.type === "Identifier") {
-    const isNeedless = parent?.type === "ExpressionStatement" && target.name === name.value;
-    return isNeedless ? [blank(code, call)] : [];
+    return parent?.type === "ExpressionStatement" && isNeedless(target.name) ? [blank(code, call)] : [];
   }
   // const format = __name(() => {}, "format");
-  if (!/Function/.test(target.type) || (ownName(target) ?? nameGivenBy(parent, call)) !== name.value) return [];
+  if (!/Function/.test(target.type) || !isNeedless(ownName(target) ?? nameGivenBy(parent, call))) return [];
   const start = code.startsWith(PURE, call.start - PURE.length) ? call.start - PURE.length : call.start;
   // The call's parentheses stay, as the function may need them.
   const argument = { start: code.lastIndexOf(",", name.start), end: name.end };
