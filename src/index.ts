@@ -4,6 +4,7 @@ export type { App, Layer, Next } from "./core/contract.ts";
 export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
 export { getUrl } from "./core/visit.ts";
+export { compress } from "./layers/compress/index.ts";
 export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
 export type { Link } from "./layers/content/links.ts";
 export {
@@ -19,9 +20,17 @@ export {
   type Params,
   text,
 } from "./layers/controllers/index.ts";
+export { type CorsOptions, cors } from "./layers/cors/index.ts";
 export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
+export {
+  type EventProducer,
+  type EventStreamOptions,
+  eventStream,
+  type ServerEvent,
+} from "./layers/event-stream/index.ts";
 export { type ExceptionsOptions, exceptions } from "./layers/exceptions/index.ts";
 export { type LocalizationOptions, localization } from "./layers/localization/index.ts";
+export { type LoggerOptions, type LogRecord, logger } from "./layers/logger/index.ts";
 export {
   type DirectoryIndexOptions,
   directoryIndex,
@@ -32,6 +41,7 @@ export {
   type RedirectRule,
   redirects,
 } from "./layers/redirection/index.ts";
+export { type Directives, type SecurityHeadersOptions, securityHeaders } from "./layers/security-headers/index.ts";
 export { type SessionOptions, session } from "./layers/session/index.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export { html } from "./markup/html.ts";
@@ -40,6 +50,7 @@ export type { FileSource } from "./site/files.ts";
 export type { Form, FormProblem } from "./site/form.ts";
 export { getLocalization, type Localization } from "./site/locale.ts";
 export { getMessages } from "./site/messages.ts";
+export { getNonce } from "./site/nonce.ts";
 export { getVars } from "./site/page.ts";
 export { getSession, type Session } from "./site/session.ts";
 export type { Site } from "./site/site.ts";

@@ -1,7 +1,7 @@
 import nodeModule from "node:module";
 import type { TransferListItem, Worker } from "node:worker_threads";
 import { checkOption } from "../base/options.ts";
-import { onWorkerd } from "../concurrency/workerd.ts";
+import { onWorkerd } from "../base/runtime.ts";
 import type { Assignment } from "./protocol.ts";
 
 export interface ThreadListener<Incoming> {

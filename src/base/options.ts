@@ -23,3 +23,16 @@ export function checkHeaderValue(value: unknown, owner: string, option: string):
   const valid = typeof value === "string" && /^[ -~]*$/.test(value);
   checkOption(valid, owner, `${option} must be one line of ASCII text, not ${JSON.stringify(value)}.`);
 }
+
+/** Gives the origin as a browser spells it. */
+export function checkOrigin(text: string, owner: string, option: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  // To URL, an app's own scheme, such as capacitor://localhost, has no origin.
+  const origin = url?.host && `${url.protocol}//${url.host}`;
+  checkOption(
+    origin && [origin, `${origin}/`].includes(url.href) && !text.includes("*"),
+    owner,
+    `${option} holds ${JSON.stringify(text)}. Write a scheme and a host, with no path or wildcard: "https://example.com".`,
+  );
+  return origin;
+}

@@ -6,11 +6,11 @@ import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
 import { lookup } from "mrmime";
 import { type FoundFile, walk } from "../compiler/folder.ts";
+import { isCompressible } from "../site/encodings.ts";
 import { ENCODING_SUFFIXES, type Encoding, isHidden, isHostSetting, isPageSource } from "../site/files.ts";
 import type { Manifest, ManifestEntry } from "../site/manifest.ts";
-import type { Component } from "./settings.ts";
+import type { Settings } from "./settings.ts";
 
-const COMPRESSIBLE = /^text\/|(?:json|xml|javascript|wasm)$|^font\/(?:ttf|otf)$|^image\/bmp$/;
 const SMALLEST_COMPRESSED = 256;
 const LARGEST_COMPRESSED = 32 * 1024 * 1024;
 /** Brotli's best quality takes about a second for each megabyte. */
@@ -25,7 +25,7 @@ const COMPRESSORS: Record<Encoding, (bytes: Buffer) => Promise<Buffer>> = {
 };
 
 /** The files that a site serves, by the source that will serve them. */
-export function listFiles(root: string, components: readonly Component[]): Record<"public" | "pages", FoundFile[]> {
+export function listFiles(root: string, { components, markdown }: Settings): Record<"public" | "pages", FoundFile[]> {
   const below = (folder: string, skipped: RegExp): FoundFile[] =>
     walk(folder, (name) => skipped.test(name)).filter(({ path, isOutside }) => !isOutside && !isHidden(path));
   const own = below(join(root, "public"), /^\.(?!well-known$)/).filter(({ path }) => !isHostSetting(path));
@@ -34,8 +34,14 @@ export function listFiles(root: string, components: readonly Component[]): Recor
   );
   return {
     public: [...own, ...packaged],
-    pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path)),
+    pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path, markdown)),
   };
+}
+
+export async function hashFile(path: string): Promise<string> {
+  const hasher = createHash("sha256");
+  for await (const chunk of createReadStream(path)) hasher.update(chunk);
+  return hasher.digest("hex").slice(0, 32);
 }
 
 /** Stores files under the hash of their content, so no name reveals or reaches one, and equal files are stored once. */
@@ -61,14 +67,22 @@ export class AssetWriter {
     return manifest;
   }
 
+  /** Keeps a file of the previous build. Gives false if that no longer has it. */
+  keep({ hash, encoded = {} }: ManifestEntry): boolean {
+    const forms = Object.entries(ENCODING_SUFFIXES).flatMap(([encoding, suffix]) =>
+      encoding in encoded ? hash + suffix : [],
+    );
+    if (![hash, ...forms].every((name) => existsSync(join(this.#previous, name)))) return false;
+    for (const name of [hash, ...forms]) this.names.add(name);
+    return true;
+  }
+
   async #store({ path, onDisk }: FoundFile): Promise<ManifestEntry> {
     const { size, mtimeMs } = await stat(onDisk);
-    const hasher = createHash("sha256");
-    for await (const chunk of createReadStream(onDisk)) hasher.update(chunk);
-    const hash = hasher.digest("hex").slice(0, 32);
+    const hash = await hashFile(onDisk);
     await this.#ensure(hash, (target) => copyFile(onDisk, target));
     const entry = { hash, size, modified: Math.floor(Math.min(mtimeMs, Date.now())) };
-    if (size < SMALLEST_COMPRESSED || size > LARGEST_COMPRESSED || !COMPRESSIBLE.test(lookup(path) ?? "")) return entry;
+    if (size < SMALLEST_COMPRESSED || size > LARGEST_COMPRESSED || !isCompressible(lookup(path) ?? "")) return entry;
 
     const compress = (encoding: Encoding): Promise<number> =>
       this.#ensure(hash + ENCODING_SUFFIXES[encoding], async (target) =>

@@ -5,9 +5,11 @@ import { findPackage } from "../compiler/folder.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
+import { makeClientFiles } from "./client.ts";
 import { pastCloudflareLimits } from "./cloudflare-limits.ts";
 import { COPIES, listCopies, removeCopy } from "./copies.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
+import { storeHashed } from "./hashed.ts";
 import { type SiteOptions, settle } from "./load.ts";
 import type { Addon } from "./plugins/addons.ts";
 import { installLine } from "./plugins/packages.ts";
@@ -44,18 +46,20 @@ export async function buildSite(folder: string | URL = ".", options: SiteOptions
 
 export async function build(root: string, mode: Mode, onProgress: (step: string) => void = () => {}): Promise<Build> {
   onProgress("Compiling templates");
-  const program = compile(root, mode);
-  const { components, external } = readSettings(root);
+  const settings = readSettings(root);
+  const { external, markdown } = settings;
+  const program = compile(root, mode, markdown);
+  const client = await makeClientFiles(program.assets, { root, mode });
   const dist = join(root, "dist");
   const out = stagingFolder(root);
 
   try {
-    const files = listFiles(root, components);
+    const files = listFiles(root, settings);
     const assets = new AssetWriter(join(out, "assets"), join(dist, "assets"));
     let stored = 0;
     const onFile = (): void => onProgress(`Storing files ${++stored}/${files.public.length + files.pages.length}`);
     const manifests = {
-      public: await assets.write(files.public, onFile),
+      public: { ...(await storeHashed(client, assets, out, dist)), ...(await assets.write(files.public, onFile)) },
       pages: await assets.write(files.pages, onFile),
     };
 
@@ -64,7 +68,7 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
       root,
       mode,
       out,
-      site: siteModule(program, manifests),
+      site: siteModule(program, manifests, client.paths),
       external,
     });
     const limits = noWorker ? [] : pastCloudflareLimits(join(out, "worker.js"), manifests, assets.names.size);

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
-import { jsonOf, type Program } from "../compiler/compile.ts";
+import type { Program } from "../compiler/compile.ts";
 import type { Module } from "../compiler/imports.ts";
+import { jsonOf } from "../compiler/json.ts";
 import type { Problem } from "../compiler/problem.ts";
 import type { Manifest } from "../site/manifest.ts";
 import type { Mode } from "../site/site.ts";
@@ -17,7 +18,11 @@ export interface SiteModule {
 const quote = JSON.stringify;
 const ownFile = (path: string): string => quote(fileURLToPath(new URL(`../../${path}`, import.meta.url)));
 
-export function siteModule(program: Program, manifests: Record<"public" | "pages", Manifest>): SiteModule {
+export function siteModule(
+  program: Program,
+  manifests: Record<"public" | "pages", Manifest>,
+  assets: readonly string[],
+): SiteModule {
   const { prefix: $, modules, functions, site } = program;
   const used = modules.flatMap((module) => [...module.exports].map(([name, problem]) => ({ module, name, problem })));
   const from = ({ specifier, type }: Module): string =>
@@ -28,6 +33,7 @@ export function siteModule(program: Program, manifests: Record<"public" | "pages
     ...modules.map((module, index) => `import * as ${$}module${index} ${from(module)}`),
     `import * as ${$}runtime from "utopia-fetch/internal/templates";`,
     `import { builtFiles as ${$}builtFiles } from "utopia-fetch/internal/files";`,
+    `const ${$}assets = ${quote(assets)};`,
     functions,
     `export const site = { ...${site}, public: ${files(manifests.public)}, pages: ${files(manifests.pages)} };`,
     "export default site;",

@@ -11,9 +11,12 @@ import * as runtime from "../layers/content/runtime.ts";
 import { assemble, defaultStack } from "../layers/stack.ts";
 import { builtInSource, type FileSource, hiding, isHostSetting, isPageSource } from "../site/files.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
+import { makeClientFiles } from "./client.ts";
+import { withClientFiles } from "./client-source.ts";
 import { importAsBundled, importModule } from "./loader/import.ts";
+import { noteLoaded } from "./loader/index.ts";
 import { throwWithPlace } from "./option-error.ts";
-import { readSettings } from "./settings.ts";
+import { type Component, readSettings } from "./settings.ts";
 
 export interface SiteOptions {
   /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
@@ -34,7 +37,9 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
     options,
     MODES.find((each) => each === process.env.NODE_ENV),
   );
-  const { prefix, modules, functions, site } = compile(root, mode);
+  const { components, markdown } = readSettings(root);
+  const { prefix, modules, assets, functions, site } = compile(root, mode, markdown);
+  const client = await makeClientFiles(assets, { root, mode, onInput: noteLoaded });
   const namespaces: Record<string, unknown>[] = [];
   for (const { specifier, type } of modules) {
     namespaces.push(await importAsBundled(specifier, root, type).catch((error) => throwWithPlace(error, root)));
@@ -48,12 +53,13 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
   const evaluate = new Function(
     `${prefix}runtime`,
     `${prefix}modules`,
+    `${prefix}assets`,
     `"use strict"; const [${names}] = ${prefix}modules;\n${functions}\nreturn ${site};`,
   );
   return {
-    ...evaluate(runtime, namespaces),
-    public: publicFiles(root),
-    pages: hiding(diskFiles(join(root, "pages")), isPageSource),
+    ...evaluate(runtime, namespaces, client.paths),
+    public: withClientFiles(publicFiles(root, components), client),
+    pages: hiding(diskFiles(join(root, "pages")), (path) => isPageSource(path, markdown)),
   };
 }
 
@@ -89,9 +95,9 @@ export function settle(
   return { root: siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder), mode };
 }
 
-function publicFiles(root: string): FileSource {
+function publicFiles(root: string, folders: readonly Component[]): FileSource {
   const own = hiding(diskFiles(join(root, "public")), isHostSetting);
-  const components = readSettings(root).components.map(({ prefix, folder }): FileSource => {
+  const components = folders.map(({ prefix, folder }): FileSource => {
     const files = diskFiles(folder);
     return {
       async find(path, request) {

@@ -17,17 +17,21 @@ export interface Settings {
   readonly components: readonly Component[];
   /** Packages that are left out of the bundle, such as native addons. */
   readonly external: readonly string[];
+  /** Whether the `.md` files under `pages/` are pages. */
+  readonly markdown: boolean;
 }
 
 export function readSettings(root: string): Settings {
   const { utopia = {} } = readPackage(join(root, "package.json"));
-  checkNames(utopia, "package.json: utopia", ["components", "external"]);
-  const { components = [], external = [] } = utopia;
+  checkNames(utopia, "package.json: utopia", ["components", "external", "markdown"]);
+  const { components = [], external = [], markdown = false } = utopia;
+  if (typeof markdown !== "boolean") throw new Mistake("package.json: utopia.markdown must be true or false.");
   if (!isNames(external)) throw new Mistake("package.json: utopia.external must be a list of package names.");
   const named = isNames(components) ? components.map((name) => [name, undefined] as const) : entriesOf(components);
 
   return {
     external,
+    markdown,
     components: named.flatMap(([name, subfolder]) => {
       const installed = findComponent(root, name);
       // Most packages keep their browser files in dist, which the URL may leave out.
@@ -38,7 +42,7 @@ export function readSettings(root: string): Settings {
   };
 }
 
-function readPackage(path: string): { utopia?: { components?: unknown; external?: unknown } } {
+function readPackage(path: string): { utopia?: { components?: unknown; external?: unknown; markdown?: unknown } } {
   try {
     return existsSync(path) ? JSON.parse(readSource(path, "package.json").text) : {};
   } catch (error) {

@@ -17,6 +17,8 @@ export interface Analysis {
   readonly bound: Set<string>;
   /** Where in the template a `<` stands that TypeScript would take for the start of type arguments. */
   readonly comparisons: number[];
+  /** Each use of `asset`, with its argument if it is a call with one string. */
+  readonly assetUses: { readonly offset: number; readonly name: string | undefined }[];
   /** Where the calls start that stand outside the author's own functions, and so could be awaited. */
   readonly awaitable: Set<number>;
   readonly edits: Edit[];
@@ -38,10 +40,12 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     names: new Map(),
     bound: new Set(),
     comparisons: [],
+    assetUses: [],
     awaitable: new Set(),
     edits: [],
   };
   const code = `${HEAD}${out.code}\n}`;
+  const assetNames = new WeakMap<Node, string>();
   const startOf = (node: Node): number => node.start - HEAD.length;
   const report = (node: Node, message: string): void => file.report(out.sourceOffset(startOf(node)), message);
   const isAuthors = (node: Node): boolean => {
@@ -75,6 +79,8 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
   const visitors: RecursiveVisitors<Place> = {
     Function: (node, place, visit) => base.Function?.(node, { ...place, inFunction: true }, visit),
     Identifier(node) {
+      if (node.name === "asset")
+        analysis.assetUses.push({ offset: out.sourceOffset(startOf(node)), name: assetNames.get(node) });
       if (!analysis.names.has(node.name)) analysis.names.set(node.name, out.sourceOffset(startOf(node)));
     },
     Pattern(node, place, visit) {
@@ -114,6 +120,8 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
       base.ForOfStatement?.(node, place, visit);
     },
     CallExpression(node, place, visit) {
+      const name = node.arguments.length === 1 ? stringIn(node.arguments[0]) : undefined;
+      if (name !== undefined) assetNames.set(node.callee, name);
       if (!place.inFunction) analysis.awaitable.add(startOf(node));
       for (const callback of node.arguments.filter(writesWhileWaiting)) {
         report(
@@ -151,4 +159,10 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
   if (body)
     recursive(body, { inFunction: false, inChildren: false }, visitors, BASE_WITH_TYPES as RecursiveVisitors<Place>);
   return analysis;
+}
+
+function stringIn(node: AnyNode | undefined): string | undefined {
+  if (node?.type === "TemplateLiteral" && node.expressions.length === 0)
+    return node.quasis[0]?.value.cooked ?? undefined;
+  return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
 }

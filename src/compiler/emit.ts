@@ -88,6 +88,7 @@ export class Emitter {
   /** Evaluates the holes first, as the author's code may write output of its own. Gives the escaper's call. */
   #evaluate({ escaper, constants, holes, inCdata }: Write): string {
     const { $, out } = this;
+    if (holes.length === 0) return `${$}runtime.${escaper}(${$}page)`;
     const isList = escaper === "url";
     out.line(`${$}value = ${isList ? "[" : ""}`);
     for (const [index, hole] of holes.entries()) {

@@ -32,10 +32,10 @@ export class ModuleTable {
   readonly modules: Module[] = [];
   readonly #indices = new Map<string, number>();
   readonly #named = new Map<string, string | undefined>();
-  readonly #root: string;
+  readonly root: string;
 
   constructor(root: string) {
-    this.#root = root;
+    this.root = root;
   }
 
   /** Gives the module's index. */
@@ -83,8 +83,8 @@ export class ModuleTable {
   #findByName(name: string): string | undefined {
     if (isOwnPackage(name) || isBuiltin(name) || URL.canParse(name)) return name;
     if (!this.#named.has(name)) {
-      const alias = findAliasSync(name, this.#root);
-      const found = alias ?? (findInstalled(name, this.#root) ? name : findImportSync(name, this.#root));
+      const alias = findAliasSync(name, this.root);
+      const found = alias ?? (findInstalled(name, this.root) ? name : findImportSync(name, this.root));
       this.#named.set(name, found);
     }
     return this.#named.get(name);

@@ -1,4 +1,4 @@
-import { isMap, isScalar, type Pair } from "yaml";
+import { isMap, isScalar } from "yaml";
 import type { LinkInfo } from "../site/site.ts";
 import type { SourceFile } from "./problem.ts";
 import { isEmpty, offsetOf, readYaml } from "./yaml.ts";
@@ -12,7 +12,10 @@ export function readLinksFile(file: SourceFile): Infos {
   const yaml = readYaml(file, `This is not a map of names. ${EXAMPLE}`);
   if (!yaml) return {};
   const { document, contents } = yaml;
-  for (const pair of contents.items) checkEntry(file, pair);
+  for (const { key, value } of contents.items) {
+    asTyped(key);
+    checkEntry(file, value);
+  }
   try {
     const entries: [string, LinkInfo | null][] = Object.entries(document.toJS({ maxAliasCount: -1 }));
     return JSON.parse(
@@ -24,9 +27,21 @@ export function readLinksFile(file: SourceFile): Infos {
   }
 }
 
+/** A file that is one such entry, as front matter is. */
+export function readLinkEntry(file: SourceFile): LinkInfo {
+  const yaml = readYaml(file, 'Front matter is a map of keys, one on each line: "title: About us".');
+  if (!yaml) return {};
+  checkEntry(file, yaml.contents);
+  try {
+    return JSON.parse(JSON.stringify(tidy(yaml.document.toJS({ maxAliasCount: -1 }))));
+  } catch (error) {
+    file.report(0, `${(error as Error).message.split("\n")[0]}. Check the anchors and aliases.`);
+    return {};
+  }
+}
+
 /** Checks the keys that have a meaning, and keeps names and titles as they were typed: `007` and `1.10` are no numbers. */
-function checkEntry(file: SourceFile, { key, value }: Pair): void {
-  asTyped(key);
+function checkEntry(file: SourceFile, value: unknown): void {
   if (isScalar(value) && !isEmpty(value)) file.report(offsetOf(value), `This entry is not a map of keys. ${EXAMPLE}`);
   if (!isMap(value)) return;
 

@@ -1,6 +1,7 @@
 import { folderOf, splitSuffix } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
 import type { Analysis } from "./analyze.ts";
+import { type Asset, findAssets } from "./asset-calls.ts";
 import { applyEdits, type Edit } from "./edits.ts";
 import type { Binding, ModuleTable } from "./imports.ts";
 import type { SourceFile } from "./problem.ts";
@@ -21,18 +22,30 @@ interface Draft extends Omit<Analysis, "awaitable"> {
   readonly source: TemplateSource;
   readonly code: string;
   readonly bindings: readonly Binding[];
+  readonly assets: ReadonlyMap<string, Asset>;
   readonly calls: readonly (CallSite & { readonly isAwaitable: boolean })[];
 }
 
+type AssetIndex = (asset: Asset) => number | undefined;
+
 /** One JavaScript function for each template. What is wrong is reported on their files. */
-export function compileTemplates(sources: readonly TemplateSource[], site: Surroundings, table: ModuleTable): string {
+export function compileTemplates(
+  sources: readonly TemplateSource[],
+  site: Surroundings,
+  table: ModuleTable,
+): { code: string; assets: Asset[] } {
   const drafts = sources.map((source) => draft(source, site, table));
   const waiting = spreadWaiting(drafts);
+  const assets = new Map(
+    drafts.flatMap((each) => [...each.assets.values()]).map((asset) => [asset.onDisk + asset.publicPath, asset]),
+  );
+  const indices = new Map([...assets.keys()].map((key, index) => [key, index]));
+  const indexOf = ({ onDisk, publicPath }: Asset): number | undefined => indices.get(onDisk + publicPath);
   const codeOf = (hasTypes: boolean): string =>
-    drafts.flatMap((each) => (each.hasTypes === hasTypes ? finish(each, site, waiting) : [])).join("\n\n");
+    drafts.flatMap((each) => (each.hasTypes === hasTypes ? finish(each, site, waiting, indexOf) : [])).join("\n\n");
   // One call erases the types of them all, as each takes a trip to esbuild's process.
   const typed = sources.some(({ file }) => file.problems.length > 0) ? "" : codeOf(true);
-  return `${codeOf(false)}\n\n${typed && eraseTypes(typed, site.prefix)}`;
+  return { code: `${codeOf(false)}\n\n${typed && eraseTypes(typed, site.prefix)}`, assets: [...assets.values()] };
 }
 
 function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): Draft {
@@ -43,9 +56,11 @@ function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): 
     analysis: { awaitable, ...analysis },
   } = readTemplate(file, path, site);
   const bindings = tree.imports.flatMap((span) => table.read(file, onDisk, span));
+  const isImported = bindings.some(({ local }) => local === "asset");
+  const assets = isImported ? new Map() : findAssets(file, analysis, { onDisk, root: table.root });
   const calls = out.calls.map((call) => ({ ...call, isAwaitable: awaitable.has(call.start) }));
   const edits = [...analysis.edits, ...out.dropped.map((span) => ({ ...span, text: "" }))];
-  return { ...analysis, edits, source, code: out.code, bindings, calls };
+  return { ...analysis, edits, source, code: out.code, bindings, assets, calls };
 }
 
 /** Makes each caller of a waiting partial wait too, so templates run in order. Gives the waiting partials' names. */
@@ -73,7 +88,12 @@ function spreadWaiting(drafts: readonly Draft[]): Set<string> {
   return names;
 }
 
-function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: ReadonlySet<string>): string {
+function finish(
+  each: Draft,
+  { prefix: $, functions }: Surroundings,
+  waiting: ReadonlySet<string>,
+  indexOf: AssetIndex,
+): string {
   const { source, awaits } = each;
   const waits = each.calls.flatMap(({ start, end, callee, isAwaitable }): Edit[] => {
     if (callee && !waiting.has(callee)) return [];
@@ -91,7 +111,7 @@ function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: Re
 
   // The author's code is in an inner block, and the names in scope are `var`, so any declaration can shadow them.
   return `${awaits ? "async " : ""}function ${name}(${parameters}) {${each.names.has("children") ? wait : ""}
-  let ${$}out = "", ${$}at = "1:1", ${$}value;${declarations(each, $)}
+  let ${$}out = "", ${$}at = "1:1", ${$}value;${declarations(each, $, indexOf)}
   try {
     if (${$}depth > ${DEEPEST}) throw new ${$}runtime.RecursionError();
     {${applyEdits(each.code, [...each.edits, ...waits])}
@@ -104,15 +124,29 @@ function finish(each: Draft, { prefix: $, functions }: Surroundings, waiting: Re
 }
 
 /** Only the names that a template uses are looked up, so it pays for no `URL` or `Headers` that it does not read. */
-function declarations({ names, bindings, source }: Draft, $: string): string {
+function declarations({ names, bindings, source, assets }: Draft, $: string, indexOf: AssetIndex): string {
   const holder = JSON.stringify(source.path);
-  const fromPage = ["vars", "request", "url", "locale", "localization", "href", "session", "response", "form", "t"];
+  const assetIndices = Object.fromEntries([...assets].map(([name, asset]) => [name, indexOf(asset)]));
+  const fromPage = [
+    "vars",
+    "request",
+    "url",
+    "locale",
+    "localization",
+    "href",
+    "session",
+    "response",
+    "form",
+    "t",
+    "nonce",
+  ];
   const values = new Map([
     ["attributes", `${$}attributes`],
     ["children", `${$}children && new ${$}runtime.Markup(${$}children)`],
     ...fromPage.map((name) => [name, `${$}page.${name}`] as const),
     ["links", `${$}page.links(${holder})`],
     ["partial", `${$}page.partial(${holder}, ${$}depth)`],
+    ["asset", `(name) => ${$}page.asset(${$}assets[${JSON.stringify(assetIndices)}[name]])`],
     ["raw", `${$}runtime.raw`],
     ["html", `${$}runtime.html`],
   ]);

@@ -1,9 +1,10 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import { onWorkerd } from "../base/runtime.ts";
 import { DeadlockError } from "./errors.ts";
 import { currentScope, runInScope, type Scope } from "./scope.ts";
 import { requireTask, type Task } from "./task.ts";
 import { signalOf, WaitingLine, type WaitOptions } from "./waiting.ts";
-import { extendRequest, onWorkerd } from "./workerd.ts";
+import { extendRequest } from "./workerd.ts";
 
 /** One owner's turn at a lock, from asking for it to letting it go. */
 export interface Claim {

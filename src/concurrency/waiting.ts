@@ -1,8 +1,9 @@
 import { Line, type Place } from "../base/line.ts";
 import { checkOption } from "../base/options.ts";
+import { onWorkerd } from "../base/runtime.ts";
 import { eventLoop, nothing, type Scheduler } from "./scheduler.ts";
 import { currentScope } from "./scope.ts";
-import { allowWaitAcrossRequests, onWorkerd } from "./workerd.ts";
+import { allowWaitAcrossRequests } from "./workerd.ts";
 
 export interface WaitOptions {
   /** Gives up the wait, which then rejects with the signal's reason. */

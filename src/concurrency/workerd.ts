@@ -6,8 +6,6 @@ interface WorkerdGlobals {
 const host = globalThis as WorkerdGlobals;
 const AN_HOUR = 3_600_000;
 
-export const onWorkerd: boolean = globalThis.navigator?.userAgent === "Cloudflare-Workers";
-
 /**
  * Keeps the current request running until the returned function is called. workerd drops the work of a request
  * that has answered or lost its visitor, and a lock or an item handed to that work would be gone for good.

@@ -1,4 +1,4 @@
-import type { HeaderEditor, HeaderRecord } from "../http/response.ts";
+import type { HeaderEditor, HeaderReader, HeaderRecord, WholeBody } from "../http/response.ts";
 
 /** Makes and opens iron seals with the format's default algorithms. `ttl` is in milliseconds. */
 export interface Iron {
@@ -15,6 +15,12 @@ export interface Host {
   respond?(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
   /** A copy of a response, with `change` made to the copy's headers. */
   amend?(response: Response, change: (headers: HeaderEditor) => void): Response;
+  /** The same with another body, in the place of one that has been read. */
+  replaceBody?(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response;
+  /** A response's headers, to be read alone. */
+  headersOf?(response: Response): HeaderReader;
+  /** The text or the bytes that a response was made from, if they are known and no one has touched its body. */
+  wholeBodyOf?(response: Response): WholeBody | undefined;
   /** The same request for another URL, or nothing to leave this one to the Fetch API. */
   moveRequest?(request: Request, url: string): Request | undefined;
   /** The platform's own `Request` for one that may be the server's lighter stand-in. Each call gives the same one. */

@@ -1,10 +1,13 @@
 import {
   amendCopy,
+  copyWithBody,
   createResponse,
   type HeaderEditor,
+  type HeaderReader,
   type HeaderRecord,
   hasNoBody,
   PLAIN_TEXT,
+  type WholeBody,
 } from "../http/response.ts";
 import { stateOf } from "./visit.ts";
 
@@ -31,4 +34,24 @@ export function respondWithText(request: Request, text: string, status: number, 
  */
 export function amend(request: Request, response: Response, change: (headers: HeaderEditor) => void): Response {
   return (stateOf(request).visit.host.amend ?? amendCopy)(response, change);
+}
+
+/** Like `amend`, with another body in the place of one that has been read. */
+export function withBody(
+  request: Request,
+  response: Response,
+  body: BodyInit,
+  change: (headers: HeaderEditor) => void,
+): Response {
+  return (stateOf(request).visit.host.replaceBody ?? copyWithBody)(response, body, change);
+}
+
+/** Saves building a `Headers` in order to read one. Names are given in lower case. */
+export function headersOf(request: Request, response: Response): HeaderReader {
+  return stateOf(request).visit.host.headersOf?.(response) ?? response.headers;
+}
+
+/** Saves making a stream of a body that is in memory. Gives nothing where the host does not know it to be. */
+export function wholeBodyOf(request: Request, response: Response): WholeBody | undefined {
+  return stateOf(request).visit.host.wholeBodyOf?.(response);
 }

@@ -4,6 +4,14 @@ export type HeaderRecord = Record<string, string>;
 /** The part of `Headers` with which our layers change a response. Names are given in lower case. */
 export type HeaderEditor = Pick<Headers, "get" | "has" | "set" | "append" | "delete" | "getSetCookie">;
 
+export type HeaderReader = Pick<Headers, "get" | "has">;
+
+export type WholeBody = string | Uint8Array | null;
+
+export function isWholeBody(body: unknown): body is WholeBody {
+  return body === null || typeof body === "string" || body instanceof Uint8Array;
+}
+
 /**
  * Knows a response by its shape. `instanceof` would miss those of the undici package, and every earlier one
  * once a package has replaced the global class.
@@ -73,6 +81,12 @@ export function amendCopy(response: Response, change: (headers: HeaderEditor) =>
   const copy = copyResponse(response);
   change(copy.headers);
   return copy;
+}
+
+export function copyWithBody(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response {
+  const headers = new Headers([...response.headers]);
+  change(headers);
+  return new Response(body, { status: response.status, statusText: response.statusText, headers });
 }
 
 /** Adds a name, or a list of them, to `Vary` and keeps the names that are there. */

@@ -25,6 +25,8 @@ export interface Scope {
   readonly session: () => Promise<Session>;
   readonly response: PageResponse;
   readonly form: Form;
+  readonly nonce: string | undefined;
+  readonly asset: (path: string) => string;
   readonly partial: (tag: string, attributes?: Readonly<Record<string, unknown>>) => Awaitable<Markup>;
   readonly raw: typeof raw;
   readonly html: typeof html;

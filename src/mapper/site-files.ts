@@ -1,9 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { listPages, MESSAGES } from "../compiler/compile.ts";
+import { readSettings } from "../builder/settings.ts";
 import { readSource } from "../compiler/decode.ts";
 import { declaresContent } from "../compiler/read.ts";
 import { Resolver } from "../compiler/resolve.ts";
+import { MESSAGES, Sources, templatePattern, withoutExtension } from "../compiler/sources.ts";
 import { hashOf } from "../disk/files.ts";
 import { folderOf, templateTypeOf } from "../layers/content/template.ts";
 import { messageTypes } from "./message-types.ts";
@@ -15,7 +16,7 @@ const DEEPEST_SITE = 3;
 export class SiteFiles {
   readonly folder: string;
   readonly resolver: Resolver;
-  /** The file of each template, by its path below the folder without `.xnode`. */
+  /** The file of each template, by its path below the folder without its extension. */
   readonly templates = new Map<string, string>();
   /** The file of each controller, by its folder. */
   readonly controllers = new Map<string, string>();
@@ -29,9 +30,10 @@ export class SiteFiles {
 
   constructor(folder: string) {
     this.folder = folder;
-    const found = listPages(folder);
+    const { found } = new Sources(folder);
+    const pattern = templatePattern(hasMarkdown(dirname(folder)));
     for (const { path, onDisk } of found) {
-      if (/\.xnode$/i.test(path)) this.templates.set(path.slice(0, -".xnode".length), onDisk);
+      if (pattern.test(path)) this.templates.set(withoutExtension(path), onDisk);
       if (/\/controller\.m?[jt]s$/.test(path)) this.controllers.set(folderOf(path), onDisk);
     }
     const messageFiles = found.filter(({ path }) => MESSAGES.test(path)).map(({ onDisk }) => onDisk);
@@ -68,6 +70,15 @@ export class SiteFiles {
 
   #readStamp(): string {
     return this.#stamped.map((path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs).join();
+  }
+}
+
+/** A `package.json` that cannot be read is for the build to report. */
+function hasMarkdown(root: string): boolean {
+  try {
+    return readSettings(root).markdown;
+  } catch {
+    return false;
   }
 }
 

@@ -1,11 +1,14 @@
 import { dirname, join, relative, sep } from "node:path";
+import { findAssets } from "../compiler/asset-calls.ts";
 import { parseImports } from "../compiler/imports.ts";
 import { SourceFile } from "../compiler/problem.ts";
 import { freePrefix, readTemplate } from "../compiler/read.ts";
+import { isMarkdown } from "../compiler/sources.ts";
 import type { Element, TemplateNode, Tree } from "../compiler/tree.ts";
-import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../layers/content/template.ts";
+import { contentPaths, folderOf, isPublic, partialPaths } from "../layers/content/template.ts";
 import { BodyWriter, type Callee } from "./body.ts";
 import { reportMisreadings } from "./misreadings.ts";
+import { registries } from "./registries.ts";
 import { salvage } from "./salvage.ts";
 import type { Scope } from "./scope.ts";
 import { foldersAbove, type SiteFiles } from "./site-files.ts";
@@ -17,9 +20,10 @@ export interface Transformed extends MappedOutput {
 }
 
 const SCOPE_MODULE = '"utopia-fetch/internal/scope"';
-const SHARED_NAMES = "children request url locale localization href links session response form partial raw html".split(
-  " ",
-) as (keyof Scope)[];
+const SHARED_NAMES =
+  "children request url locale localization href links session response form nonce asset partial raw html".split(
+    " ",
+  ) as (keyof Scope)[];
 
 const quote = JSON.stringify;
 
@@ -67,11 +71,14 @@ class TemplateMapper {
         .flatMap(({ specifiers }) => specifiers.map(({ local }) => local.name)),
     );
     const browserNames = reportMisreadings(file, read, imported);
+    if (!imported.has("asset"))
+      findAssets(file, read.analysis, { onDisk: this.#onDisk, root: dirname(this.#site.folder) });
 
     const callees = new Map(elementsIn(tree.children).map((element) => [element, this.#calleeOf(element)]));
 
+    const registration = `declare module ${SCOPE_MODULE} { ${registries(this.#path, this.#attributesType(), this.#site)} }`;
     // These come first, where no string or comment that the author has left open can swallow them.
-    out.hidden([...this.#imports(), ...this.#names(imported, browserNames), this.#registration()].join("\n"));
+    out.hidden([...this.#imports(), ...this.#names(imported, browserNames), registration].join("\n"));
     this.#signature(tree);
     for (const span of tree.imports) out.glue("\n").copy(span).glue("\n;");
     out.hidden("\nvoid async function () {");
@@ -108,6 +115,7 @@ class TemplateMapper {
       namespace === "content" ? contentPaths(this.#path, name) : partialPaths(folderOf(this.#path), name);
     const path = candidates.map((each) => this.#site.resolver.fileFor(each)).find(Boolean);
     const onDisk = path && this.#site.templates.get(path);
+    if (onDisk && isMarkdown(onDisk)) return undefined;
     if (onDisk) return { object: this.#importOf(onDisk), method: methodOf(path) };
     this.#missing.set(
       tag.start,
@@ -150,23 +158,6 @@ class TemplateMapper {
       ...browserNames.map((name) => [name, "any"] as const),
     ];
     return types.filter(([name]) => !imported.has(name)).map(([name, type]) => `declare const ${name}: ${type};`);
-  }
-
-  /** Tells `render` of this template. A site's first template also tells `t` of its messages. */
-  #registration(): string {
-    const { folder, templates, messages } = this.#site;
-    const stem = splitSuffix(this.#path)?.[0];
-    // Of a page and its translations, the one with no suffix counts.
-    const paths = stem && !templates.has(stem) ? [this.#path, stem] : [this.#path];
-    const names = paths
-      .flatMap((path) => [path, path.replace(/\/index$/, "/")])
-      .flatMap((path) => [path, ...foldersAbove(path).map((above) => path.slice(above.length))]);
-    const entry = `{ names: ${[...new Set(names)].map((name) => quote(name)).join(" | ")}; attributes: ${this.#attributesType()} }`;
-    const [first] = templates.keys();
-    const registries = [`interface TemplateRegistry { ${quote(this.#onDisk)}: ${entry} }`];
-    if (messages && first === this.#path)
-      registries.push(`interface MessageRegistry { ${quote(folder)}: ${messages} }`);
-    return `declare module ${SCOPE_MODULE} { ${registries.join(" ")} }`;
   }
 
   #attributesType(): string {

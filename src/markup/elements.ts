@@ -34,6 +34,13 @@ export const URL_LIST_ATTRIBUTES: ReadonlySet<string> = /* @__PURE__ */ words("i
 /** The attribute that spreads an object onto a tag. */
 export const SPREAD = "utopia:attributes";
 
+/** Whether a Content-Security-Policy asks a tag for a nonce. `attributeOf` gives `null` if it cannot tell. */
+export function takesNonce(name: string, attributeOf: (key: string) => string | undefined | null): boolean {
+  const lower = name.toLowerCase();
+  const loadsCode = lower === "link" && /\b(?:stylesheet|(?:module)?preload)\b/.test(attributeOf("rel") ?? "");
+  return lower === "script" || lower === "style" || loadsCode;
+}
+
 /** Whether a browser ignores the slash in `<name/>` and waits for an end tag. A name with a dash is a custom element. */
 export function needsEndTag(name: string): boolean {
   return CONTAINERS.has(name.toLowerCase()) || (name.includes("-") && !name.includes(":"));

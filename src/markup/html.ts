@@ -1,11 +1,12 @@
 import { MarkupError } from "./error.ts";
 import * as escapers from "./escape/index.ts";
-import { Markup } from "./markup.ts";
+import { Markup, ScriptedMarkup } from "./markup.ts";
 import { Placer } from "./places/index.ts";
 import type { Piece } from "./places/piece.ts";
 import { tokenize } from "./tokenizer.ts";
 
-type Step = string | ((values: readonly unknown[]) => string);
+/** Gives text; or several texts, between which a nonce goes. */
+type Step = string | ((values: readonly unknown[]) => string | readonly string[]);
 
 const HOLE = "#{}";
 
@@ -27,8 +28,19 @@ export function html(strings: TemplateStringsArray, ...values: unknown[]): Marku
     plans.set(strings, steps);
   }
   let written = "";
-  for (const step of steps) written += typeof step === "string" ? step : step(values);
-  return new Markup(written);
+  let parts: string[] | undefined;
+  for (const step of steps) {
+    const text = typeof step === "string" ? step : step(values);
+    if (typeof text === "string") written += text;
+    else {
+      parts ??= [];
+      for (const [index, part] of text.entries()) {
+        if (index > 0) parts.push(written);
+        written = index > 0 ? part : written + part;
+      }
+    }
+  }
+  return parts ? new ScriptedMarkup([...parts, written]) : new Markup(written);
 }
 
 function plan(strings: TemplateStringsArray): Step[] {
@@ -54,9 +66,28 @@ function plan(strings: TemplateStringsArray): Step[] {
 
 function stepOf(piece: Piece, indices: ReadonlyMap<number, number>): Step {
   if (typeof piece === "string") return piece;
+  if (piece.escaper === "nonceAttribute") return () => ["", ""];
   const escaper = ESCAPERS[piece.escaper] as (...parameters: unknown[]) => string;
   const positions = piece.holes.map(({ start }) => indices.get(start) ?? 0);
-  return (values) => escaper(...piece.constants, ...positions.map((position) => values[position]));
+  const write = (values: readonly unknown[]): string =>
+    escaper(...piece.constants, ...positions.map((position) => values[position]));
+  const [position = 0] = positions;
+  return piece.escaper === "text"
+    ? (values) => (hasScripts(values[position]) ? partsOf(values[position]) : write(values))
+    : write;
+}
+
+function hasScripts(value: unknown): boolean {
+  return value instanceof ScriptedMarkup || (Array.isArray(value) && value.some(hasScripts));
+}
+
+/** A value between tags, cut wherever a nonce goes. */
+function partsOf(value: unknown): readonly string[] {
+  if (value instanceof ScriptedMarkup) return value.parts;
+  if (!Array.isArray(value)) return [escapers.text(value)];
+  const parts = [""];
+  for (const [first, ...rest] of value.map(partsOf)) parts.push(`${parts.pop()}${first}`, ...rest);
+  return parts;
 }
 
 const ESCAPERS: typeof escapers = escapers;

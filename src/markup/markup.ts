@@ -15,6 +15,21 @@ export class Markup {
   }
 }
 
+/** Markup with a script or a style that its author wrote. As text it has no nonce; written to a response, it gets one. */
+export class ScriptedMarkup extends Markup {
+  /** The HTML, cut wherever a nonce goes. */
+  readonly parts: readonly string[];
+
+  constructor(parts: readonly string[]) {
+    super(parts.join(""));
+    this.parts = parts;
+  }
+
+  with(nonceAttribute: string): string {
+    return this.parts.join(nonceAttribute);
+  }
+}
+
 /** Text that its author vouches for in any place, where other `Markup` is safe only between tags. */
 export class Raw extends Markup {}
 

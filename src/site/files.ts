@@ -21,6 +21,8 @@ export interface StaticFile {
   readonly modified: number | undefined;
   /** Strong, with its quotes. */
   readonly etag: string;
+  /** Whether its path holds a hash of its content, so that it can be cached for ever. */
+  readonly immutable?: boolean;
   /** Where it lies on a disk, if it does: a folder, and a path below it with a leading `/`. */
   readonly stored?: { readonly root: string; readonly path: string };
   read(range: ByteRange, request: Request): Awaitable<FileBody>;
@@ -61,8 +63,9 @@ export function isHostSetting(path: string): boolean {
 }
 
 /** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
-export function isPageSource(path: string): boolean {
+export function isPageSource(path: string, markdown: boolean): boolean {
   const name = path.slice(path.lastIndexOf("/") + 1);
+  if (markdown && /\.md(?![a-z\d])/i.test(name)) return true;
   return (
     /\/[_.]/.test(path) || /^#|^(?:controller|links\.ya?ml)(?:\.|$)|\.(?:xnode|[cm]?tsx?)(?![a-z\d])|~$/i.test(name)
   );

@@ -14,6 +14,7 @@ export interface ManifestEntry {
   readonly hash: string;
   readonly size: number;
   readonly modified: number;
+  readonly immutable?: boolean;
   /** The size of each precompressed form, which is stored under the hash with that form's suffix. */
   readonly encoded?: Readonly<Partial<Record<Encoding, number>>>;
 }
@@ -29,12 +30,13 @@ export interface AssetStore {
 
 /** The files of a built site. Finding one, or missing, is one look-up. */
 export function manifestFiles(manifest: Manifest, store: AssetStore): FileSource {
-  function describe(path: string, name: string, size: number, modified: number): StaticFile {
+  function describe(path: string, name: string, size: number, { modified, immutable }: ManifestEntry): StaticFile {
     const stored = store.root === undefined ? undefined : { root: store.root, path: `/${name}` };
     return {
       path,
       size,
       modified,
+      immutable,
       etag: `"${name}"`,
       stored,
       read: (range, request) => store.read(name, size, range, request),
@@ -42,11 +44,12 @@ export function manifestFiles(manifest: Manifest, store: AssetStore): FileSource
   }
 
   const files = new Map<string, StaticFile>();
-  for (const [path, { hash, size, modified, encoded = {} }] of Object.entries(manifest)) {
+  for (const [path, entry] of Object.entries(manifest)) {
+    const { hash, size, encoded = {} } = entry;
     const form = (encoding: Encoding): StaticFile | undefined =>
-      encoded[encoding] ? describe(path, hash + ENCODING_SUFFIXES[encoding], encoded[encoding], modified) : undefined;
+      encoded[encoding] ? describe(path, hash + ENCODING_SUFFIXES[encoding], encoded[encoding], entry) : undefined;
     const forms = { br: form("br"), gzip: form("gzip") };
-    files.set(path, { ...describe(path, hash, size, modified), encoded: (encoding) => forms[encoding] });
+    files.set(path, { ...describe(path, hash, size, entry), encoded: (encoding) => forms[encoding] });
   }
   const atRoot = new Set(Object.keys(manifest).map((path) => path.split("/")[1]));
   return builtInSource({ find: (path) => files.get(path), hasAtRoot: (name) => atRoot.has(name) });

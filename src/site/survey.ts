@@ -13,14 +13,24 @@ export class Survey {
   readonly rendered: string[] = [];
   /** Whether a controller looked for a prefix in the path and found none. */
   missedPrefix = false;
+  /** Whether the answer is read apart from its headers, and should be the same each time. */
+  readonly isCopy: boolean;
+
+  constructor(isCopy: boolean) {
+    this.isCopy = isCopy;
+  }
 }
 
 export const SURVEY = new Slot<Survey>();
 
 /** Asks an app, and tells what its layers made of the request. */
-export async function askWithSurvey(app: App, request: Request): Promise<{ response: Response; survey: Survey }> {
+export async function askWithSurvey(
+  app: App,
+  request: Request,
+  isCopy = false,
+): Promise<{ response: Response; survey: Survey }> {
   beginVisit(request);
-  const survey = SURVEY.set(request, new Survey());
+  const survey = SURVEY.set(request, new Survey(isCopy));
   ERROR_LOG.set(request, survey.errors);
   try {
     return { response: await app.fetch(request), survey };

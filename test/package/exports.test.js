@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
-  ".": "compose content controller controllers createApp crossOriginGuard directoryIndex errorPages exceptions getLocalization getMessages getPlatform getSession getUrl getVars html integer localization mount moved raw redirects session staticFiles text upgradeWebSocket",
+  ".": "compose compress content controller controllers cors createApp crossOriginGuard directoryIndex errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getSession getUrl getVars html integer localization logger mount moved raw redirects securityHeaders session staticFiles text upgradeWebSocket",
   "./url":
     "Reference escapePath escapeSegment expandPath formatQuery joinPath parseQuery relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
   "./markup": "MarkupError parseMarkup",

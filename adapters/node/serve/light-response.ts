@@ -1,10 +1,16 @@
 import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
-import { borrowBody, copyResponse, type HeaderEditor, hasNoBody } from "../../../src/http/response.ts";
+import {
+  borrowBody,
+  copyResponse,
+  type HeaderEditor,
+  type HeaderReader,
+  hasNoBody,
+  isWholeBody,
+  type WholeBody,
+} from "../../../src/http/response.ts";
 import { isServersOwn, sendsBody } from "../send.ts";
 import { FieldEditor, fieldsOf, type HeaderFields, headersOf } from "./header-fields.ts";
-
-type WholeBody = string | Uint8Array | null;
 
 /**
  * A response that keeps its body and headers as they were given, so that they can go straight to the socket.
@@ -43,9 +49,23 @@ export class LightResponse {
     return copy as Response;
   }
 
+  static replaceBody(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response {
+    const fields = #body in response ? response.#currentFields() : fieldsOf(response.headers);
+    change(new FieldEditor(fields));
+    return new LightResponse(body, response.status, response.statusText, fields) as unknown as Response;
+  }
+
+  static headersOf(response: Response): HeaderReader {
+    return #body in response && !response.#headers ? new FieldEditor(response.#fields) : response.headers;
+  }
+
+  static wholeBodyOf(response: Response): WholeBody | undefined {
+    return #body in response && !response.#native && isWholeBody(response.#body) ? response.#body : undefined;
+  }
+
   /** Sends a light response whose body is in memory and untouched. Gives false, having sent nothing, for any other. */
   static write(response: Response, outgoing: ServerResponse): boolean {
-    if (!(#body in response) || response.#native || !isWhole(response.#body)) return false;
+    if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return false;
     const body = response.#body;
     const fields = response.#currentFields();
     for (const name in fields) if (isServersOwn(name, String(fields[name]))) delete fields[name];
@@ -81,7 +101,7 @@ export class LightResponse {
   }
 
   clone(): Response {
-    const isUntouched = !this.#native && isWhole(this.#body);
+    const isUntouched = !this.#native && isWholeBody(this.#body);
     const body = isUntouched ? this.#body : borrowBody(this.#toNative().clone());
     return new LightResponse(body, this.#status, this.#statusText, this.#currentFields()) as unknown as Response;
   }
@@ -136,8 +156,4 @@ export class LightResponse {
 
 function isSendable(status: number): boolean {
   return Number.isInteger(status) && status >= 200 && status <= 599;
-}
-
-function isWhole(body: BodyInit | null): body is WholeBody & (BodyInit | null) {
-  return body === null || typeof body === "string" || body instanceof Uint8Array;
 }

@@ -10,6 +10,9 @@ const IRON_OPTIONS = { ...Hapi.defaults, timestampSkewSec: 0 };
 export const nodeHost: Host = {
   respond: LightResponse.create,
   amend: LightResponse.amend,
+  replaceBody: LightResponse.replaceBody,
+  headersOf: LightResponse.headersOf,
+  wholeBodyOf: LightResponse.wholeBodyOf,
   nativeRequest,
   moveRequest(request, url) {
     const light = request instanceof LightRequest ? request.move(url) : undefined;

@@ -1,6 +1,6 @@
 import { Borrowed } from "../../../src/base/borrowed.ts";
 import type { Host } from "../../../src/core/host.ts";
-import { amendCopy, createResponse } from "../../../src/http/response.ts";
+import { amendCopy, copyWithBody, createResponse, isWholeBody } from "../../../src/http/response.ts";
 
 /** What a response of our own layers was made from, in a private field on it. A `WeakMap` would be slower. */
 class Source extends Borrowed {
@@ -34,6 +34,11 @@ export const sourceHost: Host = {
     const copy = new Response(body, { status: response.status, headers: response.headers });
     change(copy.headers);
     return Source.note(copy, body);
+  },
+  replaceBody: (response, body, change) => Source.note(copyWithBody(response, body, change), body),
+  wholeBodyOf(response) {
+    const body = Source.of(response);
+    return isWholeBody(body) && !response.bodyUsed ? body : undefined;
   },
 };
 

@@ -11,6 +11,7 @@ type OnLoad = (path: string) => void;
 const FIRST_WITHOUT_REGISTER = 25;
 
 let enabled = false;
+let listener: OnLoad | undefined;
 
 /**
  * Lets this thread `import` what `utopia build` would bundle. Deno and Bun keep their own rules. The first caller may
@@ -19,11 +20,17 @@ let enabled = false;
 export function enableLoader(onLoad?: OnLoad): void {
   if (enabled || "Deno" in globalThis || "Bun" in globalThis) return;
   enabled = true;
+  listener = onLoad;
   // Threads do not inherit hooks. Those of actors read this, and enable their own.
   setEnvironmentData("utopia-fetch/loader", true);
   process.setSourceMapsEnabled(true);
   if (Number.parseInt(process.versions.node, 10) >= FIRST_WITHOUT_REGISTER) hookThisThread(onLoad);
   else hookOnOwnThread(onLoad);
+}
+
+/** Tells that caller of a file which the site has read otherwise than by importing it. */
+export function noteLoaded(path: string): void {
+  listener?.(path);
 }
 
 function hookThisThread(onLoad: OnLoad | undefined): void {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { Mistake } from "../../base/mistake.ts";
 import { listFiles } from "../../builder/assets.ts";
+import { hashedPathsOf } from "../../builder/client-source.ts";
 import { readSettings } from "../../builder/settings.ts";
 import { isFile } from "../../compiler/folder.ts";
 import { HOST_SETTINGS } from "../../site/files.ts";
@@ -37,13 +38,11 @@ export async function run(parameters: string[]): Promise<number> {
 
   const folder = new ExportFolder(out);
   try {
-    const exporter = new Exporter(await outline(root), folder, new URL(given).origin, !values.origin);
-    const files = Object.values(listFiles(root, readSettings(root).components)).flat();
+    const site = await outline(root);
+    const exporter = new Exporter(site, folder, new URL(given).origin, !values.origin);
+    const files = Object.values(listFiles(root, readSettings(root))).flat();
     await withProgress((report) =>
-      exporter.run(
-        files.map(({ path }) => escapePath(path)),
-        report,
-      ),
+      exporter.run([...files.map(({ path }) => path), ...hashedPathsOf(site.site.public)].map(escapePath), report),
     );
     // These are not served, but are meant for the host of the copy.
     for (const path of ["/.nojekyll", ...HOST_SETTINGS]) {

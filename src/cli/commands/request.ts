@@ -25,15 +25,18 @@ export async function run(parameters: string[]): Promise<number> {
   const { values, positionals } = readParameters(parameters, OPTIONS, 1);
   if (!positionals[0]) throw new Mistake("Give a path: utopia request /welcome");
   const request = requestFor(positionals[0], values.method, values.header ?? [], values.data);
+  // What the site logs must not end up in the response that is printed.
+  const { log } = console;
+  console.log = console.error;
   const app = await loadApp(enterSite(values.dir), { mode: "production" });
   const { status, headers, body } = await app.fetch(request);
 
   const lines = [...headers].map(([name, value]) => `${name}: ${value}`);
-  console.log([`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`, ...lines, ""].join("\n"));
+  log([`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`, ...lines, ""].join("\n"));
   for await (const chunk of body ?? []) {
     if (!process.stdout.write(chunk)) await once(process.stdout, "drain").catch(() => process.exit(0));
   }
-  if (process.stdout.isTTY) console.log();
+  if (process.stdout.isTTY) log();
   return status >= 500 ? 1 : 0;
 }
 

@@ -1,3 +1,6 @@
+import { join } from "node:path";
+import { readSettings } from "../../builder/settings.ts";
+import { isFile } from "../../compiler/folder.ts";
 import { ROUTES } from "../../layers/controllers/route.ts";
 import type { Site } from "../../site/site.ts";
 import { readParameters } from "../command.ts";
@@ -12,9 +15,9 @@ they run. Each is also listed as folder/**, as it may answer for anything in its
 leaves out what extractPrefix takes.`;
 
 export async function run(parameters: string[]): Promise<number> {
-  const { site, routes, redirects, moved, localization } = await outline(
-    enterSite(readParameters(parameters, {}, 1).positionals[0]),
-  );
+  const root = enterSite(readParameters(parameters, {}, 1).positionals[0]);
+  const { site, routes, redirects, moved, localization } = await outline(root);
+  const { markdown } = readSettings(root);
   const controllersOf = (path: string): string =>
     Array.from(`${path.replace(/\/$/, "")}/`.matchAll(/\//g), (slash) => `${path}/`.slice(0, slash.index + 1))
       .filter((folder) => folder in site.controllers)
@@ -23,7 +26,8 @@ export async function run(parameters: string[]): Promise<number> {
 
   const rows = [
     ...routes.map(({ path, template, hasPlainFile, locales }) => {
-      const file = `pages${template}${hasPlainFile ? "" : `.${locales[0]}`}.xnode`;
+      const stem = `pages${template}${hasPlainFile ? "" : `.${locales[0]}`}`;
+      const file = markdown && isFile(join(root, `${stem}.md`)) ? `${stem}.md` : `${stem}.xnode`;
       const spoken =
         hasPlainFile &&
         locales.length === 1 &&

@@ -111,6 +111,7 @@ export class Crawler {
     const { response, survey } = await askWithSurvey(
       this.#app,
       new Request(url, { headers: { accept: "text/html,*/*" } }),
+      true,
     );
     const { status, headers } = response;
     const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();

@@ -1,5 +1,5 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
-import { getUrl, nativeRequest } from "../../core/visit.ts";
+import { getUrl, nativeRequest, stateOf } from "../../core/visit.ts";
 import { readPath } from "../../http/path.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
@@ -9,11 +9,13 @@ import type { Localization } from "../../site/locale.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { visitorSitePath } from "../../site/location.ts";
 import { translatorOf } from "../../site/messages.ts";
+import { useNonce } from "../../site/nonce.ts";
 import type { PageResponse } from "../../site/page.ts";
 import { getVars, pageResponseOf } from "../../site/page.ts";
 import { getSession, type Session } from "../../site/session.ts";
 import type { Site } from "../../site/site.ts";
 import type { Translate } from "../../site/types.ts";
+import { escapePath } from "../../url/escape.ts";
 import { expandPath } from "../../url/path.ts";
 import { type Href, hrefFor } from "./href.ts";
 import type { Library, Version } from "./library.ts";
@@ -77,6 +79,16 @@ export class Page {
 
   get address(): string {
     return visitorSitePath(this.#request);
+  }
+
+  /** A policy is sent with HTML alone. */
+  get nonce(): string | undefined {
+    return this.format === "html" ? useNonce(this.#request) : undefined;
+  }
+
+  /** The URL of a hashed file, which is the same in every locale. */
+  asset(path: string): string {
+    return stateOf(this.#request).base + escapePath(path);
   }
 
   get form(): Form {

@@ -1,7 +1,9 @@
 import { amend, respond, respondWithText } from "../../core/respond.ts";
 import { bestOffer } from "../../http/accept.ts";
 import { addVary, type HeaderRecord, isResponse, mergeHeaders, plainText } from "../../http/response.ts";
-import { Markup } from "../../markup/markup.ts";
+import { nonceAttribute } from "../../markup/escape/text.ts";
+import { Markup, ScriptedMarkup } from "../../markup/markup.ts";
+import { useNonce } from "../../site/nonce.ts";
 import { PAGE_RESPONSE } from "../../site/page.ts";
 import { isFields } from "../../url/fields.ts";
 
@@ -29,12 +31,12 @@ export function success(
 
 /** The response for `fail(status, message)`. */
 export function failure(request: Request, message: unknown, status: number): Response {
-  const value = message instanceof Error ? String(message) : (message ?? "");
+  const value = message instanceof Error ? String(message) : withNonce(request, message ?? "");
   return write(request, encode(value), status, usualType(value));
 }
 
 function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, given: unknown, status: number): Response {
-  const value = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
+  const value = given instanceof ArrayBuffer ? new Uint8Array(given) : withNonce(request, given);
   const usual = usualType(value);
   if (encoders.size === 0) return write(request, encode(value), status, usual);
 
@@ -44,6 +46,10 @@ function negotiate(request: Request, encoders: ReadonlyMap<string, Encoder>, giv
     ? write(request, (encoders.get(type) ?? encode)(value), status, type)
     : plainText(406, `Not Acceptable: ask for ${offers.join(" or ")}.`);
   return amend(request, response, (headers) => addVary(headers, "Accept"));
+}
+
+function withNonce(request: Request, value: unknown): unknown {
+  return value instanceof ScriptedMarkup ? new Markup(value.with(nonceAttribute({ nonce: useNonce(request) }))) : value;
 }
 
 function usualType(value: unknown): string {

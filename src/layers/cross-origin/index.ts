@@ -1,12 +1,16 @@
-import { checkNames, checkOption } from "../../base/options.ts";
+import { checkNames, checkOption, checkOrigin, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { pathOf } from "../../core/visit.ts";
+import { readPath, startsWith } from "../../http/path.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { plainText } from "../../http/response.ts";
 
 export interface CrossOriginGuardOptions {
   /** Other origins that may send unsafe requests, such as `https://admin.example.com`. Default: none. */
   trusted?: readonly string[];
+  /** Folders that any origin may post to, such as an API's or a webhook's. They must not rely on cookies. Default: none. */
+  ignore?: readonly string[];
 }
 
 /**
@@ -17,10 +21,15 @@ export interface CrossOriginGuardOptions {
  * crossOriginGuard({ trusted: ["https://checkout.example.com"] });
  */
 export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
-  checkNames(options, "crossOriginGuard", ["trusted"]);
-  const { trusted = [] } = options;
+  checkNames(options, "crossOriginGuard", ["trusted", "ignore"]);
+  const { trusted = [], ignore = [] } = options;
   checkOption(Array.isArray(trusted), "crossOriginGuard", "trusted must be a list of origins.");
-  const origins = new Set(trusted.map(readOrigin));
+  const origins = new Set(trusted.map((origin) => checkOrigin(origin, "crossOriginGuard", "trusted")));
+  checkOption(Array.isArray(ignore), "crossOriginGuard", 'ignore must be a list such as ["/api/"].');
+  const ignored = ignore.map((folder) => {
+    checkSitePath(folder, "crossOriginGuard", "each folder in ignore");
+    return readPath(folder).segments;
+  });
 
   function isAllowed({ headers, url }: Request): boolean {
     const origin = headers.get("origin");
@@ -36,16 +45,7 @@ export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
 
   return builtIn((request, next) => {
     if (isGetOrHead(request) || request.method === "OPTIONS" || isAllowed(request)) return next(request);
+    if (ignored.some((folder) => startsWith(pathOf(request), folder))) return next(request);
     return plainText(403, "Forbidden: the request came from another origin.");
   });
-}
-
-function readOrigin(text: string): string {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  checkOption(
-    url && url.href === `${url.origin}/` && !text.includes("*"),
-    "crossOriginGuard",
-    `trusted holds ${JSON.stringify(text)}. Write a scheme and a host, with no path or wildcard: "https://example.com".`,
-  );
-  return url.origin;
 }

@@ -20,6 +20,8 @@ import { chooseEncoding, send } from "./send.ts";
 
 export type { StaticFilesOptions };
 
+const FOR_EVER = "public, max-age=31536000, immutable";
+
 /**
  * Serves files, with validators, ranges, precompressed forms and translations (`terms.de.txt`).
  * What it has no file for goes on to `next`.
@@ -37,7 +39,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     if (!type) return undefined;
     checkSpelling(request);
     const headers: HeaderRecord = { "content-type": type };
-    const caching = typeof cacheControl === "function" ? cacheControl(file) : cacheControl;
+    const caching = file.immutable ? FOR_EVER : typeof cacheControl === "function" ? cacheControl(file) : cacheControl;
     if (caching) headers["cache-control"] = caching;
     if (locale) headers["content-language"] = locale;
     if (!sendfile || !file.stored) {

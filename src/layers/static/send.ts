@@ -1,15 +1,12 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
-import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
+import { onWorkerd } from "../../base/runtime.ts";
+import { FINALIZER } from "../../core/app.ts";
 import { respond } from "../../core/respond.ts";
-import { weightOf } from "../../http/accept.ts";
 import type { HeaderRecord } from "../../http/response.ts";
+import { acceptedEncodings } from "../../site/encodings.ts";
 import type { Encoding, StaticFile } from "../../site/files.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
 import { readRange } from "./range.ts";
-
-const ENCODINGS: readonly Encoding[] = ["br", "gzip"];
-
-const accepted = new BoundedCache<readonly Encoding[]>(64);
 
 /** Saves formatting a date on each request. */
 const dates = new WeakMap<StaticFile, string>();
@@ -19,25 +16,21 @@ export function chooseEncoding(request: Request, file: StaticFile, headers: Head
   if (!file.encoded?.("br") && !file.encoded?.("gzip")) return file;
   headers.vary = "Accept-Encoding";
 
-  // Cloudflare replaces the header, and keeps the client's own beside the request.
-  const { cf } = request as { cf?: { clientAcceptEncoding?: string } };
-  for (const encoding of acceptedEncodings(cf?.clientAcceptEncoding ?? request.headers.get("accept-encoding") ?? "")) {
+  for (const encoding of acceptedEncodings(request)) {
     const encoded = file.encoded(encoding);
     if (!encoded || request.headers.has("range")) continue;
     headers["content-encoding"] = encoding;
+    if (onWorkerd) FINALIZER.set(request, (response) => keptEncoded(response, encoded, encoding));
     return encoded;
   }
   return file;
 }
 
-/** The encodings that a client likes no less than none, its favourite first. */
-function acceptedEncodings(header: string): readonly Encoding[] {
-  const known = accepted.get(header);
-  if (known) return known;
-  const least = Math.max(Number.MIN_VALUE, weightOf(header, "identity"));
-  const liked = ENCODINGS.filter((encoding) => weightOf(header, encoding) >= least);
-  liked.sort((first, second) => weightOf(header, second) - weightOf(header, first));
-  return header.length > LONGEST_CACHED_HEADER ? liked : accepted.set(header, liked);
+/** Workers would compress the file again, if a layer has put its body in a new response and so lost the note not to. */
+function keptEncoded(response: Response, file: StaticFile, encoding: Encoding): Response {
+  const { status, statusText, headers, body } = response;
+  const isOurs = headers.get("content-encoding") === encoding && (headers.get("etag") ?? file.etag).endsWith(file.etag);
+  return isOurs ? new Response(body, { status, statusText, headers, encodeBody: "manual" } as ResponseInit) : response;
 }
 
 /** Answers a GET or HEAD with a file, a part of it, or what its preconditions call for. */

@@ -10,5 +10,5 @@ export {
 export { jsonValue, scriptString, scriptValue } from "./script.ts";
 export { spread } from "./spread.ts";
 export { styleString, styleValue, styleValueWithStrings, wholeStyle } from "./style.ts";
-export { cdata, leadingText, plainText, rawOnly, text } from "./text.ts";
+export { cdata, leadingText, nonceAttribute, plainText, rawOnly, text } from "./text.ts";
 export { url, urlFields, urlPath, urlQuery, wholeUrl } from "./url.ts";

@@ -1,10 +1,13 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
-import { Markup, Raw, stringOf } from "../markup.ts";
+import { Markup, Raw, ScriptedMarkup, stringOf } from "../markup.ts";
 import { CDATA_CLOSE, CDATA_OPEN, CDATA_SPLIT, type Format } from "../tokens.ts";
 
-/** Stands in for text that is not there yet. */
+/** What a value may need of the page that it is written to. */
 export interface Deferrer {
+  /** Gives a stand-in for text that is not there yet. */
   defer(text: Awaitable<string>): string;
+  /** For the scripts and styles that an author has written, if the page has a policy that asks for one. */
+  readonly nonce?: string | undefined;
 }
 
 /** The page that is being written, whose format may not be that of the template at hand. */
@@ -57,10 +60,16 @@ export function text(value: unknown, deferrer?: Deferrer): string {
 
 function otherText(value: unknown, deferrer: Deferrer | undefined): string {
   if (typeof value === "number") return `${value}`;
-  if (value instanceof Markup) return value.toString();
+  if (value instanceof Markup)
+    return value instanceof ScriptedMarkup ? value.with(nonceAttribute(deferrer)) : value.toString();
   if (Array.isArray(value)) return value.map((item) => text(item, deferrer)).join("");
   if (value instanceof Promise && deferrer) return deferrer.defer(value.then((settled) => text(settled, deferrer)));
   return escapeHtml(stringOf(value));
+}
+
+export function nonceAttribute(output: Pick<Deferrer, "nonce"> | undefined): string {
+  const nonce = output?.nonce;
+  return nonce ? ` nonce="${nonce}"` : "";
 }
 
 /** Straight after `<pre>` or `<textarea>`, where a browser drops one line feed. */

@@ -1,5 +1,5 @@
 import { type AttributeKind, kindOf } from "../attribute-kind.ts";
-import { SPREAD } from "../elements.ts";
+import { SPREAD, takesNonce } from "../elements.ts";
 import { QUOTE_IN_ATTRIBUTE } from "../escape/style.ts";
 import { booleanEscaper, wholeEscaper } from "../escape/whole.ts";
 import type { Attribute, Format, Hole, Tag } from "../tokens.ts";
@@ -53,6 +53,11 @@ export function constantAttribute(tag: Tag, key: string, read: Reader): string |
   if (!found.value) return "";
   const text = read(found.value.start, found.value.end);
   return found.value.holes.length > 0 || text.includes("&") ? null : text.trim().toLowerCase();
+}
+
+export function needsNonce(tag: Tag, read: Reader): boolean {
+  const takesOne = tag.type === "open" && takesNonce(tag.name, (key) => constantAttribute(tag, key, read));
+  return takesOne && !tag.attributes.some((each) => keyOf(each, read) === "nonce");
 }
 
 /** A `utopia:attributes` that is repeated, or is not one hole. */

@@ -10,7 +10,7 @@ import {
   type Tag,
   type Token,
 } from "../tokens.ts";
-import { constantAttribute, findMisspread, MISSPREAD, placeAttribute } from "./attribute.ts";
+import { constantAttribute, findMisspread, MISSPREAD, needsNonce, placeAttribute } from "./attribute.ts";
 import { closeEntity, type Piece, partsOf, type Reader, refuse, weave, write } from "./piece.ts";
 import { ScriptPlace } from "./script.ts";
 import { StylePlace } from "./style.ts";
@@ -18,6 +18,8 @@ import { StylePlace } from "./style.ts";
 const JAVASCRIPT = /^(?:|module|(?:text|application)\/(?:javascript|ecmascript))(?:;|$)/;
 const JSON_TYPE = /^(?:importmap|speculationrules|(?:text|application)\/(?:.*\+)?json)(?:;|$)/;
 const TAG_NAME_MEND = 'Choose between whole tags with a condition, or use partial(tag). For a "<" in text, write &lt;.';
+
+const NONCE: Piece = { escaper: "nonceAttribute", constants: [], holes: [] };
 
 /** Chooses how each hole is escaped. Give it every token that is written out, in the order of the source. */
 export class Placer {
@@ -132,6 +134,7 @@ export class Placer {
     const getsEndTag = tag.type === "open" && tag.selfClosing && !tag.foreign && needsEndTag(tag.name);
     return [
       ...weave(name, (hole) => refuse(hole, "in a tag's name", TAG_NAME_MEND)),
+      ...(needsNonce(tag, read) ? [NONCE] : []),
       ...tag.attributes.flatMap((attribute) => placeAttribute(tag, attribute, read, this.#format)),
       getsEndTag ? `></${tag.name}>` : ending,
     ];

@@ -1,3 +1,4 @@
+import { concatenate } from "../../../base/bytes.ts";
 import { BodyError } from "./error.ts";
 import type { Meter } from "./limits.ts";
 
@@ -36,23 +37,13 @@ export async function readBytes(request: Request, { size, meter, wantsStart }: R
       meter(value);
     }
     if (isTooLarge) throw refusal();
-    return join(chunks);
+    return concatenate(chunks);
   } catch (error) {
-    if (error instanceof BodyError && wantsStart) error.received = join(chunks);
+    if (error instanceof BodyError && wantsStart) error.received = concatenate(chunks);
     throw error;
   } finally {
     clearTimeout(timer);
     // Cancelling would close the connection before the refusal is sent.
     reader?.releaseLock();
   }
-}
-
-function join(chunks: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
 }

@@ -1,0 +1,1 @@
+export const onWorkerd: boolean = globalThis.navigator?.userAgent === "Cloudflare-Workers";

@@ -1,0 +1,139 @@
+// The files that templates name with `asset()`, under names that hold a hash of their content.
+import { basename, join, relative, sep } from "node:path";
+import { type BuildOptions, type BuildResult, build, type Loader, type Plugin } from "esbuild";
+import { mimes } from "mrmime";
+import type { Asset } from "../compiler/asset-calls.ts";
+import { isFile } from "../compiler/folder.ts";
+import { fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
+import { extensionAt } from "../layers/static/media-types.ts";
+import { isHidden } from "../site/files.ts";
+import type { Mode } from "../site/site.ts";
+import { hashFile } from "./assets.ts";
+import { bundlerError } from "./bundler-error.ts";
+
+export interface ClientFiles {
+  /** For each asset, its path in `site.public`. */
+  readonly paths: readonly string[];
+  /** What the bundler made, by path. */
+  readonly made: ReadonlyMap<string, Uint8Array>;
+  /** The file of `public/` that each other path stands for. */
+  readonly aliases: ReadonlyMap<string, Asset>;
+}
+
+export interface ClientJob {
+  readonly root: string;
+  readonly mode: Mode;
+  /** Is told of each file that was read. */
+  onInput?(path: string): void;
+}
+
+const FOLDER = "_assets";
+const MEDIA = [
+  ...Object.keys(mimes).filter((extension) => /^(?:image|font|audio|video)\//.test(mimes[extension] ?? "")),
+  "ico",
+  "eot",
+  "cur",
+];
+
+/** Throws `SiteError` with what is wrong in all of them. */
+export async function makeClientFiles(assets: readonly Asset[], job: ClientJob): Promise<ClientFiles> {
+  const made = new Map<string, Uint8Array>();
+  const aliases = new Map<string, Asset>();
+  const problems: Problem[] = [];
+
+  async function pathFor(asset: Asset): Promise<string> {
+    const { onDisk, publicPath } = asset;
+    job.onInput?.(onDisk);
+    if (publicPath === undefined) return bundleEntry(onDisk, job, made);
+    // It stays in its folder, where the relative URLs in it still lead to its neighbours.
+    const dot = extensionAt(publicPath);
+    const path = `${publicPath.slice(0, dot)}-${(await hashFile(onDisk)).slice(0, 10)}${publicPath.slice(dot)}`;
+    aliases.set(path, asset);
+    return path;
+  }
+  function noteProblems(error: unknown): string {
+    if (!(error instanceof SiteError)) throw error;
+    problems.push(...error.problems);
+    return "";
+  }
+
+  const paths = await Promise.all(assets.map((asset) => pathFor(asset).catch(noteProblems)));
+  if (problems.length > 0) throw new SiteError(problems);
+  return { paths, made, aliases };
+}
+
+async function bundleEntry(entry: string, job: ClientJob, made: Map<string, Uint8Array>): Promise<string> {
+  const { root } = job;
+  const isStyle = entry.endsWith(".css");
+  const options = optionsFor(entry, isStyle, job);
+  const asModule = await build({ ...options, format: "esm" }).catch((error: unknown) => {
+    throw bundlerError(error, root);
+  });
+  const { outputFiles = [], metafile } = (!isStyle && (await asClassicScript(asModule, options))) || asModule;
+  for (const input of Object.keys(metafile?.inputs ?? {})) job.onInput?.(join(root, input));
+
+  const [name = "", main] = Object.entries(metafile?.outputs ?? {}).find(([, { entryPoint }]) => entryPoint) ?? [];
+  if (main?.cssBundle) {
+    const message =
+      "It imports a style sheet, which no page would load. Link that with an asset() of its own, or use @import in one.";
+    throw new SiteError([fileProblem(relative(root, entry), message)]);
+  }
+  for (const { path, contents } of outputFiles) made.set(`/${FOLDER}/${basename(path).normalize()}`, contents);
+  return `/${FOLDER}/${basename(name).normalize()}`;
+}
+
+/** A script that needs nothing of a module's is wrapped in a function, so that it works with `type="module"` or without. */
+async function asClassicScript({ metafile }: BuildResult, options: BuildOptions): Promise<BuildResult | undefined> {
+  const outputs = Object.values(metafile?.outputs ?? {});
+  if (
+    outputs.some(
+      ({ exports, imports }) => exports.length > 0 || imports.some(({ kind }) => kind === "import-statement"),
+    )
+  )
+    return undefined;
+  // This fails at a top-level await, and at import.meta.
+  return build({ ...options, format: "iife", logOverride: { "empty-import-meta": "error" } }).catch(() => undefined);
+}
+
+function optionsFor(entry: string, isStyle: boolean, { root, mode }: ClientJob): BuildOptions {
+  // A script would resolve a file's relative URL from the page, so it gets the content instead.
+  const loader: Loader = isStyle ? "file" : "dataurl";
+  return {
+    entryPoints: [entry],
+    absWorkingDir: root,
+    outdir: join(root, FOLDER),
+    entryNames: "[name]-[hash]",
+    assetNames: "[name]-[hash]",
+    loader: Object.fromEntries(
+      MEDIA.filter((extension) => extension !== "ts" && extension !== "mts").map((extension) => [
+        `.${extension}`,
+        loader,
+      ]),
+    ),
+    plugins: [publicFilesPlugin(root)],
+    platform: "browser",
+    target: "es2022",
+    define: { "process.env.NODE_ENV": JSON.stringify(mode) },
+    bundle: true,
+    minify: mode !== "development",
+    sourcemap: "linked",
+    metafile: true,
+    write: false,
+    logLevel: "silent",
+  };
+}
+
+/** In a style sheet, a path that starts with `/` is a site path. If it names a file of `public/`, that is taken in. */
+function publicFilesPlugin(root: string): Plugin {
+  return {
+    name: "public files",
+    setup({ onResolve }) {
+      onResolve({ filter: /^\/[^/]/ }, ({ path, kind }) => {
+        if (kind !== "url-token" && kind !== "import-rule") return undefined;
+        const [, name = "", suffix] = /^([^?#]*)(.*)$/s.exec(path) ?? [];
+        const onDisk = join(root, "public", name.replaceAll("/", sep));
+        return !isHidden(name) && isFile(onDisk) ? { path: onDisk, suffix } : { path, external: true };
+      });
+    },
+  };
+}

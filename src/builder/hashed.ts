@@ -1,0 +1,50 @@
+// A page of the release before may still be open, or on its way. So a build keeps that release's hashed files too.
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { Manifest } from "../site/manifest.ts";
+import type { AssetWriter } from "./assets.ts";
+import type { ClientFiles } from "./client.ts";
+
+/** The file of `dist` that lists them. */
+const RECORD = "hashed.json";
+
+interface Generations {
+  readonly current: Manifest;
+  readonly previous: Manifest;
+}
+
+/** Stores a build's hashed files, and gives their manifest with those of the release before. */
+export async function storeHashed(
+  { made, aliases }: ClientFiles,
+  assets: AssetWriter,
+  out: string,
+  dist: string,
+): Promise<Manifest> {
+  const scratch = join(out, ".made");
+  const files = [...aliases].map(([path, { onDisk }]) => ({ path, onDisk, isOutside: false }));
+  for (const [path, bytes] of made) {
+    mkdirSync(scratch, { recursive: true });
+    writeFileSync(join(scratch, basename(path)), bytes);
+    files.push({ path, onDisk: join(scratch, basename(path)), isOutside: false });
+  }
+  const stored = Object.entries(await assets.write(files, () => {}));
+  rmSync(scratch, { recursive: true, force: true });
+  const current = Object.fromEntries(stored.map(([path, entry]) => [path, { ...entry, immutable: true }]));
+
+  const before = readRecord(join(dist, RECORD));
+  // A build that changes none of them is no new release.
+  const namesOf = (manifest: Manifest): string => Object.keys(manifest).sort().join("\0");
+  const earlier = namesOf(before.current) === namesOf(current) ? before.previous : before.current;
+  const previous = Object.fromEntries(Object.entries(earlier).filter(([, entry]) => assets.keep(entry)));
+  if (stored.length > 0 || existsSync(join(dist, RECORD)))
+    writeFileSync(join(out, RECORD), JSON.stringify({ current, previous }));
+  return { ...previous, ...current };
+}
+
+function readRecord(path: string): Generations {
+  try {
+    return { current: {}, previous: {}, ...JSON.parse(readFileSync(path, "utf8")) };
+  } catch {
+    return { current: {}, previous: {} };
+  }
+}

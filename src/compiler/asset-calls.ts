@@ -1,0 +1,68 @@
+import { realpathSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { isHidden, isHostSetting } from "../site/files.ts";
+import type { Analysis } from "./analyze.ts";
+import { isFile } from "./folder.ts";
+import type { SourceFile } from "./problem.ts";
+
+/** A file that a template names with `asset()`. */
+export interface Asset {
+  readonly onDisk: string;
+  /** Its path in `public/`. Nothing for a script or a style sheet that is to be bundled. */
+  readonly publicPath: string | undefined;
+}
+
+/** Where a template is: its file, and its site's folder. */
+export interface Origin {
+  readonly onDisk: string;
+  readonly root: string;
+}
+
+const BUNDLED = /\.(?:m?[jt]s|[jt]sx|css)$/;
+const SERVER_CODE = /^pages\/(?:.*\/)?controller\.\w+$|^app\.\w+$/;
+
+/** The files that a template's calls of `asset` name, by what was typed. What is wrong is reported on the file. */
+export function findAssets(
+  file: SourceFile,
+  { names, bound, assetUses }: Pick<Analysis, "names" | "bound" | "assetUses">,
+  origin: Origin,
+): Map<string, Asset> {
+  const assets = new Map<string, Asset>();
+  if (!names.has("asset") || bound.has("asset")) return assets;
+  for (const { offset, name } of assetUses) {
+    const found =
+      name === undefined
+        ? 'asset() must be called with a path in quotes, as the build has to find the file: asset("./app.ts").'
+        : locate(name, origin);
+    if (typeof found === "string") file.report(offset, found);
+    else assets.set(name ?? "", found);
+  }
+  return assets;
+}
+
+/** Gives the problem, if there is one. */
+function locate(name: string, { onDisk: template, root }: Origin): Asset | string {
+  if (name.startsWith("/")) {
+    const folder = join(root, "public");
+    const onDisk = join(folder, name);
+    const isServed =
+      !isHidden(name) &&
+      !isHostSetting(name) &&
+      isFile(onDisk) &&
+      realpathSync(onDisk).startsWith(realpathSync(folder) + sep);
+    return isServed
+      ? { onDisk, publicPath: name.replace(/\/+/g, "/").normalize() }
+      : `There is no file public${name} that is served.`;
+  }
+  if (!/^\.\.?\//.test(name))
+    return `Start "${name}" with / for a file of public/, or with ./ for a script or a style sheet to bundle.`;
+  if (!BUNDLED.test(name))
+    return `"${name}" is no script or style sheet. Put it in public/, and name it from there with a /.`;
+  const onDisk = resolve(dirname(template), name);
+  if (!isFile(onDisk)) return `There is no file "${name}". The path starts from the template's own folder.`;
+  const isServerCode =
+    onDisk.startsWith(root + sep) && SERVER_CODE.test(onDisk.slice(root.length + 1).replaceAll(sep, "/"));
+  return isServerCode
+    ? `"${name}" is the server's code, which visitors must not get.`
+    : { onDisk, publicPath: undefined };
+}

@@ -1,0 +1,79 @@
+import { checkNames, checkOption, checkOrigin } from "../../base/options.ts";
+
+export interface CorsOptions {
+  /** Whose scripts may read the responses: `"*"`, a list such as `["https://app.example.com"]`, or a test. */
+  origins: "*" | readonly string[] | ((origin: string) => boolean);
+  /** Whether they may do so with the visitor's cookies. Default: false. */
+  credentials?: boolean;
+  /** Default: GET, HEAD, POST, PUT, PATCH and DELETE. */
+  methods?: readonly string[];
+  /** The request headers that they may set. Default: any. */
+  headers?: readonly string[];
+  /** The response headers that they may read, beyond the few that are always open. Default: none. */
+  expose?: readonly string[];
+  /** For how many seconds a browser may keep the answer to a preflight. Default: its own, which is 5. */
+  maxAge?: number;
+}
+
+/** Lists are joined as their headers have them. */
+export interface CorsSettings {
+  /** Nothing, if any origin is allowed. */
+  readonly allows: ((origin: string) => boolean) | undefined;
+  readonly credentials: boolean;
+  readonly methods: string;
+  /** Nothing, if any header is allowed. */
+  readonly headers: string | undefined;
+  readonly expose: string;
+  readonly maxAge: number | undefined;
+}
+
+const OWNER = "cors";
+const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
+
+export function resolveOptions(options: CorsOptions): CorsSettings {
+  checkNames(options, OWNER, ["origins", "credentials", "methods", "headers", "expose", "maxAge"]);
+  const { origins, credentials = false, methods = METHODS, headers, expose = [], maxAge } = options;
+  checkOption(typeof credentials === "boolean", OWNER, "credentials must be true or false.");
+  checkOption(
+    maxAge === undefined || (Number.isInteger(maxAge) && maxAge >= 0),
+    OWNER,
+    "maxAge must be a whole number of seconds.",
+  );
+  for (const [name, list] of Object.entries({ origins, methods, headers, expose })) {
+    const hasWildcard = [list].flat().includes("*");
+    checkOption(
+      !(credentials && hasWildcard),
+      OWNER,
+      `with credentials, a browser does not take "*" in ${name} for any. List them.`,
+    );
+  }
+
+  const allowedHeaders = headers && joinTokens("headers", headers);
+  return {
+    allows: originTest(origins),
+    credentials,
+    methods: joinTokens("methods", methods).toUpperCase(),
+    // To a browser, "*" does not cover Authorization.
+    headers: headers?.includes("*") ? undefined : allowedHeaders,
+    expose: joinTokens("expose", expose),
+    maxAge,
+  };
+}
+
+function originTest(origins: CorsOptions["origins"]): CorsSettings["allows"] {
+  if (typeof origins === "function") return origins;
+  checkOption(
+    origins === "*" || Array.isArray(origins),
+    OWNER,
+    'origins must be "*", a list of origins, or a function.',
+  );
+  if (origins.includes("*")) return undefined;
+  const allowed = new Set([...origins].map((origin) => checkOrigin(origin, OWNER, "origins")));
+  return (origin) => allowed.has(origin);
+}
+
+function joinTokens(option: string, list: readonly string[]): string {
+  const isValid = Array.isArray(list) && list.every((token) => /^[\w!#$%&'*+.^`|~-]+$/.test(token));
+  checkOption(isValid, OWNER, `${option} must be a list of names, one in each string.`);
+  return list.join(", ");
+}

@@ -1,0 +1,30 @@
+import { Markup } from "../../markup/markup.ts";
+
+export interface ServerEvent {
+  /** Text and `html` are sent as they are, and anything else as JSON. */
+  readonly data: unknown;
+  /** The name that a client listens for. Default: `message`. */
+  readonly event?: string;
+  /** What a client sends as `Last-Event-ID` when it connects again. */
+  readonly id?: string | number;
+  /** How many milliseconds a client waits before it does. */
+  readonly retry?: number;
+}
+
+export function formatEvent(given: ServerEvent): string {
+  if (typeof given !== "object" || given === null) throw new TypeError("eventStream: an event is an object, { data }.");
+  const { data, event, id, retry } = given;
+  if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0)) {
+    throw new TypeError("eventStream: retry must be a whole number of milliseconds.");
+  }
+  const text = typeof data === "string" || data instanceof Markup ? String(data) : JSON.stringify(data);
+  const lines = text?.split(/\r\n?|\n/).map((line) => `data: ${line}\n`) ?? [];
+  return `${field("event", event)}${field("id", id)}${field("retry", retry)}${lines.join("")}\n`;
+}
+
+function field(name: string, value: string | number | undefined): string {
+  if (value === undefined) return "";
+  if (/[\0\r\n]/.test(String(value)))
+    throw new TypeError(`eventStream: an event's ${name} cannot hold a line break or a NUL.`);
+  return `${name}: ${value}\n`;
+}

@@ -1,0 +1,54 @@
+import { checkOption } from "../../base/options.ts";
+
+/** Sources by directive. `null` takes one of the default directives out, and `[]` gives one that has no value. */
+export type Directives = Readonly<Record<string, string | readonly string[] | null>>;
+
+const OWNER = "securityHeaders";
+
+/** It confines code and framing. Images, fonts and connections may come from anywhere, as they do without a policy. */
+const STRICT: Directives = {
+  "script-src": "'strict-dynamic'",
+  "style-src": "'self'",
+  // A style attribute can have no nonce.
+  "style-src-attr": "'unsafe-inline'",
+  "object-src": "'none'",
+  "base-uri": "'self'",
+  "frame-ancestors": "'self'",
+};
+
+const TAKES_NONCE = /^(?:script|style)-src(?:-elem)?$/;
+const KEYWORD = /^(?:self|none|strict-dynamic|(?:wasm-)?unsafe-\w+|sha\d+-.*)$/;
+
+/** The policy's text, cut wherever the nonce goes. */
+export function policyParts(given: Directives): string[] {
+  checkOption(
+    typeof given === "object" && given,
+    OWNER,
+    `csp must be directives by name, such as { "img-src": "'self'" }, or false.`,
+  );
+  const directives = new Map(Object.entries({ ...STRICT, ...given }).map(([name, value]) => [nameOf(name), value]));
+  const texts = [...directives].flatMap(([name, value]) => {
+    if (value === null) return [];
+    const sources = sourcesOf(name, value);
+    // Beside a nonce, a browser takes no notice of 'unsafe-inline'.
+    const needsNonce = TAKES_NONCE.test(name) && !sources.some((source) => /^'(?:none|unsafe-inline)'$/.test(source));
+    return [name, ...(needsNonce ? ["'nonce-\n'"] : []), ...sources].join(" ");
+  });
+  return texts.join("; ").split("\n");
+}
+
+/** `imgSrc` is `img-src`. */
+function nameOf(key: string): string {
+  checkOption(/^[a-z][a-z-]*$/i.test(key), OWNER, `csp has ${JSON.stringify(key)}, which is no directive's name.`);
+  return key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+function sourcesOf(name: string, value: string | readonly string[]): string[] {
+  const list = [value].flat();
+  const isValid = list.every((each) => typeof each === "string" && /^[ -~]*$/.test(each) && !/[;,]/.test(each));
+  checkOption(isValid, OWNER, `csp's ${name} must be sources, in ASCII and with no ";" or ",".`);
+  const sources = list.flatMap((each) => each.split(" ")).filter(Boolean);
+  const bare = sources.find((source) => KEYWORD.test(source));
+  checkOption(!bare, OWNER, `csp's ${name} has ${bare}, which would be a host's name. Write "'${bare}'".`);
+  return sources;
+}
