@@ -1,4 +1,5 @@
 import {
+  compress,
   content,
   controllers,
   createApp,
@@ -9,12 +10,15 @@ import {
   moved,
   redirects,
   type Site,
+  securityHeaders,
   session,
   staticFiles,
 } from "utopia-fetch";
 
 export default (site: Site) =>
   createApp(
+    securityHeaders(),
+    compress(),
     exceptions({ page: "/errors/exception" }),
     localization({ locales: ["en", "de", "ja"], ignore: ["/_static/", "/api/"] }),
     staticFiles(site.public, { cacheControl: "public, max-age=7200" }),

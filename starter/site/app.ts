@@ -1,17 +1,23 @@
 import {
+  compress,
   content,
   controllers,
   createApp,
   crossOriginGuard,
   errorPages,
   exceptions,
+  logger,
   type Site,
+  securityHeaders,
   session,
   staticFiles,
 } from "utopia-fetch";
 
 export default (site: Site) =>
   createApp(
+    logger(),
+    securityHeaders(),
+    compress(),
     exceptions({ page: "/errors/exception" }),
     staticFiles(site.public),
     errorPages({ 404: "/errors/not-found" }),

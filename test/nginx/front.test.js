@@ -6,9 +6,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import cors from "cors";
 import helmet from "helmet";
-import { controller, createApp, session, staticFiles, upgradeWebSocket } from "utopia-fetch";
+import { compress, controller, createApp, eventStream, session, staticFiles, upgradeWebSocket } from "utopia-fetch";
 import { diskFiles, fromNode, serve } from "utopia-fetch/node";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { openTab } from "../browser/tab.js";
 import { serving } from "../cli/command.js";
 import { CSS, createRemote, SITE } from "../cli/remote.js";
 import { openWebSocket } from "../runtimes/client.js";
@@ -120,3 +121,20 @@ test("a quiet WebSocket outlasts nginx's own time limit", async () => {
   socket.send("still here");
   await expect.poll(() => messages).toEqual(["still here"]);
 });
+
+test("an EventSource behind nginx gets an event before the next is made", async () => {
+  const events = async function* (signal) {
+    yield { data: "first" };
+    await once(signal, "abort");
+  };
+  const answer = (request) =>
+    request.url.endsWith("/events")
+      ? eventStream(request, events)
+      : new Response("<p>", { headers: { "content-type": "text/html" } });
+  const { front } = await behindNginx(() => [compress(), answer]);
+  const tab = await openTab();
+  await tab.goto(`http://127.0.0.1:${front}/`);
+  const listen = () =>
+    new Promise((resolve) => new EventSource("/events").addEventListener("message", ({ data }) => resolve(data)));
+  expect(await tab.evaluate(listen)).toBe("first");
+}, 60_000);

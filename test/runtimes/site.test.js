@@ -15,7 +15,7 @@ const copy = folderWith();
 // The example, with a little more in it, built and then copied away from its source.
 beforeAll(async () => {
   const site = writeFiles(copyOfExample(), {
-    "package.json": '{ "utopia": { "components": { "widget": "lib" } } }',
+    "package.json": '{ "utopia": { "markdown": true, "components": { "widget": "lib" } } }',
     "node_modules/widget/lib/widget.js": "export {};",
     "public/_static/large.bin": LARGE,
     "public/_static/empty.txt": "",

@@ -12,3 +12,6 @@ guestbook.ja: { title: ゲストブック }
 members: { order: 4 }
 members.de: { title: Mitglieder }
 members.ja: { title: メンバー }
+
+feed.rss: { display: false }
+sitemap.xml: { display: false }

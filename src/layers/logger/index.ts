@@ -1,4 +1,4 @@
-import { attempt, isPromise } from "../../base/awaitable.ts";
+import { andThen, attempt, isPromise } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
@@ -7,7 +7,7 @@ import { getPlatform } from "../../core/platform.ts";
 import { stateOf } from "../../core/visit.ts";
 import { pathnameOf } from "../../http/path.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
-import { onEveryAnswer } from "../../site/every-answer.ts";
+import { HOST_STATUS, onEveryAnswer } from "../../site/every-answer.ts";
 import { SURVEY } from "../../site/survey.ts";
 import { escapeSegment } from "../../url/escape.ts";
 
@@ -50,7 +50,8 @@ export function logger(options: LoggerOptions = {}): Layer {
     if (ASKED_FOR_ERROR_PAGE.get(request) || (write === writeLine && SURVEY.get(request))) return next(request);
     const started = performance.now();
     return onEveryAnswer(request, next, (response) => {
-      log(request, response.status, performance.now() - started);
+      const logWith = (status: number): void => log(request, status, performance.now() - started);
+      andThen(HOST_STATUS.get(request)?.() ?? response.status, logWith);
       return response;
     });
   });

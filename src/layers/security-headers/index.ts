@@ -3,7 +3,7 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend } from "../../core/respond.ts";
 import type { HeaderEditor } from "../../http/response.ts";
-import { onEveryAnswer } from "../../site/every-answer.ts";
+import { HOST_STATUS, onEveryAnswer } from "../../site/every-answer.ts";
 import { NONCE, type Nonce, newNonce } from "../../site/nonce.ts";
 import { SURVEY } from "../../site/survey.ts";
 import { type Directives, policyParts } from "./policy.ts";
@@ -39,8 +39,7 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
     if (!choosesFraming) setUnlessSet(headers, "x-frame-options", "SAMEORIGIN");
     if (request.url.startsWith("https:")) setUnlessSet(headers, "strict-transport-security", `max-age=${A_YEAR}`);
     // A browser would lay the policy of a 304 over that of the page it has kept, whose nonce is the earlier one.
-    if (!policy || status === 304 || !/^(?:text\/html|application\/xhtml)/i.test(headers.get("content-type") ?? ""))
-      return;
+    if (!policy || status === 304 || !mayBeHtml(request, headers)) return;
     setUnlessSet(headers, policyHeader, policy.join(nonce.value));
     // In a shared cache, the nonce would be known to whoever asks next.
     if (nonce.isUsed) setUnlessSet(headers, "cache-control", "private");
@@ -54,6 +53,14 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
       amend(request, response, (headers) => protect(request, response.status, headers, nonce)),
     );
   });
+}
+
+/** What a host's later handler will send is not known. */
+function mayBeHtml(request: Request, headers: HeaderEditor): boolean {
+  return (
+    /^(?:text\/html|application\/xhtml)/i.test(headers.get("content-type") ?? "") ||
+    HOST_STATUS.get(request) !== undefined
+  );
 }
 
 function setUnlessSet(headers: HeaderEditor, name: string, value: string): void {
