@@ -5,6 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSite } from "../../dist/src/builder/index.js";
 import { HERE, ROUNDS, SECONDS } from "./measure.js";
+import * as compression from "./parts/compression.js";
 import * as concurrency from "./parts/concurrency.js";
 import * as dev from "./parts/dev.js";
 import * as growth from "./parts/growth.js";
@@ -15,7 +16,7 @@ import * as types from "./parts/types.js";
 
 const parts = Object.assign(
   {},
-  ...[throughput, growth, linear, memory, concurrency, dev, types].map((each) => each.parts),
+  ...[throughput, growth, linear, memory, compression, concurrency, dev, types].map((each) => each.parts),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));

@@ -83,6 +83,21 @@ async function growth(scratch) {
   }
 }
 
+async function markdown(scratch) {
+  const text = "## A heading\n\nSome *words* of text, and [a link](/page).\n\n- One\n- Two\n\n".repeat(25);
+  const [small, large] = [1000, 10_000].map((size) => {
+    const site = growSite(join(scratch, `posts-${size}`), 0);
+    write(join(site, "package.json"), '{ "type": "module", "utopia": { "markdown": true } }');
+    for (let post = 0; post < size; post++)
+      write(join(site, `pages/blog/post-${post}.md`), `---\ntitle: Post ${post}\n---\n${text}`);
+    return timeBuild(site).seconds;
+  });
+  verdict(
+    `1,000 Markdown posts build in ${small.toFixed(1)} s, and 10,000 in ${large.toFixed(1)} s: ${(large / small).toFixed(1)} ×; linear is 10`,
+    large / small <= 11,
+  );
+}
+
 async function compile(scratch) {
   const row =
     '<?js if (vars.a) { ?><a href="/a/#{vars.id}" title="#{vars.b}">#{vars.c}</a><content:x n="#{1}"/><?js } // note ?>';
@@ -122,4 +137,4 @@ async function sizes() {
   verdict(`an app with only redirects is ${small.toFixed(2)} KB gzipped; the target is 4`, small < 4);
 }
 
-export const parts = { growth, compile, sizes };
+export const parts = { growth, markdown, compile, sizes };

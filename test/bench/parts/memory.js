@@ -5,6 +5,7 @@ import { Agent, get, request } from "node:http";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { createGunzip } from "node:zlib";
 import { load, memoryOf, start, verdict, whole } from "../measure.js";
 
 const GIGABYTE = 1024 ** 3;
@@ -60,6 +61,20 @@ async function download(server) {
     assert.equal(size, GIGABYTE);
   });
   verdict(`a 1 GB download to a slow client adds ${whole(added)} MB; the target is 100`, added < 100);
+}
+
+async function compressed(server) {
+  const added = await addedMemory(server, async () => {
+    const [response] = await once(
+      get(`${server.url}/compressed`, { headers: { "accept-encoding": "gzip" } }),
+      "response",
+    );
+    await sleep(3000);
+    let size = 0;
+    for await (const chunk of response.pipe(createGunzip())) size += chunk.length;
+    assert.equal(size, GIGABYTE / 4);
+  });
+  verdict(`256 MB through compress to a client that pauses adds ${whole(added)} MB; the target is 100`, added < 100);
 }
 
 async function upload(server) {
@@ -130,5 +145,5 @@ async function connections(server, statistics) {
 }
 
 export const parts = Object.fromEntries(
-  [download, upload, variety, connections].map((part) => [part.name, withServer(part)]),
+  [download, compressed, upload, variety, connections].map((part) => [part.name, withServer(part)]),
 );
