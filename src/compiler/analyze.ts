@@ -1,9 +1,19 @@
-import type { AnyNode, Node, Statement } from "acorn";
+import type { AnyNode, Node, Program, Statement } from "acorn";
 import { base, type RecursiveVisitors, recursive } from "acorn-walk";
+import type { Span } from "../markup/tokens.ts";
 import { reasonOf } from "./code.ts";
-import type { Edit } from "./edits.ts";
+import { findComparisons, findTypeArguments } from "./comparisons.ts";
+import { applyEdits, type Edit } from "./edits.ts";
 import type { SourceFile } from "./problem.ts";
-import { ambiguousBracket, BASE_WITH_TYPES, lessThan, NOT_ERASABLE, offsetOf, parseEither } from "./typescript.ts";
+import {
+  BASE_WITH_TYPES,
+  lessThan,
+  NOT_ERASABLE,
+  offsetOf,
+  parseEither,
+  parseTypeScript,
+  withoutTypes,
+} from "./typescript.ts";
 import type { CodeWriter } from "./writer.ts";
 
 /** What a template's code does, which only parsing all of it together can tell. */
@@ -15,8 +25,10 @@ export interface Analysis {
   readonly names: Map<string, number>;
   /** Every variable that it declares or assigns. */
   readonly bound: Set<string>;
-  /** Where in the template a `<` stands that TypeScript would take for the start of type arguments. */
-  readonly comparisons: number[];
+  /** Every variable that it asks the `typeof`. */
+  readonly probed: Set<string>;
+  /** In a template with types, where in the generated code a `<` was kept from starting type arguments. */
+  readonly comparisons: Set<number>;
   /** Each use of `asset`, with its argument if it is a call with one string. */
   readonly assetUses: { readonly offset: number; readonly name: string | undefined }[];
   /** Where the calls start that stand outside the author's own functions, and so could be awaited. */
@@ -39,12 +51,13 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     hasTypes: false,
     names: new Map(),
     bound: new Set(),
-    comparisons: [],
+    probed: new Set(),
+    comparisons: new Set(),
     assetUses: [],
     awaitable: new Set(),
     edits: [],
   };
-  const code = `${HEAD}${out.code}\n}`;
+  const code = asFunction(out);
   const assetNames = new WeakMap<Node, string>();
   const startOf = (node: Node): number => node.start - HEAD.length;
   const report = (node: Node, message: string): void => file.report(out.sourceOffset(startOf(node)), message);
@@ -63,14 +76,22 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
   const writesWhileWaiting = (node: AnyNode): boolean =>
     "async" in node && node.async && out.code.slice(startOf(node), node.end - HEAD.length).includes(`${$}out`);
 
-  function keepAsComparison(bracket: number, end: number): void {
-    const start = bracket - HEAD.length;
-    analysis.comparisons.push(out.sourceOffset(start));
-    if (!analysis.hasTypes) return;
-    analysis.edits.push({ start, end: start + 1, text: lessThan($) });
-    // What was parsed as types is not walked.
-    for (const name of code.slice(bracket, end).match(/[\w$]+/g) ?? [])
-      analysis.names.set(name, out.sourceOffset(start));
+  function holeAt(offset: number): Span | undefined {
+    const copy = out.copyAt(offset - HEAD.length);
+    return copy && !copy.isStatements ? { start: copy.start + HEAD.length, end: copy.end + HEAD.length } : undefined;
+  }
+
+  /** Gives the program as it will run. */
+  function keepComparisons(program: Program): Program {
+    const offsets = findComparisons(program, code, holeAt);
+    for (const offset of offsets) {
+      const start = offset - HEAD.length;
+      analysis.comparisons.add(start);
+      analysis.edits.push({ start, end: start + 1, text: lessThan($) });
+    }
+    // Another operator of the same length leaves everything in its place, and starts no type arguments.
+    const edits = offsets.map((start) => ({ start, end: start + 1, text: "%" }));
+    return (edits.length > 0 && parseTypeScript(applyEdits(code, edits))) || program;
   }
 
   const noImport = (node: Node): void =>
@@ -87,20 +108,9 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
       if (node.type === "Identifier") analysis.bound.add(node.name);
       base.Pattern?.(node, place, visit);
     },
-    BinaryExpression(node, place, visit) {
-      const { left, operator, right } = node;
-      const looksLikeCall =
-        operator === ">" &&
-        left.type === "BinaryExpression" &&
-        left.operator === "<" &&
-        /^\s*>\s*\(/.test(code.slice(left.end, right.start));
-      if (looksLikeCall) keepAsComparison(code.indexOf("<", left.left.end), node.end);
-      base.BinaryExpression?.(node, place, visit);
-    },
-    Expression(node, place, visit) {
-      const bracket = ambiguousBracket(node, code);
-      if (bracket !== undefined) keepAsComparison(bracket, node.end);
-      visit(node, place);
+    UnaryExpression(node, place, visit) {
+      if (node.operator === "typeof" && node.argument.type === "Identifier") analysis.probed.add(node.argument.name);
+      base.UnaryExpression?.(node, place, visit);
     },
     ...Object.fromEntries(
       Object.entries(NOT_ERASABLE).map(([type, what]) => [
@@ -115,15 +125,20 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
       analysis.awaits ||= !place.inFunction;
       visit(node.argument, place);
     },
+    VariableDeclaration(node, place, visit) {
+      analysis.awaits ||= node.kind === "await using" && !place.inFunction;
+      base.VariableDeclaration?.(node, place, visit);
+    },
     ForOfStatement(node, place, visit) {
       analysis.awaits ||= node.await && !place.inFunction;
       base.ForOfStatement?.(node, place, visit);
     },
     CallExpression(node, place, visit) {
-      const name = node.arguments.length === 1 ? stringIn(node.arguments[0]) : undefined;
-      if (name !== undefined) assetNames.set(node.callee, name);
+      const given = node.arguments.map(withoutTypes);
+      const name = given.length === 1 ? stringIn(given[0]) : undefined;
+      if (name !== undefined) assetNames.set(withoutTypes(node.callee), name);
       if (!place.inFunction) analysis.awaitable.add(startOf(node));
-      for (const callback of node.arguments.filter(writesWhileWaiting)) {
+      for (const callback of given.filter(writesWhileWaiting)) {
         report(
           callback,
           "Async callbacks run at once, so their markup would be mixed up. Use for…of, or return html`…`.",
@@ -148,7 +163,7 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
   let body: AnyNode | undefined;
   try {
     const { result, hasTypes } = parseEither((parser, options) => parser.parse(code, options));
-    const [declaration] = result.body;
+    const [declaration] = (hasTypes ? keepComparisons(result) : result).body;
     analysis.isParsed = true;
     analysis.hasTypes = hasTypes;
     body = declaration?.type === "FunctionDeclaration" ? declaration.body : undefined;
@@ -159,6 +174,20 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
   if (body)
     recursive(body, { inFunction: false, inChildren: false }, visitors, BASE_WITH_TYPES as RecursiveVisitors<Place>);
   return analysis;
+}
+
+/** Where in the template TypeScript reads type arguments, and the code runs as comparisons. It parses the code again. */
+export function findMisreadCalls(out: CodeWriter, { hasTypes, comparisons }: Analysis): number[] {
+  const mayHaveAny = out.copies.some(({ start, end }) => out.code.slice(start, end).includes("<"));
+  const program = mayHaveAny ? parseTypeScript(asFunction(out)) : undefined;
+  return (program ? findTypeArguments(program).lists : [])
+    .map(({ start }) => start - HEAD.length)
+    .filter((start) => !hasTypes || comparisons.has(start))
+    .map((start) => out.sourceOffset(start));
+}
+
+function asFunction({ code }: CodeWriter): string {
+  return `${HEAD}${code}\n}`;
 }
 
 function stringIn(node: AnyNode | undefined): string | undefined {

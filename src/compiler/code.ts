@@ -1,7 +1,8 @@
-import { Parser } from "acorn";
+import { Parser, type Token } from "acorn";
 import { MarkupError } from "../markup/error.ts";
 import type { Dialect, Format } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
+import { spellingOf } from "./spelling.ts";
 import { JAVASCRIPT, offsetOf, parseEither } from "./typescript.ts";
 
 /** A bracket in a `<?js … ?>` block. A block may open one that a later block closes. */
@@ -13,10 +14,29 @@ export interface Bracket {
 const INSTRUCTION = /<\?(js|import|attributes|r)(?![\w:.-])/iy;
 const HOLE_END = /(?:\s|\/\*.*?\*\/|\/\/[^\n]*\n)*\}/sy;
 
-/** In a block, a line comment ends at `?>` too. */
+/** Acorn's types leave this method out. */
+const { getToken } = Parser.prototype as Parser & { getToken(): Token };
+
 class BlockParser extends Parser {
   declare pos: number;
+  declare lastTokStart: number;
+  declare lastTokEnd: number;
+  declare exprAllowed: boolean;
 
+  /** After TypeScript's `a!`, a `/` divides. After JavaScript's `!`, it starts a regular expression. */
+  getToken(): Token {
+    const followsValue = !this.exprAllowed;
+    const token = getToken.call(this);
+    const isPostfix =
+      followsValue &&
+      this.input.slice(token.start, token.end) === "!" &&
+      !/^(?:await|yield|of)$/.test(this.input.slice(this.lastTokStart, this.lastTokEnd)) &&
+      !/[\r\n\u2028\u2029]/.test(this.input.slice(this.lastTokEnd, token.start));
+    if (isPostfix) this.exprAllowed = false;
+    return token;
+  }
+
+  /** In a block, a line comment ends at `?>` too. */
   skipLineComment(): void {
     const end = /[\r\n\u2028\u2029]|\?>|$/g;
     end.lastIndex = this.pos;
@@ -49,8 +69,7 @@ export class CodeScanner implements Dialect {
         const node = parser.parseExpressionAt(rest, 0, { ...options, preserveParens: true });
         HOLE_END.lastIndex = node.end;
         if (!HOLE_END.test(rest)) throw Object.assign(new SyntaxError('Expected "}"'), { pos: node.end });
-        const isRaw = node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === "raw";
-        if (isRaw) this.rawHoles.add(start);
+        if (spellingOf(node) === "raw()") this.rawHoles.add(start);
         return code + HOLE_END.lastIndex;
       }).result;
     } catch (error) {

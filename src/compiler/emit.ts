@@ -1,13 +1,13 @@
 import type { Piece, Write } from "../markup/places/piece.ts";
 import type { Format, Hole } from "../markup/tokens.ts";
 import type { SourceFile } from "./problem.ts";
+import { isPartOfUrl } from "./spelling.ts";
 import type { Element, Output, Statements, TemplateNode } from "./tree.ts";
 import { CodeWriter } from "./writer.ts";
 
 /** No text may stand before these, so white space between two blocks is dropped there. */
 const CONTINUES_STATEMENT = /^(?:else|catch|finally|case|default)\b/;
 const LEADING_COMMENTS = /^(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/)*/;
-const PART_OF_URL = /^#\{\s*url\.(?:pathname|search|hash)\s*\}$/;
 const NEED_PAGE: readonly Write["escaper"][] = ["text", "leadingText", "plainText", "cdata"];
 
 /** Writes the statements of one template. Each name that it makes starts with `$`, a prefix that no template holds. */
@@ -71,7 +71,7 @@ export class Emitter {
 
   /** The same for a hole in a URL. A part of `url` is a string like any other, so only its spelling tells that it is encoded. */
   holeInUrl(hole: Hole): void {
-    const isEncoded = PART_OF_URL.test(this.file.text.slice(hole.start, hole.end));
+    const isEncoded = isPartOfUrl(this.file.text.slice(hole.start + 2, hole.end - 1));
     if (isEncoded) this.out.add(`${this.$}runtime.encodedPart(`);
     this.hole(hole);
     if (isEncoded) this.out.add(")");

@@ -1,3 +1,4 @@
+import type { TransformFailure } from "esbuild";
 import { folderOf, splitSuffix } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
 import type { Analysis } from "./analyze.ts";
@@ -41,11 +42,26 @@ export function compileTemplates(
   );
   const indices = new Map([...assets.keys()].map((key, index) => [key, index]));
   const indexOf = ({ onDisk, publicPath }: Asset): number | undefined => indices.get(onDisk + publicPath);
-  const codeOf = (hasTypes: boolean): string =>
-    drafts.flatMap((each) => (each.hasTypes === hasTypes ? finish(each, site, waiting, indexOf) : [])).join("\n\n");
-  // One call erases the types of them all, as each takes a trip to esbuild's process.
-  const typed = sources.some(({ file }) => file.problems.length > 0) ? "" : codeOf(true);
-  return { code: `${codeOf(false)}\n\n${typed && eraseTypes(typed, site.prefix)}`, assets: [...assets.values()] };
+  const codeOf = (each: Draft): string => finish(each, site, waiting, indexOf);
+  const plain = drafts.filter(({ hasTypes }) => !hasTypes).map(codeOf);
+  const isSound = sources.every(({ file }) => file.problems.length === 0);
+  const typed = drafts.filter(({ hasTypes }) => hasTypes && isSound);
+  return { code: [...plain, eraseAll(typed, codeOf, site.prefix)].join("\n\n"), assets: [...assets.values()] };
+}
+
+/** One call erases the types of them all, as each takes a trip to esbuild's process. If it fails, each has its own. */
+function eraseAll(drafts: readonly Draft[], codeOf: (each: Draft) => string, prefix: string): string {
+  const [first] = drafts;
+  if (!first) return "";
+  try {
+    return eraseTypes(drafts.map(codeOf).join("\n\n"), prefix);
+  } catch (error) {
+    const reason = (error as Partial<TransformFailure>).errors?.[0]?.text;
+    if (!reason) throw error;
+    if (drafts.length > 1) return drafts.map((each) => eraseAll([each], codeOf, prefix)).join("\n\n");
+    first.source.file.report(0, `This template's types cannot be erased: ${reason}. Put that code in a module.`);
+    return "";
+  }
 }
 
 function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): Draft {

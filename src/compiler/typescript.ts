@@ -1,10 +1,14 @@
 // Templates may hold erasable TypeScript. It is tried only on code that is not JavaScript, which so keeps its meaning.
 import { tsPlugin } from "@sveltejs/acorn-typescript";
-import { type AnyNode, type Node, type Options, Parser } from "acorn";
+import { type AnyNode, type Node, type Options, Parser, type Program } from "acorn";
 import { base, type RecursiveVisitors } from "acorn-walk";
 import { transformSync } from "esbuild";
 
 export const JAVASCRIPT: Options = { ecmaVersion: "latest", sourceType: "module" };
+
+/** `using` is newer, and so goes the way of TypeScript, to be rewritten. */
+const RUNS_AS_WRITTEN: Options = { ...JAVASCRIPT, ecmaVersion: 2025 };
+const TYPESCRIPT: Options = { ...JAVASCRIPT, locations: true };
 
 const TypeScriptParser = Parser.extend(tsPlugin());
 
@@ -34,13 +38,22 @@ export function parseEither<Result>(parse: (parser: typeof Parser, options: Opti
   hasTypes: boolean;
 } {
   try {
-    return { result: parse(Parser, JAVASCRIPT), hasTypes: false };
+    return { result: parse(Parser, RUNS_AS_WRITTEN), hasTypes: false };
   } catch (asJavaScript) {
     try {
-      return { result: parse(TypeScriptParser, { ...JAVASCRIPT, locations: true }), hasTypes: true };
+      return { result: parse(TypeScriptParser, TYPESCRIPT), hasTypes: true };
     } catch (asTypeScript) {
       throw offsetOf(asTypeScript) > offsetOf(asJavaScript) ? asTypeScript : asJavaScript;
     }
+  }
+}
+
+/** Nothing, if the code is not TypeScript. */
+export function parseTypeScript(code: string): Program | undefined {
+  try {
+    return TypeScriptParser.parse(code, TYPESCRIPT);
+  } catch {
+    return undefined;
   }
 }
 
@@ -48,24 +61,18 @@ export function offsetOf(error: unknown): number {
   return (error as { pos?: number }).pos ?? 0;
 }
 
-/** Where the `<` stands, if TypeScript takes a node for a call with type arguments and JavaScript for `f < T > (x)`. */
-export function ambiguousBracket(node: AnyNode, code: string): number | undefined {
-  const { typeArguments } = node as { typeArguments?: Node };
-  if (!typeArguments) return undefined;
-  try {
-    const text = `f ${code.slice(typeArguments.start, node.end)}`;
-    return Parser.parseExpressionAt(text, 0, JAVASCRIPT).end > 1 ? typeArguments.start : undefined;
-  } catch {
-    return undefined;
-  }
+/** An expression without the casts and assertions around it. */
+export function withoutTypes(node: AnyNode): AnyNode {
+  return WRAPPER.test(node.type) ? withoutTypes((node as { expression: AnyNode }).expression) : node;
 }
 
-/** Stands in for such a `<` while types are erased. It binds as tightly, and starts no type arguments. */
+/** Stands in for the `<` of a comparison while types are erased. It binds as tightly, and starts no type arguments. */
 export function lessThan(prefix: string): string {
   return ` instanceof ${prefix}less instanceof `;
 }
 
+/** Also rewrites what not every runtime can run: `using` and `accessor`. */
 export function eraseTypes(code: string, prefix: string): string {
-  const erased = transformSync(code, { loader: "ts", charset: "utf8", logLevel: "silent" }).code;
+  const erased = transformSync(code, { loader: "ts", target: "es2022", charset: "utf8", logLevel: "silent" }).code;
   return erased.replaceAll(lessThan(prefix), " < ");
 }

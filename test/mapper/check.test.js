@@ -54,6 +54,12 @@ const TEMPLATES = [
   ["", "#{^usr.name}", /Cannot find name 'usr'/],
   ["", "<?js const status = 1 ?>#{status} #{^event.title}", /Cannot find name 'event'/],
   ["", '#{(await session()).get^<string>("a")}', /runs as two comparisons/],
+  ["", '#{(await session()).get^<string | undefined>("a")}', /runs as two comparisons/],
+  ["", "<?js const a = new Set^<string | number>([1]) ?>#{a}", /runs as two comparisons/],
+  ["", '<?js const a: 1 = 1 ?>#{a} #{await Promise.resolve^<Array<string>>(["a"])}', /runs as two comparisons/],
+  ["", '<?js const a = new Map<string, number>([["a", 1]]) ?>#{a.size < 1} #{Array.of?.<number>(1)}'],
+  ["", '#{typeof window === "undefined" ? "" : window.name}'],
+  ["", "#{^localStorage.a}", /Only a browser/],
   ["", "#{url.pathname.length + request.method.length + response.status + href('/').length + links()[0].title.length}"],
   [
     "",
