@@ -53,6 +53,12 @@ test.each([
   ["<?js a.map((b) => { // note ?>#{X}<?js }) ?>", CODE],
   ["<?js\n  /* a\n  b */ for (const b of c) {\n  X\n?>", CODE],
   ["<?js\n  if (a) {\n  X ?>", CODE],
+  ["<?js f(X) // don't ?><p>It's here</p>", CODE],
+  ["<?js if (/['\"]/.test(X)) { ?><b class='a'>", CODE],
+  ["<?js f(X / 2) ?><i>'/'</i>", CODE],
+  ["<?js /* a\n don't */ f(X) ?><p>It's</p>", CODE],
+  ["<?js f(`a\n b`, X) ?>#{`c`}", CODE],
+  ['<?js\n f("*/", `a`, X) ?>', CODE],
   ['<?import { X } from "./a.ts" ?>', /variable\.other\.readwrite\.alias\.ts$/],
   ["<?attributes { a: X } ?>", TYPE],
   ["<?attributes {\n  a: X;\n} ?>", TYPE],
@@ -65,6 +71,15 @@ test.each([
   expect(tokens.find(([text]) => text === "X")?.[1]).toMatch(scope);
   expect(tokens.at(-1)).toEqual(["end", "text.html.xnode"]);
 });
+
+test.each([
+  ["<?js /* a\n X */ ?>", "X */", /comment\.block\.ts$/],
+  ["<?js f(`a\n X`) ?>", "X`", /string\.template\.ts$/],
+  ['<?js\n f(X, "`") ?>', "X", CODE],
+  ["<?js\n f(X, `?>`) ?>", "X", CODE],
+])("in the last line of %j, %j has its scope", (source, part, scope) =>
+  expect(tokensOf(source).find(([text]) => text === part)?.[1]).toMatch(scope),
+);
 
 test("nothing in the example's templates is marked as wrong, and each ends outside code", () => {
   const names = readdirSync(join(ROOT, "examples/site/pages"), { recursive: true }).filter((name) =>
