@@ -9,6 +9,9 @@
 // biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
 export interface SiteVars {}
 
+/** An action's `vars`. While `SiteVars` is empty it is just `Vars`, so that generic code can supply one. */
+export type WithSiteVars<Vars> = [keyof SiteVars] extends [never] ? Vars : Vars & SiteVars;
+
 /** For each template's file: the `names` by which `render` may mean it, and its `attributes`. */
 // biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
 export interface TemplateRegistry {}
@@ -17,26 +20,34 @@ export interface TemplateRegistry {}
 // biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
 export interface MessageRegistry {}
 
-type Values = Readonly<Record<string, unknown>>;
+// biome-ignore lint/suspicious/noExplicitAny: a value whose type is an interface fits no record of `unknown`
+type Values = Readonly<Record<string, any>>;
 
 /** Whether a type stands for more strings than can be listed, as that of a computed name does. */
 // biome-ignore lint/complexity/noBannedTypes: only the empty object type tells that
 type IsOpen<Name extends string> = {} extends Record<Name, 1> ? true : false;
 
-/** `Given`, if it can be one of the `Known` names. Otherwise those, so that an error lists them. */
+/** `Given`, if it is one of the `Known` names. Otherwise those, so that an error lists them. */
 type OneOf<Given extends string, Known, Key = Given> = [Known] extends [never]
   ? Given
   : IsOpen<Given> extends true
     ? Given
-    : Key extends Known
+    : [Key] extends [Known]
       ? Given
       : Known;
 
+/** What fits every one of the keys, as a name that is chosen by a condition needs. */
+type ForEvery<Table, Key extends keyof Table> = (Key extends unknown ? (values: Table[Key]) => void : never) extends (
+  values: infer Needed extends Values,
+) => void
+  ? Needed
+  : Values;
+
 /** The argument that follows a name. It may be left out if none of its members is needed. */
 type ArgumentFor<Table, Key> = [Key] extends [keyof Table]
-  ? Record<never, never> extends Table[Key]
-    ? [values?: Table[Key]]
-    : [values: Table[Key]]
+  ? Record<never, never> extends ForEvery<Table, Key>
+    ? [values?: ForEvery<Table, Key>]
+    : [values: ForEvery<Table, Key>]
   : [values?: Values];
 
 type Templates = {

@@ -1,5 +1,15 @@
 // Checked by tsc, never run.
-import { type Action, type Controller, controller, getSession, getVars, integer, type Layer, text } from "utopia-fetch";
+import {
+  type Action,
+  type ActionContext,
+  type Controller,
+  controller,
+  getSession,
+  getVars,
+  integer,
+  type Layer,
+  text,
+} from "utopia-fetch";
 import { expectTypeOf } from "vitest";
 import { z } from "zod";
 
@@ -40,6 +50,10 @@ const users = controller<{ user: { name: string } }>()
 expectTypeOf(users).toExtend<Layer>();
 expectTypeOf(controller()).toEqualTypeOf<Controller<Record<string, unknown>>>();
 controller().extractPrefix({ id: integer }, ({ vars }) => void expectTypeOf(vars.id).toEqualTypeOf<number>());
+
+export function withVars<Vars>(context: ActionContext<Vars>, vars: Vars): ActionContext<Vars> {
+  return { ...context, vars };
+}
 
 export const plain: Layer = async (request, next) => {
   expectTypeOf((await getSession(request)).get<string>("name")).toEqualTypeOf<string | undefined>();

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { RedirectStatus } from "../../site/location.ts";
 import type { PageResponse } from "../../site/page.ts";
 import type { Session } from "../../site/session.ts";
-import type { Render, SiteVars, Translate } from "../../site/types.ts";
+import type { Render, Translate, WithSiteVars } from "../../site/types.ts";
 import type { Params } from "./route.ts";
 
 /** An action's `form`. */
@@ -36,7 +36,7 @@ export interface ActionContext<Vars, Pattern extends string = string> {
   /** The decoded segment for each `:name` of the action's pattern. */
   readonly params: Params<Pattern>;
   /** Shared by every controller of this request, and read by the page. */
-  readonly vars: Vars & SiteVars;
+  readonly vars: Vars;
   /** The status and headers of the page to come. */
   readonly response: PageResponse;
   readonly session: () => Promise<Session>;
@@ -65,5 +65,5 @@ type Outcome = Response | undefined | void;
 
 /** Answers the request by returning or throwing a `Response`, or lets it go on by returning nothing. */
 export type Action<Vars, Pattern extends string = string> = (
-  context: ActionContext<Vars, Pattern>,
+  context: ActionContext<WithSiteVars<Vars>, Pattern>,
 ) => Outcome | Promise<Outcome>;
