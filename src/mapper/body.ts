@@ -18,7 +18,7 @@ export interface Callee {
 export interface BodyJob {
   readonly file: SourceFile;
   readonly out: VirtualText;
-  /** The name under which `scope.ts` is imported. */
+  /** An expression for the module `scope.ts`. */
   readonly scope: string;
   /** What each tag calls, where that is known before the site runs. */
   readonly callees: ReadonlyMap<Element, Callee | undefined>;
@@ -57,14 +57,20 @@ export class BodyWriter {
   #pieces(pieces: readonly Piece[]): void {
     for (const piece of pieces) {
       if (typeof piece === "string") continue;
-      const isSpread = piece.escaper === "spread";
-      for (const hole of piece.holes) this.#hole(isSpread ? " void { ..." : " void ", hole, isSpread ? " };" : ";");
+      for (const hole of piece.holes) {
+        if (piece.escaper === "spread") this.#spread(" void { ", hole, " };");
+        else this.#hole(" void ", hole, ";");
+      }
     }
   }
 
   #hole(before: string, { start, end }: Hole, after = ""): void {
     this.#out.standFor(`${before}(`, { start: start + 2, end: start + 2 });
     this.#out.copy({ start: start + 2, end: end - 1 }).glue(`\n)${after}`);
+  }
+
+  #spread(before: string, hole: Hole, after: string): void {
+    this.#hole(`${before}...${this.#job.scope}.spread(`, hole, `)${after}`);
   }
 
   #element(element: Element): void {
@@ -83,19 +89,24 @@ export class BodyWriter {
     // A spread goes first, as what is written on the tag wins.
     const spread = attributes.find((each) => keyOf(each, this.#read) === SPREAD);
     const spreadHole = spread && onlyHole(spread);
-    if (spreadHole) this.#hole("...", spreadHole, ",");
+    if (spread) this.#space(spread.start, spread.name.start);
+    if (spreadHole) this.#spread("", spreadHole, ",");
     for (const attribute of attributes) if (attribute !== spread) this.#attribute(attribute);
-    // An editor offers the remaining attributes in the space after the last one.
-    const last = attributes.at(-1)?.end ?? nameRun.end;
-    const space = /^\s*/.exec(this.#read(last, tag.end))?.[0] ?? "";
-    if (space) out.copy({ start: last, end: last + space.length });
+    this.#space(attributes.at(-1)?.end ?? nameRun.end, tag.end);
     out.standFor("}", nameRun).hidden(");");
+  }
+
+  /** An editor offers the remaining attributes in the space between the written ones. */
+  #space(start: number, limit: number): void {
+    const length = this.#read(start, limit).search(/\S|$/);
+    if (length > 0) this.#out.copy({ start, end: start + length });
   }
 
   #attribute(attribute: Attribute): void {
     const out = this.#out;
     const { name, value } = attribute;
     const key = this.#read(name.start, name.end);
+    this.#space(attribute.start, name.start);
     if (/^[a-z_$][\w$]*$/i.test(key)) out.copy(name);
     else out.standFor(JSON.stringify(key), name, FEATURES.hover | FEATURES.definition);
     out.glue(": ");

@@ -1,9 +1,10 @@
-// A template that is being typed often does not parse. Its code is then picked out with no regard to its markup.
+// A template that is being typed often does not parse. Its code is then picked out with no regard to how its tags nest.
 import { CodeScanner } from "../compiler/code.ts";
 import { SourceFile } from "../compiler/problem.ts";
 import type { TemplateNode, Tree } from "../compiler/tree.ts";
 import { MarkupError } from "../markup/error.ts";
-import type { Span } from "../markup/tokens.ts";
+import type { Hole, Span } from "../markup/tokens.ts";
+import { salvageTag } from "./salvage-tag.ts";
 
 /** With the brackets that its blocks leave open, the innermost first. */
 export interface SalvagedTree extends Tree {
@@ -17,18 +18,25 @@ export function salvage(text: string): SalvagedTree {
   const imports: Span[] = [];
   let attributesType: Span | undefined;
   const open: string[] = [];
-  const marks = /(?<!\\)#\{|<\?(js|import|attributes)\b|<!--.*?(?:-->|$)/gs;
+  const marks =
+    /(?<!\\)#\{|<\?(js|import|attributes)\b|<((?:content|relative):[\p{L}\p{N}_./-]*[\p{L}\p{N}_])|<!--.*?(?:-->|$)/gsu;
   const scanner = new CodeScanner(new SourceFile("", text), "html");
+  const holeAt = (start: number): Hole => ({
+    type: "hole",
+    start,
+    end: scanner.holeEnd(start) ?? guessHoleEnd(text, start),
+  });
 
   for (let mark = marks.exec(text); mark; mark = marks.exec(text)) {
-    const { index: start, 0: opening, 1: keyword } = mark;
+    const { index: start, 0: opening, 1: keyword, 2: tagName } = mark;
     if (opening === "#{") {
-      const end = scanner.holeEnd(start) ?? guessHoleEnd(text, start);
-      children.push({
-        type: "output",
-        pieces: [{ escaper: "text", constants: [], holes: [{ type: "hole", start, end }] }],
-      });
-      marks.lastIndex = end - 1;
+      const hole = holeAt(start);
+      children.push({ type: "output", pieces: [{ escaper: "text", constants: [], holes: [hole] }] });
+      marks.lastIndex = hole.end - 1;
+    } else if (tagName) {
+      const element = salvageTag(text, start, tagName, holeAt);
+      children.push(element);
+      marks.lastIndex = element.tag.end;
     } else if (keyword) {
       const code = { start: start + opening.length, end: codeEnd(scanner, text, start) };
       if (keyword === "import") imports.push({ ...code, start: start + 2 });

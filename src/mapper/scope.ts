@@ -27,7 +27,7 @@ export interface Scope {
   readonly form: Form;
   readonly nonce: string | undefined;
   readonly asset: (path: string) => string;
-  readonly partial: (tag: string, attributes?: Readonly<Record<string, unknown>>) => Awaitable<Markup>;
+  readonly partial: (tag: string, attributes?: object) => Awaitable<Markup>;
   readonly raw: typeof raw;
   readonly html: typeof html;
 }
@@ -60,6 +60,10 @@ export declare function joined<Values extends unknown[]>(
   : [Extract<Values[number], Markup | readonly Markup[]>] extends [never]
     ? string
     : string | Markup;
+
+/** The value of `utopia:attributes`. TypeScript refuses to spread what can only be nothing. */
+export declare function spread(value: null | undefined | false): Record<never, never>;
+export declare function spread<Value>(value: Value): Value;
 
 /** Whether an import was found. One that was not has the type `any`. */
 export type IsFound<Module> = 0 extends 1 & Module ? false : true;

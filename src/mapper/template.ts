@@ -5,7 +5,9 @@ import { SourceFile } from "../compiler/problem.ts";
 import { freePrefix, readTemplate } from "../compiler/read.ts";
 import { isMarkdown } from "../compiler/sources.ts";
 import type { Element, TemplateNode, Tree } from "../compiler/tree.ts";
-import { contentPaths, folderOf, isPublic, partialPaths } from "../layers/content/template.ts";
+import { parseTypeScript } from "../compiler/typescript.ts";
+import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../layers/content/template.ts";
+import type { Span } from "../markup/tokens.ts";
 import { BodyWriter, type Callee } from "./body.ts";
 import { reportMisreadings } from "./misreadings.ts";
 import { registries } from "./registries.ts";
@@ -20,6 +22,9 @@ export interface Transformed extends MappedOutput {
 }
 
 const SCOPE_MODULE = '"utopia-fetch/internal/scope"';
+/** No import has a name, as an editor would offer it to the author. */
+const SCOPE = `import(${SCOPE_MODULE})`;
+const LAST_SEMICOLON = /;\s*(?:\/\/.*(?:\n\s*|$)|\/\*(?:(?!\*\/)[\s\S])*\*\/\s*)*$/;
 const SHARED_NAMES =
   "children request url locale localization href links session response form nonce asset partial raw html".split(
     " ",
@@ -40,7 +45,7 @@ class TemplateMapper {
   readonly #out: VirtualText;
   /** The prefix of generated names. */
   readonly #$: string;
-  /** The name under which each template that it calls is imported, by its file. */
+  /** The name of the type of each template that it calls, by its file. */
   readonly #imported = new Map<string, string>();
   /** For each tag that has no partial, by its start, the imports of the files that could be one. */
   readonly #missing = new Map<number, string[]>();
@@ -76,13 +81,17 @@ class TemplateMapper {
 
     const callees = new Map(elementsIn(tree.children).map((element) => [element, this.#calleeOf(element)]));
 
+    const base = this.#base();
     const registration = `declare module ${SCOPE_MODULE} { ${registries(this.#path, this.#attributesType(), this.#site)} }`;
+    // A controller does not import a template. Only a file with a global scope makes `--incremental` check it again.
+    const global = "declare global {}";
     // These come first, where no string or comment that the author has left open can swallow them.
-    out.hidden([...this.#imports(), ...this.#names(imported, browserNames), registration].join("\n"));
+    out.hidden([...this.#imports(), ...this.#names(imported, browserNames), registration, global].join("\n"));
     this.#signature(tree);
+    if (base && tree.attributesType) this.#checkAgainst(base, tree.attributesType);
     for (const span of tree.imports) out.glue("\n").copy(span).glue("\n;");
     out.hidden("\nvoid async function () {");
-    new BodyWriter({ file, out, scope: `${$}scope`, callees }).nodes(tree.children);
+    new BodyWriter({ file, out, scope: `(null! as typeof ${SCOPE})`, callees }).nodes(tree.children);
     out.glue(`\n${tree.closers}\n};`);
 
     const diagnostics = [...file.offsets].map(([{ message }, start]) => ({
@@ -92,7 +101,8 @@ class TemplateMapper {
       code: 1,
     }));
     // Beside an error of syntax, only others of syntax are shown.
-    if (!read.isParsed || !read.analysis.isParsed) return { ...out.toOutput(), diagnostics };
+    const isParsed = (read.isParsed && read.analysis.isParsed) || parseTypeScript(out.toOutput().text);
+    if (!isParsed) return { ...out.toOutput(), diagnostics };
     for (const each of diagnostics) out.report(each, this.#unlessAdded(each.start));
     return { ...out.toOutput(), diagnostics: [] };
   }
@@ -100,11 +110,30 @@ class TemplateMapper {
   /** The module's default export has one method, which takes the template's attributes. */
   #signature({ attributesType }: Tree): void {
     const [out, $] = [this.#out, this.#$];
-    out.hidden(`\nexport default ${$}self;\ndeclare const ${$}self: { `);
+    out.hidden(`\nexport default null! as ${$}self;\ntype ${$}self = { `);
     out.standFor(quote(methodOf(this.#path)), { start: 0, end: 0 }, FEATURES.definition).hidden("(attributes: ");
-    if (attributesType) out.copy(attributesType).glue("\n");
+    if (attributesType) this.#writeType(attributesType);
     else out.hidden("{ [name: string]: any }");
     out.hidden("): void };");
+  }
+
+  #writeType({ start, end }: Span): void {
+    const type = this.#file.text.slice(start, end).replace(LAST_SEMICOLON, "");
+    this.#out.copy({ start, end: start + type.length }).glue("\n");
+    // TypeScript lets an object have any member if its type has none.
+    if (/^\s*\{\s*\}\s*$/.test(type)) this.#out.hidden('& { "no attributes"?: never }');
+  }
+
+  /** For a translated partial, the type of the attributes that its callers are checked against. */
+  #base(): string | undefined {
+    const stem = isPublic(this.#path) ? undefined : splitSuffix(this.#path)?.[0];
+    const onDisk = stem && this.#site.templates.get(stem);
+    return onDisk && !isMarkdown(onDisk) ? attributesOf(this.#importOf(onDisk), stem) : undefined;
+  }
+
+  #checkAgainst(base: string, { start }: Span): void {
+    const call = `\n(null! as ${this.#$}self)[${quote(methodOf(this.#path))}](`;
+    this.#out.hidden(call).standFor(`null! as ${base}`, { start, end: start }).hidden(");");
   }
 
   #calleeOf({ tag, namespace, name, asTyped }: Element): Callee | undefined {
@@ -116,7 +145,7 @@ class TemplateMapper {
     const path = candidates.map((each) => this.#site.resolver.fileFor(each)).find(Boolean);
     const onDisk = path && this.#site.templates.get(path);
     if (onDisk && isMarkdown(onDisk)) return undefined;
-    if (onDisk) return { object: this.#importOf(onDisk), method: methodOf(path) };
+    if (onDisk) return { object: `(null! as ${this.#importOf(onDisk)})`, method: methodOf(path) };
     this.#missing.set(
       tag.start,
       candidates.map((each) => this.#importOf(join(this.#site.folder, `${each}.xnode`))),
@@ -132,28 +161,26 @@ class TemplateMapper {
 
   /** TypeScript does not map a template again when a file is added. This has an error once a tag's partial is there. */
   #unlessAdded(tagStart: number): string {
-    const checks = this.#missing
-      .get(tagStart)
-      ?.map((name) => `false satisfies ${this.#$}scope.IsFound<typeof ${name}>;`);
+    const checks = this.#missing.get(tagStart)?.map((name) => `false satisfies ${SCOPE}.IsFound<${name}>;`);
     return checks?.join(" ") ?? "";
   }
 
   #imports(): string[] {
-    const partials = [...this.#imported].map(([onDisk, name]) => `import ${name} from ${this.#specifierOf(onDisk)};`);
-    return [`import * as ${this.#$}scope from ${SCOPE_MODULE};`, ...partials];
+    return [...this.#imported].map(
+      ([onDisk, name]) => `type ${name} = typeof import(${this.#specifierOf(onDisk)}).default;`,
+    );
   }
 
   #names(imported: ReadonlySet<string>, browserNames: readonly string[]): string[] {
-    const $ = this.#$;
     const controllers = foldersAbove(this.#path).flatMap((folder) => this.#site.controllers.get(folder) ?? []);
     const declared = controllers.map(
-      (onDisk) => `${$}scope.Declared<typeof import(${this.#specifierOf(onDisk)}).default>`,
+      (onDisk) => `${SCOPE}.Declared<typeof import(${this.#specifierOf(onDisk)}).default>`,
     );
     const types: (readonly [string, string])[] = [
       ["attributes", this.#attributesType()],
-      ["vars", `${$}scope.VarsOf<${declared.join(" & ") || "unknown"}>`],
-      ["t", `${$}scope.TranslateOf<${quote(this.#site.folder)}>`],
-      ...SHARED_NAMES.map((name) => [name, `${$}scope.Scope["${name}"]`] as const),
+      ["vars", `${SCOPE}.VarsOf<${declared.join(" & ") || "unknown"}>`],
+      ["t", `${SCOPE}.TranslateOf<${quote(this.#site.folder)}>`],
+      ...SHARED_NAMES.map((name) => [name, `${SCOPE}.Scope["${name}"]`] as const),
       // They have been reported, and need not be again.
       ...browserNames.map((name) => [name, "any"] as const),
     ];
@@ -161,7 +188,7 @@ class TemplateMapper {
   }
 
   #attributesType(): string {
-    return `globalThis.Parameters<(typeof ${this.#$}self)[${quote(methodOf(this.#path))}]>[0]`;
+    return attributesOf(`${this.#$}self`, this.#path);
   }
 
   /** Every setting of TypeScript finds `controller.ts` by the name `controller.js`. */
@@ -173,6 +200,10 @@ class TemplateMapper {
 /** The name that an editor shows for a tag: `card` for `/_card`. */
 function methodOf(path: string): string {
   return path.slice(folderOf(path).length).replace(/^_/, "");
+}
+
+function attributesOf(templateType: string, path: string): string {
+  return `globalThis.Parameters<${templateType}[${quote(methodOf(path))}]>[0]`;
 }
 
 function elementsIn(nodes: readonly TemplateNode[]): Element[] {

@@ -30,8 +30,11 @@ export interface MappedOutput {
 const [VERBATIM, ATOM] = [0, 1];
 const [IGNORE, EXPECT] = [0, 1];
 
+/** A formatter would space the author's code to suit the generated code around it. */
+const FORMATTING = 2048;
+
 /** Flags of TypeScript's `SpanMapFeature`. */
-export const FEATURES = { none: 0, hover: 1, definition: 8, all: 2 ** 20 - 1 } as const;
+export const FEATURES = { none: 0, hover: 1, definition: 8, all: 2 ** 20 - 1 - FORMATTING } as const;
 
 /** The TypeScript that stands for a template, with the place in the template that each part of it stands for. */
 export class VirtualText {

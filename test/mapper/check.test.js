@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { run } from "../cli/command.js";
-import { folderWith } from "../sites.js";
+import { folderWith, writeFiles } from "../sites.js";
 import { install, TSC, TSCONFIG } from "./project.js";
 
 /** The errors of `tsc`, by file, each as `line:column message`. */
@@ -29,6 +31,9 @@ const SITE = {
   "pages/_messages.yaml": 'plain: Text\nhello: Hi {name}\nlikes: "{count, plural, other {#}}"',
   "pages/_messages.de.yaml": "hello: Hallo {name}, {title}",
   "pages/_any.xnode": "#{attributes.what.ever}",
+  "pages/_bare.xnode": "<?attributes {} ?>",
+  "pages/_pair.xnode": "<?attributes { a: string; b?: number }; // note ?>",
+  "pages/_pair.de.xnode": "<?attributes { a: string } ?>",
   "pages/_only.de.xnode": "<?attributes { count: number } ?>",
   "pages/events/controller.ts": controller(
     "controller<{ event?: Event; list: Event[] }>().extractPrefix({ id: integer })",
@@ -107,6 +112,19 @@ const TEMPLATES = [
   ["events", "<?js const ^total: string = vars.event!.price as number ?>#{total}", /'number' is not assignable/],
   ["", '<a href="/#{vars.^a}"><script>f(#{1})</script><ui:badge a="#{1}"/>', /'a' does not exist/],
   ["", '<p utopia:attributes="#{^1 as number}">', /Spread types/],
+  ["", '<p utopia:attributes="#{null}"><content:any utopia:attributes="#{undefined}"/><content:bare/>'],
+  [
+    "events",
+    '<content:card utopia:attributes="#{{ title: "a", size: "s" }}"/><content:card utopia:attributes="#{attributes.a}"/>',
+  ],
+  ["", "<?attributes { title?: string }; ?>#{attributes.title}"],
+  ["", '<content:pair a="" ^b=""/>', /not assignable to type 'number'/],
+  ["", '<content:bare ^a="1"/>', /'a' does not exist/],
+  ["", "#{t(^url.host ? 'plain' : 'nope')}", /not assignable/],
+  ["", "#{t(url.host ? 'plain' : 'likes', { count: 1 })} #{^t(url.host ? 'plain' : 'likes')}", /Expected 2 arguments/],
+  ["", '<p onclick="^#{1}">', /event handler/],
+  ["events", '^<content:card title="#{vars.id.toFixed()}" size=s open>', /never closed/],
+  ["", "<?js if (url.host) ^{ ?>#{url.port}", /not closed/],
   ["", "^<content:crd/>", /no partial for <content:crd>/],
   ["", "<?js ^enum A {} ?>#{A}", /more than a type/],
 ];
@@ -123,6 +141,10 @@ describe("tsc", () => {
     ['render("../_any", { a: 1 })'],
     ['render("/_only", { count: 1 })'],
     ["render(`docs/$\x7bvars.id}`)"],
+    ["render(`docs/$\x7bvars.id}`, vars.list[0])"],
+    ['render(vars.id ? "_card" : "/_only", { title: "a", count: 1 })'],
+    ['render(vars.id ? "_card" : "/_only", { title: "a" })', /not assignable|is missing/],
+    ['render(vars.id ? "_card" : "_crad", { title: "a" })', /not assignable/],
     ['render("_crad")', /'"_crad"' is not assignable/],
     ['render("/_card", { title: "a" })', /'"\/_card"' is not assignable/],
     ['render("_card")', /Expected 2 arguments/],
@@ -184,6 +206,52 @@ test.each([
   expect((await check({ ...SITE, "pages/index.xnode": source }))["pages/index.xnode"]).toContainEqual(
     expect.stringMatching(message),
   ),
+);
+
+test("a translated partial cannot need more than its callers are asked for", async () =>
+  expect(
+    await check({
+      "pages/_card.xnode": "<?attributes { title: string } ?>",
+      "pages/_card.de.xnode": "<?attributes { titel: string } ?>",
+    }),
+  ).toEqual({ "pages/_card.de.xnode": [expect.stringMatching(/^1:13 .*titel/)] }));
+
+test("while a site declares no SiteVars, generic code can call an action", async () =>
+  expect(
+    await check({
+      "pages/index.xnode": "",
+      "lib/call.ts": `import type { Action, ActionContext } from "utopia-fetch";
+        export const call = <T>(action: Action<T>, context: ActionContext<T>, vars: T) => action({ ...context, vars });`,
+    }),
+  ).toEqual({}));
+
+test.each([
+  ["its own", "pages/_show.xnode", "<?attributes { n: string } ?>"],
+  ["an imported", "lib/types.ts", "export interface Shown { n: string }"],
+])(
+  "--incremental checks a render again when %s type of a partial changes",
+  async (_, path, text) => {
+    const cwd = install(
+      folderWith({
+        "tsconfig.json": JSON.stringify(TSCONFIG),
+        "lib/types.ts": "export interface Shown { n: number }",
+        "pages/_show.xnode": '<?import type { Shown } from "../lib/types.ts" ?><?attributes Shown ?>',
+        "pages/controller.ts": `import { controller } from "utopia-fetch";
+        export default controller().get("a", ({ render }) => render("_show", { n: 1 }));`,
+      }),
+    );
+    const errors = async () => (await run(TSC, ["--runExternalCode", "--incremental"], { cwd })).stdout;
+    expect(await errors()).toBe("");
+    const before = readFileSync(join(cwd, path), "utf8");
+    // The first change is told by the file's text, and later ones by its declarations.
+    for (let round = 0; round < 2; round++) {
+      writeFiles(cwd, { [path]: text });
+      expect(await errors()).toMatch(/controller\.ts.*'number' is not assignable/);
+      writeFiles(cwd, { [path]: before });
+      expect(await errors()).toBe("");
+    }
+  },
+  30_000,
 );
 
 test("tsc reads templates under the strictest settings, and two sites under one tsconfig.json", async () => {

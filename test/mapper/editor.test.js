@@ -48,6 +48,7 @@ test.each([
 test.each([
   ["<?js const to|tal = 1 ?>\n<p title='#{total}'>", [`${PAGE}:1:12`, `${PAGE}:2:13`]],
   ['<content:card ti|tle="a"/>', ["pages/_card.xnode:1:16", "pages/_card.xnode:2:14", `${PAGE}:1:15`]],
+  ['<content:card ti|tle="a">', ["pages/_card.xnode:1:16", "pages/_card.xnode:2:14", `${PAGE}:1:15`]],
   ["#{vars.event.ti|tle}", ["pages/events/controller.ts:2:38", `${PAGE}:1:14`]],
 ])("renaming %j", async (text, places) => {
   const { changes } = await editor.ask("rename", PAGE, text, { newName: "renamed" });
@@ -67,6 +68,10 @@ test.each([
   ["<?js const { event } = vars\n<p>\n<?js if (event) { ?><p #{event.|", "title"],
   ["<content:card>#{vars.|}", "count event"],
   ['<content:card title="a" |/>', "size?"],
+  ["<content:card |", "size? title"],
+  ['<content:card title="#{vars.count}" |\n<p>', "size?"],
+  ['<content:card | title="a"/>', "size?"],
+  ['<content:card title="#{vars.|', "count event"],
   ['<content:card size="|"/>', "l s"],
   ['#{t("|', "bye hello"],
 ])("completion of %j", async (text, labels) => {
@@ -77,6 +82,18 @@ test.each([
       .sort()
       .join(" "),
   ).toBe(labels);
+});
+
+test("completion offers no generated name", async () => {
+  const { items } = await editor.ask("completion", PAGE, '<content:card title="a"/>#{|}');
+  const labels = items.map(({ label }) => label);
+  expect(labels).toContain("vars");
+  expect(labels.filter((label) => label.startsWith("$_"))).toEqual([]);
+});
+
+test("formatting leaves a template as it is", async () => {
+  const options = { tabSize: 2, insertSpaces: true };
+  expect((await editor.ask("formatting", PAGE, "<?js if (1) { ?>#{1+2}<?js } ?>", { options })) ?? []).toEqual([]);
 });
 
 test("errors follow an edit, and files that are added or changed", async () => {
