@@ -3,11 +3,11 @@ import { readMessagesFile } from "../compiler/messages-file.ts";
 import type { Message } from "../layers/content/messages/message.ts";
 
 const VALUE_TYPES = {
-  text: "unknown",
+  text: "{} | null",
   number: "number | bigint",
   plural: "number | bigint",
   date: "Date | number | string",
-  select: "string | number | boolean | null | undefined",
+  select: "string | number | boolean | null",
 };
 
 /** A type that has, for each key in any of these files, the values that any of its translations needs. */
@@ -26,7 +26,8 @@ export function messageTypes(files: readonly string[]): string {
 function noteValues(message: Message, values: Map<string, string>): void {
   for (const part of typeof message === "string" ? [] : message) {
     if (typeof part === "string") continue;
-    if ((values.get(part.name) ?? "unknown") === "unknown") values.set(part.name, VALUE_TYPES[part.type]);
+    const isAnyValue = (values.get(part.name) ?? VALUE_TYPES.text) === VALUE_TYPES.text;
+    if (isAnyValue) values.set(part.name, VALUE_TYPES[part.type]);
     if ("cases" in part) for (const each of Object.values(part.cases)) noteValues(each, values);
   }
 }

@@ -149,6 +149,10 @@ describe("tsc", () => {
     ['render("/_card", { title: "a" })', /'"\/_card"' is not assignable/],
     ['render("_card")', /Expected 2 arguments/],
     ['render("_card", { title: 1 })', /'number' is not assignable/],
+    [
+      'render("/_any", { a: t("hello", { name: vars.user?.name, title: "" }) })',
+      /'string \| undefined' is not assignable/,
+    ],
     ['render("/_any", { a: t("plian") })', /'"plian"' is not assignable/],
   ];
   let errors;
