@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
 import { logError } from "../../src/core/failure.ts";
 import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
+import { BrokenBodyError } from "../../src/site/streaming.ts";
 import { describesBytes, endToEnd } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 
@@ -33,7 +34,7 @@ export function deliver(response: Response, request: Request, outgoing: NodeResp
   return send(response, outgoing).catch((error: unknown) => {
     // A body that was fetched with the request's signal fails when the client leaves, which is no fault.
     if (hasClosed(outgoing) && error === request.signal.reason) return;
-    logError(error, request);
+    if (!(error instanceof BrokenBodyError)) logError(error, request);
     if (outgoing.headersSent) return void outgoing.destroy(error as Error);
     for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
     const text = "Internal Server Error";

@@ -3,6 +3,7 @@ import { base, type RecursiveVisitors, recursive } from "acorn-walk";
 import type { Span } from "../markup/tokens.ts";
 import { reasonOf } from "./code.ts";
 import { findComparisons, findTypeArguments } from "./comparisons.ts";
+import { deferredBlock, findOuterWriters } from "./deferred.ts";
 import { applyEdits, type Edit } from "./edits.ts";
 import type { SourceFile } from "./problem.ts";
 import {
@@ -31,13 +32,16 @@ export interface Analysis {
   readonly comparisons: Set<number>;
   /** Each use of `asset`, with its argument if it is a call with one string. */
   readonly assetUses: { readonly offset: number; readonly name: string | undefined }[];
-  /** Where the calls start that stand outside the author's own functions, and so could be awaited. */
-  readonly awaitable: Set<number>;
+  /** Where the calls start that stand outside the author's own functions, and what could await each. */
+  readonly awaitable: Map<number, Waiter>;
   readonly edits: Edit[];
 }
 
+export type Waiter = "template" | "deferred part";
+
 interface Place {
-  readonly inFunction: boolean;
+  /** What an `await` here would hold up. Nothing, inside a function of the author's. */
+  readonly waiter: Waiter | undefined;
   readonly inChildren: boolean;
 }
 
@@ -54,10 +58,11 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     probed: new Set(),
     comparisons: new Set(),
     assetUses: [],
-    awaitable: new Set(),
+    awaitable: new Map(),
     edits: [],
   };
   const code = asFunction(out);
+  const parts: Node[] = [];
   const assetNames = new WeakMap<Node, string>();
   const startOf = (node: Node): number => node.start - HEAD.length;
   const report = (node: Node, message: string): void => file.report(out.sourceOffset(startOf(node)), message);
@@ -66,8 +71,8 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     return copy?.isStatements === true && startOf(node) < copy.end;
   };
 
-  function markStatements(statements: readonly Statement[], { inFunction }: Place): void {
-    for (const statement of inFunction ? [] : statements.filter(isAuthors)) {
+  function markStatements(statements: readonly Statement[], { waiter }: Place): void {
+    for (const statement of waiter ? statements.filter(isAuthors) : []) {
       const start = startOf(statement);
       analysis.edits.push({ start, end: start, text: `${$}at = "${file.place(out.sourceOffset(start))}"; ` });
     }
@@ -98,7 +103,7 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     report(node, "A template is no module of its own, so it has no import() or import.meta. Write <?import … ?>.");
 
   const visitors: RecursiveVisitors<Place> = {
-    Function: (node, place, visit) => base.Function?.(node, { ...place, inFunction: true }, visit),
+    Function: (node, place, visit) => base.Function?.(node, { ...place, waiter: undefined }, visit),
     Identifier(node) {
       if (node.name === "asset")
         analysis.assetUses.push({ offset: out.sourceOffset(startOf(node)), name: assetNames.get(node) });
@@ -122,22 +127,27 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     ImportExpression: noImport,
     MetaProperty: (node) => (node.meta.name === "import" ? noImport(node) : undefined),
     AwaitExpression(node, place, visit) {
-      analysis.awaits ||= !place.inFunction;
+      analysis.awaits ||= place.waiter === "template";
       visit(node.argument, place);
     },
     VariableDeclaration(node, place, visit) {
-      analysis.awaits ||= node.kind === "await using" && !place.inFunction;
+      analysis.awaits ||= node.kind === "await using" && place.waiter === "template";
       base.VariableDeclaration?.(node, place, visit);
     },
     ForOfStatement(node, place, visit) {
-      analysis.awaits ||= node.await && !place.inFunction;
+      analysis.awaits ||= node.await && place.waiter === "template";
       base.ForOfStatement?.(node, place, visit);
     },
     CallExpression(node, place, visit) {
+      const part = deferredBlock(node, $);
+      if (part) {
+        parts.push(part);
+        return visit(part as AnyNode, { waiter: "deferred part", inChildren: true });
+      }
       const given = node.arguments.map(withoutTypes);
       const name = given.length === 1 ? stringIn(given[0]) : undefined;
       if (name !== undefined) assetNames.set(withoutTypes(node.callee), name);
-      if (!place.inFunction) analysis.awaitable.add(startOf(node));
+      if (place.waiter) analysis.awaitable.set(startOf(node), place.waiter);
       for (const callback of given.filter(writesWhileWaiting)) {
         report(
           callback,
@@ -153,7 +163,7 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     TryStatement: (node, place, visit) =>
       base.TryStatement?.(node, isAuthors(node) ? place : { ...place, inChildren: true }, visit),
     ReturnStatement(node, place, visit) {
-      if (place.inFunction) base.ReturnStatement?.(node, place, visit);
+      if (!place.waiter) base.ReturnStatement?.(node, place, visit);
       else if (node.argument) report(node, "A template returns no value. Write it with a hole, then return.");
       else if (place.inChildren) report(node, "return cannot leave a namespaced tag half done. Use if and else.");
       else analysis.edits.push({ start: startOf(node), end: startOf(node) + 6, text: `return ${$}out` });
@@ -171,8 +181,16 @@ export function analyze(file: SourceFile, out: CodeWriter, $: string): Analysis 
     const mend = "Templates hold JavaScript or TypeScript; imports go in <?import … ?>.";
     file.report(out.sourceOffset(offsetOf(error) - HEAD.length), `${reasonOf(error)}. ${mend}`);
   }
-  if (body)
-    recursive(body, { inFunction: false, inChildren: false }, visitors, BASE_WITH_TYPES as RecursiveVisitors<Place>);
+  if (!body) return analysis;
+  recursive<Place>(
+    body,
+    { waiter: "template", inChildren: false },
+    visitors,
+    BASE_WITH_TYPES as RecursiveVisitors<Place>,
+  );
+  for (const use of parts.length > 0 ? findOuterWriters(body, parts, $) : []) {
+    report(use, `${use.name} writes markup outside this <utopia:defer>. Declare it inside, or make it a partial.`);
+  }
   return analysis;
 }
 

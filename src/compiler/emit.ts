@@ -113,6 +113,11 @@ export class Emitter {
   }
 }
 
+/** The expression that adds the template's position to the error of a generated `catch`. */
+export function traceCall(file: SourceFile, $: string): string {
+  return `${$}runtime.trace(${$}error, ${JSON.stringify(file.name)}, ${$}at)`;
+}
+
 /** Whether a block starts in a way that would continue the one before, which may lack its semicolon. */
 export function needsSemicolon(source: string, block: Statements): boolean {
   return /^[([`]/.test(codeOf(source, block));

@@ -4,7 +4,7 @@ import type { Reader } from "../markup/places/piece.ts";
 import type { Attribute, Run } from "../markup/tokens.ts";
 import { MODES, type Mode } from "../site/site.ts";
 import { emitAttributes } from "./attributes.ts";
-import { Emitter } from "./emit.ts";
+import { Emitter, traceCall } from "./emit.ts";
 import { readerOf } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";
 import { nearest, type Resolution, type Resolver } from "./resolve.ts";
@@ -22,7 +22,7 @@ export interface Surroundings {
   readonly functions: ReadonlyMap<string, string>;
 }
 
-const UTOPIA_TAGS = ["content", "fill", "slot", "node", "environment"];
+const UTOPIA_TAGS = ["content", "fill", "slot", "node", "environment", "defer"];
 
 /** The statements of the template at `path`. What is wrong with its tags is reported on the file. */
 export function emit(file: SourceFile, path: string, tree: Tree, site: Surroundings): CodeWriter {
@@ -56,6 +56,7 @@ class TagEmitter {
     else if (name === "slot") this.#slot(element);
     else if (name === "node") this.#node(element);
     else if (name === "environment") this.#environment(element);
+    else if (name === "defer") this.#defer(element);
     else {
       const near = nearest(name, UTOPIA_TAGS);
       const mend = near ? `Did you mean <utopia:${near}>?` : `The tags are ${UTOPIA_TAGS.join(", ")}.`;
@@ -158,6 +159,20 @@ class TagEmitter {
     const start = out.code.length;
     this.emitter.nodes(element.children);
     if (!modes.includes(this.#site.mode)) out.dropped.push({ start, end: out.code.length });
+  }
+
+  #defer(element: Element): void {
+    const { emitter } = this;
+    const { $, out, file } = emitter;
+    if (hasFill(element))
+      this.#report(element, "<utopia:fill> cannot wait inside <utopia:defer>. Put the defer inside the fill.");
+    out.line(`${$}out += ${$}page.defer(async () => `).block(() => {
+      out.line(`let ${$}out = "", ${$}at = "${file.place(element.tag.start)}", ${$}value;`);
+      out.line("try ").block(() => emitter.nodes(element.children));
+      out.add(` catch (${$}error) `).block(() => out.line(`throw ${traceCall(file, $)};`));
+      out.line(`return ${$}out;`);
+    });
+    out.add(");");
   }
 
   #constant(element: Element, key: string): string {

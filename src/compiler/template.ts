@@ -1,9 +1,10 @@
 import type { TransformFailure } from "esbuild";
 import { folderOf, splitSuffix } from "../layers/content/template.ts";
 import { DEEPEST } from "../layers/content/trace.ts";
-import type { Analysis } from "./analyze.ts";
+import type { Analysis, Waiter } from "./analyze.ts";
 import { type Asset, findAssets } from "./asset-calls.ts";
 import { applyEdits, type Edit } from "./edits.ts";
+import { traceCall } from "./emit.ts";
 import type { Binding, ModuleTable } from "./imports.ts";
 import type { SourceFile } from "./problem.ts";
 import { readTemplate } from "./read.ts";
@@ -24,7 +25,7 @@ interface Draft extends Omit<Analysis, "awaitable"> {
   readonly code: string;
   readonly bindings: readonly Binding[];
   readonly assets: ReadonlyMap<string, Asset>;
-  readonly calls: readonly (CallSite & { readonly isAwaitable: boolean })[];
+  readonly calls: readonly (CallSite & { readonly waiter: Waiter | undefined })[];
 }
 
 type AssetIndex = (asset: Asset) => number | undefined;
@@ -74,7 +75,7 @@ function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): 
   const bindings = tree.imports.flatMap((span) => table.read(file, onDisk, span));
   const isImported = bindings.some(({ local }) => local === "asset");
   const assets = isImported ? new Map() : findAssets(file, analysis, { onDisk, root: table.root });
-  const calls = out.calls.map((call) => ({ ...call, isAwaitable: awaitable.has(call.start) }));
+  const calls = out.calls.map((call) => ({ ...call, waiter: awaitable.get(call.start) }));
   const edits = [...analysis.edits, ...out.dropped.map((span) => ({ ...span, text: "" }))];
   return { ...analysis, edits, source, code: out.code, bindings, assets, calls };
 }
@@ -83,8 +84,8 @@ function draft(source: TemplateSource, site: Surroundings, table: ModuleTable): 
 function spreadWaiting(drafts: readonly Draft[]): Set<string> {
   const callers = new Map<string, Draft[]>();
   for (const each of drafts) {
-    for (const { callee, isAwaitable } of each.calls) {
-      if (callee && isAwaitable && !callers.get(callee)?.push(each)) callers.set(callee, [each]);
+    for (const { callee, waiter } of each.calls) {
+      if (callee && waiter === "template" && !callers.get(callee)?.push(each)) callers.set(callee, [each]);
     }
   }
 
@@ -111,11 +112,11 @@ function finish(
   indexOf: AssetIndex,
 ): string {
   const { source, awaits } = each;
-  const waits = each.calls.flatMap(({ start, end, callee, isAwaitable }): Edit[] => {
+  const waits = each.calls.flatMap(({ start, end, callee, waiter }): Edit[] => {
     if (callee && !waiting.has(callee)) return [];
-    if (awaits && isAwaitable) return [{ start, end: start, text: "await " }];
+    if (waiter === "deferred part" || (waiter && awaits)) return [{ start, end: start, text: "await " }];
     return [
-      { start, end: start, text: `${$}page.defer(` },
+      { start, end: start, text: `${$}page.placeholder(` },
       { start: end, end, text: ")" },
     ];
   });
@@ -133,7 +134,7 @@ function finish(
     {${applyEdits(each.code, [...each.edits, ...waits])}
     }
   } catch (${$}error) {
-    throw ${$}runtime.trace(${$}error, ${JSON.stringify(source.file.name)}, ${$}at);
+    throw ${traceCall(source.file, $)};
   }
   return ${$}out;
 }`;

@@ -16,7 +16,21 @@ export const ACTED = new Slot<true>();
 const VARS = new Slot<object>();
 
 export function pageResponseOf(request: Request): PageResponse {
-  return PAGE_RESPONSE.get(request) ?? PAGE_RESPONSE.set(request, { status: 200, headers: new Headers() });
+  return PAGE_RESPONSE.get(request) ?? PAGE_RESPONSE.set(request, newPageResponse());
+}
+
+export function newPageResponse(): PageResponse {
+  return { status: 200, headers: new Headers() };
+}
+
+/** Makes any change throw, also through a reference that an action or a template took earlier. */
+export function sealPageResponse(page: PageResponse): PageResponse {
+  const { status, headers } = page;
+  const refuse = (): never => {
+    throw new Error("The status and headers cannot change now: they have been sent. Set them outside <utopia:defer>.");
+  };
+  for (const name of ["set", "append", "delete"]) Object.defineProperty(headers, name, { value: refuse });
+  return Object.defineProperty(page, "status", { get: () => status, set: refuse });
 }
 
 /** Takes what has been said about the page off the visit, so that it goes on one response alone. */

@@ -386,6 +386,22 @@ describe("export", () => {
   });
 });
 
+test("check and export wait for a page's deferred parts", async () => {
+  const site = folderWith({
+    "pages/index.xnode": '<p>a<utopia:defer><a href="/gone">#{await "b"}</a></utopia:defer></p>',
+  });
+  const out = join(folderWith(), "out");
+  expect((await utopia("export", site, "--out", out)).code).toBe(0);
+  expect(readFileSync(join(out, "index.html"), "utf8")).toBe('<p>a<a href="/gone">b</a></p>');
+  writeFiles(site, {
+    "pages/late.xnode":
+      "<utopia:defer><?js await 0; await 0; await 0; await 0; response.status = 404 ?></utopia:defer>",
+  });
+  const { code, stdout, stderr } = await utopia("check", site);
+  expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(/\/gone/)]);
+  expect(stdout + stderr).toMatch(/\/late.*headers cannot change now.*at pages\/late.xnode:1:56/s);
+});
+
 describe("new", () => {
   test("gives each site a secret of its own, which git ignores", async () => {
     const [first, second] = [join(folderWith(), "My Site"), folderWith({ "notes.txt": "mine" })];

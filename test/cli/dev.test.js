@@ -144,6 +144,21 @@ test("a site may use process.send, each request gets a line, and a phone gets co
   await printed(/^GET \/a 200 \d+ ms$/m);
 });
 
+test("a deferred page streams, gets the reload script, and has its failure printed", async () => {
+  const { get, url, printed } = await developing({
+    "site/pages/index.xnode": 'a<utopia:defer>#{await "b"}</utopia:defer>',
+    "site/pages/endless.xnode": "a<utopia:defer>#{await new Promise(() => {})}</utopia:defer>",
+    "site/pages/broken.xnode": "a<utopia:defer>#{await 0}#{null.b}</utopia:defer>",
+  });
+  expect((await get("/")).text).toMatch(/^ab\s*<script/);
+  for await (const chunk of (await fetch(`${url}/endless`)).body) {
+    expect(Buffer.from(chunk).toString()).toBe("a");
+    break;
+  }
+  await expect(get("/broken")).rejects.toThrow("aborted");
+  await printed(/GET \/broken failed: TypeError.*pages\/broken.xnode:1:26/s);
+});
+
 test("a feed gets no reload script", async () => {
   const server = await utopiaServing("dev", folderWith({ "pages/feed.xml.xnode": "<rss/>" }));
   expect((await server.get("/feed.xml", { accept: "text/html" })).text).toBe("<rss/>");

@@ -56,6 +56,11 @@ const TEMPLATES = [
   ["events/admin", "#{vars.event.title} #{vars.id.^length}", /on type 'number'/],
   ["plain", "#{vars.user?.name} #{vars.^event}", /does not exist/],
   ["script", "#{vars.what.ever}"],
+  [
+    "events",
+    "<?js if (vars.event) { ?><utopia:defer>#{(await vars.list)[0]?.^titel}</utopia:defer><?js } ?>",
+    /'titel'/,
+  ],
   ["", "#{^usr.name}", /Cannot find name 'usr'/],
   ["", "<?js const status = 1 ?>#{status} #{^event.title}", /Cannot find name 'event'/],
   ["", '#{(await session()).get^<string>("a")}', /runs as two comparisons/],

@@ -6,7 +6,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync } from "node:zlib";
 import cors from "cors";
 import helmet from "helmet";
-import { compress, controller, createApp, eventStream, session, staticFiles, upgradeWebSocket } from "utopia-fetch";
+import {
+  compress,
+  content,
+  controller,
+  createApp,
+  eventStream,
+  session,
+  staticFiles,
+  upgradeWebSocket,
+} from "utopia-fetch";
 import { diskFiles, fromNode, serve } from "utopia-fetch/node";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { openTab } from "../browser/tab.js";
@@ -14,7 +23,7 @@ import { serving } from "../cli/command.js";
 import { CSS, createRemote, SITE } from "../cli/remote.js";
 import { openWebSocket } from "../runtimes/client.js";
 import { freePort } from "../runtimes/launch.js";
-import { cookiesOf, exchange, SECRET, writeFiles } from "../sites.js";
+import { cookiesOf, exchange, SECRET, siteWith, writeFiles } from "../sites.js";
 
 /** Starts nginx with the configuration that is in `remote`, and gives its port. `defaults` stand in the http block. */
 async function startNginx(home, remote, defaults = "") {
@@ -121,6 +130,31 @@ test("a quiet WebSocket outlasts nginx's own time limit", async () => {
   socket.send("still here");
   await expect.poll(() => messages).toEqual(["still here"]);
 });
+
+test.each([
+  ["nginx", []],
+  ["the site", [compress()]],
+])(
+  "a browser behind nginx shows the start of a deferred page that %s compresses",
+  async (_, above) => {
+    const site = await siteWith({
+      "page.xnode": "<h1>first</h1><utopia:defer><h2>#{await vars.second}</h2></utopia:defer>",
+    });
+    let release;
+    const second = new Promise((resolve) => (release = resolve));
+    const hold = controller().before(({ vars }) => Object.assign(vars, { second }));
+    const { front } = await behindNginx(() => [...above, hold, content(site)]);
+    const tab = await openTab();
+    const response = await tab.goto(`http://127.0.0.1:${front}/page`, { waitUntil: "commit" });
+    expect([await tab.textContent("h1"), response.headers()["content-encoding"]]).toEqual([
+      "first",
+      above[0] ? "br" : "gzip",
+    ]);
+    release("second");
+    expect(await tab.textContent("h2")).toBe("second");
+  },
+  60_000,
+);
 
 test("an EventSource behind nginx gets an event before the next is made", async () => {
   const events = async function* (signal) {

@@ -23,10 +23,16 @@ const site = folderWith({
   "pages/_page.xnode": '<script src="#{asset("./_main.ts")}"></script><h1>#{attributes.title}</h1><utopia:content/>',
   "pages/_main.ts": 'const word: string = "bundled"; console.log(word);',
   "pages/post.md": `---\ntitle: A & B\n---\n${TEXT}`,
+  "flags.js": `export const sleep = (time) => new Promise((resolve) => setTimeout(resolve, time));
+    export const flags = new Set();
+    export const until = async (flag) => { for (let tries = 0; !flags.has(flag) && tries < 1000; tries++) await sleep(10); };`,
+  "pages/deferred.xnode": `<?import { flags, until } from "../flags.js" ?><?js const flag = url.search.slice(1) ?>first <utopia:defer><?js
+    await until(flag + "-1");
+    request.signal.addEventListener("abort", () => flags.add(flag + "-left"));
+    if (flag.startsWith("fails")) throw new Error("a part " + flag);
+  ?>zwéi </utopia:defer><utopia:defer><?js await until(flag + "-2") ?>#{flags.has(flag + "-2") ? "third" : "stalled"}</utopia:defer>.`,
   "pages/api/controller.js": `import { controller, eventStream } from "utopia-fetch";
-    const sleep = (time) => new Promise((resolve) => setTimeout(resolve, time));
-    const flags = new Set();
-    const until = async (flag) => { for (let tries = 0; !flags.has(flag) && tries < 1000; tries++) await sleep(10); };
+    import { flags, sleep, until } from "../../flags.js";
     const typed = { headers: { "content-type": "text/plain" } };
     export default controller()
       .get("set/:flag", ({ params }) => new Response(String(flags.add(params.flag).size)))
@@ -62,6 +68,7 @@ describe.each(runtimes)("a production stack on %s", (runtime) => {
     const options = { host: "127.0.0.1", port: server.port, path, headers: { "accept-encoding": encoding } };
     const request = httpRequest(options, (response) => {
       seen.encoding = response.headers["content-encoding"];
+      response.on("error", () => (seen.end = "broken")).on("end", () => (seen.end = "whole"));
       const decoder = { br: createBrotliDecompress, gzip: createGunzip }[seen.encoding]?.();
       (decoder ? response.pipe(decoder) : response).setEncoding("utf8").on("data", (text) => (seen.text += text));
     });
@@ -106,6 +113,54 @@ describe.each(runtimes)("a production stack on %s", (runtime) => {
       await expect.poll(async () => (await get(`/api/has/e-${encoding}-ended`)).text, { timeout: 5000 }).toBe("true");
     });
   });
+
+  // Where the platform compresses, it holds back what it likes.
+  describe.each(runtime === "workerd" ? ["identity"] : ["identity", "br", "gzip"])(
+    "a deferred page, in %s,",
+    (encoding) => {
+      const reaches = (seen, state) => expect.poll(() => seen, { timeout: 5000 }).toMatchObject(state);
+      async function begin(flag) {
+        const seen = follow(`/deferred?${flag}`, encoding);
+        await reaches(seen, { text: "first ", encoding: encoding === "identity" ? undefined : encoding });
+        await get(`/api/set/${flag}-1`);
+        return seen;
+      }
+
+      test("arrives piece by piece", async () => {
+        const seen = await begin(`pieces-${encoding}`);
+        await reaches(seen, { text: "first zwéi " });
+        await get(`/api/set/pieces-${encoding}-2`);
+        await reaches(seen, { text: "first zwéi third.", end: "whole" });
+      });
+
+      test("breaks where a part fails, which is logged", async () => {
+        const seen = await begin(`fails-${encoding}`);
+        await get(`/api/set/fails-${encoding}-2`);
+        // Under wrangler, a body that fails ends as if it were whole.
+        await reaches(seen, { text: "first ", end: runtime === "workerd" ? "whole" : "broken" });
+        await expect
+          .poll(server.output, { timeout: 5000 })
+          .toMatch(new RegExp(`GET /deferred failed:.*a part fails-${encoding}`, "s"));
+        if (runtime === "node") expect(server.output().split(`a part fails-${encoding}`)).toHaveLength(2);
+      });
+
+      if (runtime !== "workerd")
+        test("has its signal aborted when the client leaves", async () => {
+          const seen = await begin(`leaves-${encoding}`);
+          await reaches(seen, { text: "first zwéi " });
+          const hasLeft = async () => (await get(`/api/has/leaves-${encoding}-left`)).text;
+          expect(await hasLeft()).toBe("false");
+          seen.leave();
+          await expect.poll(hasLeft, { timeout: 5000 }).toBe("true");
+          await get(`/api/set/leaves-${encoding}-2`);
+        });
+    },
+  );
+
+  test("HEAD does not wait for a deferred page", async () => {
+    expect(await get("/deferred?head", {}, { method: "HEAD" })).toMatchObject({ status: 200, text: "" });
+    for (const flag of ["head-1", "head-2"]) await get(`/api/set/${flag}`);
+  }, 5000);
 
   test("a range, a HEAD and a client that accepts nothing get no encoded bytes", async () => {
     const part = await get("/text.txt", { "accept-encoding": "gzip", range: "bytes=0-2" });

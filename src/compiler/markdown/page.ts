@@ -53,7 +53,7 @@ function compilePage(source: MarkdownSource, { end }: FrontMatter, attributes: L
   const layout = layoutOf(source, attributes, site);
   const { layout: _layout, ...passed } = attributes;
   const result = layout
-    ? `${$}page.defer(${layout}(${$}page, ${jsonOf(passed)}, ${body}, void 0, ${$}depth + 1))`
+    ? `${$}page.placeholder(${layout}(${$}page, ${jsonOf(passed)}, ${body}, void 0, ${$}depth + 1))`
     : body;
   return `function ${functions.get(path)}(${$}page, ${$}attributes, ${$}children, ${$}slots, ${$}depth) {\n  return ${result};\n}`;
 }

@@ -11,7 +11,7 @@ import { visitorSitePath } from "../../site/location.ts";
 import { translatorOf } from "../../site/messages.ts";
 import { useNonce } from "../../site/nonce.ts";
 import type { PageResponse } from "../../site/page.ts";
-import { getVars, pageResponseOf } from "../../site/page.ts";
+import { getVars, pageResponseOf, sealPageResponse } from "../../site/page.ts";
 import { getSession, type Session } from "../../site/session.ts";
 import type { Site } from "../../site/site.ts";
 import type { Translate } from "../../site/types.ts";
@@ -21,7 +21,7 @@ import { type Href, hrefFor } from "./href.ts";
 import type { Library, Version } from "./library.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
-import { Pending } from "./pending.ts";
+import { Pending, type Piece } from "./pending.ts";
 import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
 
 /** A tag of a custom namespace. What it returns is written like the value of a hole, so a string is escaped. */
@@ -46,6 +46,7 @@ export class Page {
   readonly #catalog: Catalog;
   #url: URL | undefined;
   #pending: Pending | undefined;
+  #sealed: PageResponse | undefined;
 
   constructor(request: Request, catalog: Catalog, path: string, { suffix, type }: Version) {
     this.#request = request;
@@ -70,7 +71,7 @@ export class Page {
   }
 
   get response(): PageResponse {
-    return pageResponseOf(this.#request);
+    return this.#sealed ?? pageResponseOf(this.#request);
   }
 
   get session(): () => Promise<Session> {
@@ -161,10 +162,16 @@ export class Page {
   }
 
   /** Text that can be written now, though it may be a marker for text that comes later. */
-  defer(html: Awaitable<string>): string {
+  placeholder(html: Awaitable<string>): string {
     if (typeof html === "string") return html;
     this.#pending ??= new Pending();
-    return this.#pending.add(html);
+    return this.#pending.add(html, false);
+  }
+
+  /** Starts to render the children of a `<utopia:defer>`, and gives a marker that the response does not wait for. */
+  defer(render: () => Promise<string>): string {
+    this.#pending ??= new Pending();
+    return this.#pending.add(render(), true);
   }
 
   /**
@@ -173,12 +180,24 @@ export class Page {
    */
   whenWhole(children: string, call: (whole: string) => Awaitable<string>): string | undefined {
     const whole = this.finish(children);
-    return typeof whole === "string" ? undefined : this.defer(whole.then(call));
+    return typeof whole === "string" ? undefined : this.placeholder(whole.then(call));
   }
 
   /** The same HTML with no marker left in it. */
   finish(html: string): Awaitable<string> {
     return this.#pending ? this.#pending.fill(html) : html;
+  }
+
+  /** The same for the page as a whole, which is in pieces if it has a deferred part. */
+  conclude(html: string): Awaitable<string | Piece[]> {
+    if (!this.#pending) return html;
+    const isWhole = (pieces: Piece[]): boolean => pieces.every((piece) => typeof piece === "string");
+    return andThen(this.#pending.piecesOf(html), (pieces) => (isWhole(pieces) ? pieces.join("") : pieces));
+  }
+
+  /** From now on, a template that changes `response` gets an error. */
+  seal(response: PageResponse): void {
+    this.#sealed = sealPageResponse(response);
   }
 
   /** Nothing, if the site has no messages. */

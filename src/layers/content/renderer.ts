@@ -1,17 +1,21 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
-import { amend, respondWithText } from "../../core/respond.ts";
+import { amend, respond, respondWithText } from "../../core/respond.ts";
 import { checkSpelling } from "../../core/spelling.ts";
 import { stateOf } from "../../core/visit.ts";
-import { type HeaderRecord, mergeHeaders } from "../../http/response.ts";
+import { type HeaderRecord, hasNoBody, mergeHeaders } from "../../http/response.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
-import { takePageResponse } from "../../site/page.ts";
+import { useNonce } from "../../site/nonce.ts";
+import { newPageResponse, takePageResponse } from "../../site/page.ts";
 import { type Renderer, SITE_SCOPE } from "../../site/scope.ts";
 import type { Site } from "../../site/site.ts";
+import { STREAMS } from "../../site/streaming.ts";
 import { SURVEY } from "../../site/survey.ts";
-import { tidyXml } from "./formats.ts";
+import { type PageType, tidyXml } from "./formats.ts";
 import { Library, type Version } from "./library.ts";
 import { LinkIndex } from "./link-index.ts";
 import { type Catalog, Page } from "./page.ts";
+import type { Piece } from "./pending.ts";
+import { joinPieces, streamOf } from "./stream.ts";
 import type { Attributes } from "./template.ts";
 
 const NO_ATTRIBUTES = Object.freeze({});
@@ -47,8 +51,8 @@ export class PageRenderer {
     checkSpelling(request);
     SURVEY.get(request)?.rendered.push(path);
     const page = new Page(request, this.catalog, path, version);
-    const written = andThen(version.template(page, attributes, "", undefined, 0), (text) => page.finish(text));
-    return andThen(written, (text) => send(request, text, version, page.locale));
+    const written = andThen(version.template(page, attributes, "", undefined, 0), (text) => page.conclude(text));
+    return andThen(written, (body) => send(request, body, version.type, page));
   }
 
   readonly #renderByPath: Renderer = (request, path, attributes) => {
@@ -57,10 +61,23 @@ export class PageRenderer {
   };
 }
 
-function send(request: Request, text: string, { type }: Version, locale: string | undefined): Response {
-  const page = takePageResponse(request);
+function send(request: Request, body: string | Piece[], type: PageType, page: Page): Awaitable<Response> {
+  const given = takePageResponse(request);
+  const status = given?.status ?? 200;
   const headers: HeaderRecord = { "content-type": type.contentType };
-  if (locale) headers["content-language"] = locale;
-  const response = respondWithText(request, type.format === "xml" ? tidyXml(text) : text, page?.status ?? 200, headers);
-  return page ? amend(request, response, (own) => mergeHeaders(own, page.headers)) : response;
+  if (page.locale) headers["content-language"] = page.locale;
+  const tidy = type.format === "xml" ? tidyXml : String;
+  const withGiven = (response: Response): Response =>
+    given ? amend(request, response, (own) => mergeHeaders(own, given.headers)) : response;
+  const sendWhole = (text: string): Response => withGiven(respondWithText(request, tidy(text), status, headers));
+  if (typeof body === "string") return sendWhole(body);
+
+  page.seal(given ?? newPageResponse());
+  if (SURVEY.get(request)?.isCopy || hasNoBody(status)) return joinPieces(body).then(sendWhole);
+  STREAMS.set(request, true);
+  // A part may yet write the nonce, and the headers must allow for that.
+  if (type.format === "html") useNonce(request);
+  // nginx would otherwise hold the first piece back until its buffer is full.
+  headers["x-accel-buffering"] = "no";
+  return withGiven(respond(request, streamOf(request, body, tidy), status, headers));
 }

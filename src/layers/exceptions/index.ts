@@ -8,6 +8,7 @@ import { nativeRequest } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { isResponse } from "../../http/response.ts";
 import { withErrorPage } from "../../site/error-page.ts";
+import { REPORTER } from "../../site/streaming.ts";
 
 export interface ExceptionsOptions {
   /** The page to show. Default: none, which gives a line of plain text. */
@@ -42,8 +43,9 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
     if (isPromise(reporting)) getPlatform(request).waitUntil(reporting);
   }
 
-  return builtIn((request, next) =>
-    attempt(
+  return builtIn((request, next) => {
+    REPORTER.set(request, report);
+    return attempt(
       () => next(request),
       (error) => {
         if (isResponse(error)) return error;
@@ -51,6 +53,6 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
         const failure = failureResponse(error, request);
         return page && acceptsHtml(request) ? withErrorPage(request, next, page, failure) : failure;
       },
-    ),
-  );
+    );
+  });
 }

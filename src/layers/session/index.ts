@@ -3,18 +3,22 @@ import { afterNext } from "../../core/answer.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import type { Iron } from "../../core/host.ts";
-import { amend } from "../../core/respond.ts";
+import { amend, headersOf } from "../../core/respond.ts";
 import { nativeRequest, stateOf, type Visit } from "../../core/visit.ts";
 import type { HeaderEditor } from "../../http/response.ts";
 import { addVary, splitList } from "../../http/response.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
 import { OPEN_SESSION } from "../../site/session.ts";
+import { STREAMS } from "../../site/streaming.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, type SessionOptions, settle } from "./options.ts";
 import { Sealer } from "./seal.ts";
 import { SessionStore } from "./store.ts";
 
 export type { SessionOptions };
+
+const TOO_LATE_TO_READ =
+  "The session cannot be read now: the page has been sent as one that caches may share. Read it outside <utopia:defer>.";
 
 /**
  * Keeps each visitor's data in an encrypted, signed cookie. Read it with `getSession`; a request that
@@ -75,9 +79,11 @@ export function session(options: SessionOptions): Layer {
   return builtIn((request, next) => {
     let store: Awaitable<SessionStore> | undefined;
     let answered = false;
+    let wasShared = false;
     const outer = OPEN_SESSION.get(request);
 
     OPEN_SESSION.set(request, () => {
+      if (wasShared) return Promise.reject(new Error(TOO_LATE_TO_READ));
       store ??= andThen(storeFor(request), (opened) => {
         opened.writable = !answered;
         return opened;
@@ -88,7 +94,11 @@ export function session(options: SessionOptions): Layer {
     return afterNext(next, request, (response) => {
       answered = true;
       if (outer) OPEN_SESSION.set(request, outer);
-      return store ? andThen(store, (opened) => finish(request, opened, response)) : response;
+      if (store) return andThen(store, (opened) => finish(request, opened, response));
+      if (!STREAMS.get(request)) return response;
+      // A deferred part may yet read the session, unless the page has said that it is the same for everyone.
+      wasShared = /\b(?:public|s-maxage)\b/i.test(headersOf(request, response).get("cache-control") ?? "");
+      return wasShared ? response : amend(request, response, keepPrivate);
     });
   });
 }

@@ -74,7 +74,9 @@ export class SessionStore implements Session {
 
   #edit(): Draft {
     if (!this.writable) {
-      throw new Error("The session cannot change now: the response has left. Change it before you return a Response.");
+      throw new Error(
+        "The session cannot change now: the response has left. Change it before you return a Response, and outside <utopia:defer>.",
+      );
     }
     this.changed = true;
     this.#draft ??= { values: new Map(this.#contents.values), flashed: new Set(this.#contents.flashed) };

@@ -3,17 +3,17 @@ import { Markup, Raw, ScriptedMarkup, stringOf } from "../markup.ts";
 import { CDATA_CLOSE, CDATA_OPEN, CDATA_SPLIT, type Format } from "../tokens.ts";
 
 /** What a value may need of the page that it is written to. */
-export interface Deferrer {
-  /** Gives a stand-in for text that is not there yet. */
-  defer(text: Awaitable<string>): string;
+export interface Sink {
+  /** Gives a marker for text that is not there yet. */
+  placeholder(text: Awaitable<string>): string;
   /** For the scripts and styles that an author has written, if the page has a policy that asks for one. */
   readonly nonce?: string | undefined;
 }
 
 /** The page that is being written, whose format may not be that of the template at hand. */
-export interface Output extends Deferrer {
+export interface Output extends Sink {
   readonly format: Format;
-  /** The text, once all that was deferred in it is there. */
+  /** The text, once each of its placeholders is filled. */
   finish(text: string): Awaitable<string>;
 }
 
@@ -53,28 +53,28 @@ function entityFor(code: number): string | undefined {
 }
 
 /** Between tags. */
-export function text(value: unknown, deferrer?: Deferrer): string {
+export function text(value: unknown, sink?: Sink): string {
   // This much is small enough for the engine to copy into each template.
-  return typeof value === "string" ? escapeHtml(value) : otherText(value, deferrer);
+  return typeof value === "string" ? escapeHtml(value) : otherText(value, sink);
 }
 
-function otherText(value: unknown, deferrer: Deferrer | undefined): string {
+function otherText(value: unknown, sink: Sink | undefined): string {
   if (typeof value === "number") return `${value}`;
   if (value instanceof Markup)
-    return value instanceof ScriptedMarkup ? value.with(nonceAttribute(deferrer)) : value.toString();
-  if (Array.isArray(value)) return value.map((item) => text(item, deferrer)).join("");
-  if (value instanceof Promise && deferrer) return deferrer.defer(value.then((settled) => text(settled, deferrer)));
+    return value instanceof ScriptedMarkup ? value.with(nonceAttribute(sink)) : value.toString();
+  if (Array.isArray(value)) return value.map((item) => text(item, sink)).join("");
+  if (value instanceof Promise && sink) return sink.placeholder(value.then((settled) => text(settled, sink)));
   return escapeHtml(stringOf(value));
 }
 
-export function nonceAttribute(output: Pick<Deferrer, "nonce"> | undefined): string {
+export function nonceAttribute(output: Pick<Sink, "nonce"> | undefined): string {
   const nonce = output?.nonce;
   return nonce ? ` nonce="${nonce}"` : "";
 }
 
 /** Straight after `<pre>` or `<textarea>`, where a browser drops one line feed. */
-export function leadingText(value: unknown, deferrer?: Deferrer): string {
-  const written = text(value, deferrer);
+export function leadingText(value: unknown, sink?: Sink): string {
+  const written = text(value, sink);
   return written.startsWith("\n") && !(value instanceof Raw) ? `\n${written}` : written;
 }
 
@@ -87,7 +87,7 @@ export function cdata(value: unknown, output: Output): string {
 
 /** HTML that an escaper has written for a place inside a CDATA section. */
 export function htmlInCdata(html: string, output: Output): string {
-  return output.defer(andThen(output.finish(html), splitSection));
+  return output.placeholder(andThen(output.finish(html), splitSection));
 }
 
 function splitSection(text: string): string {
@@ -99,10 +99,10 @@ export function plainText(value: unknown, output: Output): string {
   return output.format === "text" ? unescaped(value, output, String) : text(value, output);
 }
 
-function unescaped(value: unknown, deferrer: Deferrer, adapt: (text: string) => string): string {
-  if (Array.isArray(value)) return value.map((item) => unescaped(item, deferrer, adapt)).join("");
+function unescaped(value: unknown, sink: Sink, adapt: (text: string) => string): string {
+  if (Array.isArray(value)) return value.map((item) => unescaped(item, sink, adapt)).join("");
   if (!(value instanceof Promise)) return adapt(stringOf(value));
-  return deferrer.defer(value.then((settled) => unescaped(settled, deferrer, adapt)));
+  return sink.placeholder(value.then((settled) => unescaped(settled, sink, adapt)));
 }
 
 /** A place where no escaping could make a value safe. */
