@@ -11,6 +11,11 @@ export const BROWSER = {
   accept: "text/html,*/*;q=0.8",
   "accept-language": "en-US,en;q=0.9",
   "accept-encoding": "identity",
+  ...(process.env.TRUST_PROXY && {
+    "x-forwarded-for": "203.0.113.7",
+    "x-forwarded-host": "example.com",
+    "x-forwarded-proto": "https",
+  }),
 };
 
 const WARMING_ROUNDS = 5;
@@ -28,8 +33,11 @@ export async function start(entry, { runtime = "node", env = {}, cores = "0" } =
   }
 }
 
-/** One run of wrk on the second core. Throws if any request failed. */
-export async function load(url, { headers = {}, seconds = SECONDS, connections = 32, script = [] } = {}) {
+/** One run of wrk on the second core. Throws if any request failed; or, where all are to be `refused`, if any was not. */
+export async function load(
+  url,
+  { headers = {}, seconds = SECONDS, connections = 32, script = [], refused = false } = {},
+) {
   const lines = Object.entries({ ...BROWSER, ...headers }).flatMap(([name, value]) => ["-H", `${name}: ${value}`]);
   const [file, ...parameters] = script;
   const options = [
@@ -45,12 +53,15 @@ export async function load(url, { headers = {}, seconds = SECONDS, connections =
   const { stdout } = await promisify(execFile)("taskset", ["-c", "1", "wrk", ...options, url, "--", ...parameters], {
     cwd: HERE,
   });
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`);
+  const requests = Number(/(\d+) requests in/.exec(stdout)[1]);
+  const refusals = Number(/Non-2xx.*: (\d+)/.exec(stdout)?.[1] ?? 0);
+  if (refusals !== (refused ? requests : 0) || /Socket errors/.test(stdout))
+    throw new Error(`Requests to ${url} failed:\n${stdout}`);
   const [, amount, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout);
   return {
     rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
     p99: amount * UNITS[unit],
-    requests: Number(/(\d+) requests in/.exec(stdout)[1]),
+    requests,
   };
 }
 

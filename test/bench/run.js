@@ -11,12 +11,13 @@ import * as dev from "./parts/dev.js";
 import * as growth from "./parts/growth.js";
 import * as linear from "./parts/linear.js";
 import * as memory from "./parts/memory.js";
+import * as pages from "./parts/pages.js";
 import * as throughput from "./parts/throughput.js";
 import * as types from "./parts/types.js";
 
 const parts = Object.assign(
   {},
-  ...[throughput, growth, linear, memory, compression, concurrency, dev, types].map((each) => each.parts),
+  ...[throughput, pages, growth, linear, memory, compression, concurrency, dev, types].map((each) => each.parts),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
@@ -30,7 +31,7 @@ if (unknown || spawnSync("wrk", ["--version"]).error) {
 }
 
 console.log(
-  `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; medians of ${ROUNDS} rounds of ${SECONDS} s`,
+  `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; medians of ${ROUNDS} rounds of ${SECONDS} s${process.env.TRUST_PROXY ? "; behind a proxy" : ""}`,
 );
 await buildSite(join(HERE, "site"));
 const scratch = mkdtempSync(join(tmpdir(), "utopia-bench-"));

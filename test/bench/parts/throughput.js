@@ -1,60 +1,42 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse, serialize } from "parse5";
-import { alternate, BROWSER, load, memoryOf, printTable, start, verdict, whole } from "../measure.js";
-
-const OURS = "site/dist/server.js";
-const ENTRIES = {
-  ours: OURS,
-  "ours with fromNode": "servers/ours-loaded.js",
-  "Fastify + Pug": "servers/fastify.js",
-  Fastify: "servers/fastify.js",
-  "@fastify/secure-session": "servers/fastify.js",
-  "Hono + @kitajs/html": "servers/kita.js",
-  "Hono + hono/html": "servers/hono.js",
-  Hono: "servers/hono.js",
-  "Hono + iron-webcrypto": "servers/hono.js",
-  sirv: "servers/sirv.js",
-  Express: "servers/express.js",
-  "bare node:http": "servers/bare.js",
-};
-
-/** Three times what our cache of verified cookies holds, so that each has left it before it comes round again. */
-const UNSEEN_COOKIES = 6000;
-
-const JOBS = {
-  page: { path: "/page", peers: ["Fastify + Pug", "Hono + @kitajs/html", "Hono + hono/html"], target: 1 },
-  file: { path: "/_static/file.txt", peers: ["sirv", "Fastify", "Hono"], bare: true, target: 3 },
-  json: { path: "/api/json", peers: ["Fastify", "Hono"], bare: true, target: 0.85 },
-  "session-read": {
-    path: "/account/read",
-    cookies: 1,
-    peers: ["@fastify/secure-session", "Hono + iron-webcrypto"],
-    target: 0.85,
-  },
-  "session-unseen": { path: "/account/read", cookies: UNSEEN_COOKIES, peers: ["Hono + iron-webcrypto"], target: 0.9 },
-  "session-write": { path: "/account/write", peers: ["Hono + iron-webcrypto"], target: 0.9 },
-  express: { path: "/express", ours: "ours with fromNode", peers: ["Express"], target: 0.6 },
-};
+import { PASSED_HEADERS } from "../data.js";
+import { ENTRIES, JOBS, OURS } from "../jobs.js";
+import { alternate, BROWSER, HERE, load, memoryOf, printTable, start, verdict, whole } from "../measure.js";
 
 /** Checks a server's answer, and gives the function that loads it. */
-async function prepare(server, { path, cookies = 0 }, scratch) {
+async function prepare(server, { path, headers: given, body, cookies = 0 }, scratch) {
   const sealed = [];
   while (sealed.length < cookies) {
     const response = await fetch(`${server.url}/account/write`);
     await response.arrayBuffer();
     sealed.push(response.headers.get("set-cookie").split(";")[0]);
   }
-  const headers = cookies > 0 ? { cookie: sealed[0] } : {};
-  const response = await fetch(server.url + path, { headers: { ...BROWSER, ...headers } });
+  const encoded = body && new Response(body);
+  const posted = body && Buffer.from(await encoded.arrayBuffer());
+  const headers = {
+    ...given,
+    ...(body && { "content-type": encoded.headers.get("content-type") }),
+    ...(cookies > 0 && { cookie: sealed[0] }),
+  };
+  const method = body ? "POST" : "GET";
+  const response = await fetch(server.url + path, { method, headers: { ...BROWSER, ...headers }, body: posted });
   const text = await response.text();
-  const file = join(scratch, `cookies-${server.port}`);
-  writeFileSync(file, sealed.join("\n"));
+  const file = join(scratch, `input-${server.port}`);
+  writeFileSync(file, posted ?? sealed.join("\n"));
+  const script = body ? ["post.lua", file] : cookies > 1 ? ["cookies.lua", file] : [];
+  const compared = ["content-encoding", ...PASSED_HEADERS.map(([, name]) => name)];
   return {
-    // Peers spell the same entities differently.
-    answer: [response.status, path === "/page" ? serialize(parse(text)) : text],
-    run: () => load(server.url + path, cookies > 1 ? { script: ["cookies.lua", file] } : { headers }),
+    answer: [
+      response.status,
+      // Peers spell the same entities differently.
+      text.startsWith("<") ? serialize(parse(text)) : text,
+      compared.map((name) => response.headers.get(name)),
+    ],
+    run: () => load(server.url + path, { headers: cookies > 1 ? {} : headers, script }),
   };
 }
 
@@ -62,7 +44,7 @@ async function compete(job, servers, scratch) {
   try {
     const prepared = [];
     for (const server of servers) prepared.push(await prepare(server, job, scratch));
-    for (const { answer } of prepared) assert.deepEqual(answer, [200, prepared[0].answer[1]]);
+    for (const { answer } of prepared) assert.deepEqual(answer, [200, ...prepared[0].answer.slice(1)]);
     const results = await alternate(prepared.map(({ run }) => run));
     return results.map((result, index) => ({ ...result, memory: memoryOf(servers[index].pid) }));
   } finally {
@@ -70,10 +52,16 @@ async function compete(job, servers, scratch) {
   }
 }
 
+function buildAstro() {
+  const env = { ...process.env, ASTRO_TELEMETRY_DISABLED: "1" };
+  execFileSync(join(HERE, "node_modules/.bin/astro"), ["build", "--silent"], { cwd: join(HERE, "servers/astro"), env });
+}
+
 async function againstPeers(name, job, scratch) {
   const names = [job.ours ?? "ours", ...job.peers, ...(job.bare ? ["bare node:http"] : [])];
+  if (names.includes("Astro 5")) buildAstro();
   const servers = [];
-  for (const each of names) servers.push(await start(ENTRIES[each], { env: { EXTRA: "express" } }));
+  for (const each of names) servers.push(await start(ENTRIES[each], { env: { EXTRA: job.extra ?? "" } }));
   const results = await compete(job, servers, scratch);
   const [ours] = results;
   printTable(
@@ -86,6 +74,7 @@ async function againstPeers(name, job, scratch) {
       (ours.rate / rate).toFixed(2),
     ]),
   );
+  if (!job.target) return;
   const ratio = ours.rate / Math.max(...results.slice(1, job.peers.length + 1).map(({ rate }) => rate));
   verdict(`${name}: ${ratio.toFixed(2)} × the best peer; the target is ${job.target}`, ratio >= job.target);
 }
@@ -95,7 +84,7 @@ async function runtimes(scratch) {
   const rows = [];
   for (const [name, job] of Object.entries(JOBS).filter(([, { ours }]) => !ours)) {
     const servers = [];
-    for (const runtime of names) servers.push(await start(OURS, { runtime }));
+    for (const runtime of names) servers.push(await start(OURS, { runtime, env: { EXTRA: job.extra ?? "" } }));
     rows.push([name, ...(await compete(job, servers, scratch)).map(({ rate }) => whole(rate))]);
   }
   printTable(["requests a second", ...names], rows);

@@ -5,3 +5,4 @@ v8.setFlagsFromString("--no-allocation-site-pretenuring");
 
 export const port = Number(process.env.PORT);
 export const host = "127.0.0.1";
+export const trustProxy = Boolean(process.env.TRUST_PROXY);

@@ -1,4 +1,5 @@
 import {
+  compress,
   content,
   controllers,
   createApp,
@@ -8,14 +9,26 @@ import {
   localization,
   moved,
   redirects,
+  securityHeaders,
   session,
   staticFiles,
 } from "utopia-fetch";
-import { SECRET } from "../data.js";
+import { PASSED_HEADERS, SECRET } from "../data.js";
+
+const passing =
+  ([from, to]) =>
+  async (request, next) => {
+    const value = request.headers.get(from);
+    const response = await next();
+    response.headers.set(to, value);
+    return response;
+  };
+const first = { layers: PASSED_HEADERS.map(passing), secure: [securityHeaders(), compress()] }[process.env.EXTRA] ?? [];
 
 /** Every layer is on. `last` is for the jobs that put one more behind them all. */
 export default (site, ...last) =>
   createApp(
+    ...first,
     exceptions({ page: "/error" }),
     localization({
       locales: ["en", "de", "ja"],

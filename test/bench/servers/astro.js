@@ -1,0 +1,3 @@
+import "./setup.js";
+
+await import("./astro/dist/server/entry.mjs");
