@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { relative, resolve } from "node:path";
 import type { BuildFailure, Message } from "esbuild";
 import { codeFrame, fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
@@ -13,9 +14,16 @@ export function bundlerError(
   return errors ? new SiteError(errors.map((message) => translate?.(message) ?? problemOf(message, root))) : error;
 }
 
+function hintFor(text: string): string {
+  const [, name] = /^Could not resolve "(.*)"/.exec(text) ?? [];
+  if (name === undefined) return "";
+  return isBuiltin(name)
+    ? " That module is Node's, and a browser has none."
+    : " Check the path, or install the package.";
+}
+
 function problemOf({ text, location }: Message, root: string): Problem {
-  const mend = text.startsWith("Could not resolve") ? " Check the path, or install the package." : "";
-  const message = `${text}.${mend}`;
+  const message = `${text}.${hintFor(text)}`;
   const path = resolve(root, location?.file ?? "");
   if (!location || !existsSync(path)) return fileProblem(location?.file ?? "build", message);
   const position = { line: location.line, column: location.column + 1 };

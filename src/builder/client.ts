@@ -2,9 +2,10 @@
 import { basename, join, relative, sep } from "node:path";
 import { type BuildOptions, type BuildResult, build, type Loader, type Plugin } from "esbuild";
 import { mimes } from "mrmime";
-import type { Asset } from "../compiler/asset-calls.ts";
+import { type Asset, isServerOnly } from "../compiler/asset-calls.ts";
 import { isFile } from "../compiler/folder.ts";
 import { fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
+import { readPath } from "../http/path.ts";
 import { extensionAt } from "../layers/static/media-types.ts";
 import { isHidden } from "../site/files.ts";
 import type { Mode } from "../site/site.ts";
@@ -87,7 +88,7 @@ async function asClassicScript({ metafile }: BuildResult, options: BuildOptions)
   const outputs = Object.values(metafile?.outputs ?? {});
   if (
     outputs.some(
-      ({ exports, imports }) => exports.length > 0 || imports.some(({ kind }) => kind === "import-statement"),
+      ({ exports = [], imports }) => exports.length > 0 || imports.some(({ kind }) => kind === "import-statement"),
     )
   )
     return undefined;
@@ -110,7 +111,7 @@ function optionsFor(entry: string, isStyle: boolean, { root, mode }: ClientJob):
         loader,
       ]),
     ),
-    plugins: [publicFilesPlugin(root)],
+    plugins: [serverFilesPlugin(root), publicFilesPlugin(root)],
     platform: "browser",
     target: "es2022",
     define: { "process.env.NODE_ENV": JSON.stringify(mode) },
@@ -123,6 +124,20 @@ function optionsFor(entry: string, isStyle: boolean, { root, mode }: ClientJob):
   };
 }
 
+/** Refuses to put what is the server's into a file for visitors. */
+function serverFilesPlugin(root: string): Plugin {
+  const mend = 'Move what both need to a module of its own. For a type alone, write "import type"';
+  return {
+    name: "server files",
+    setup({ onLoad }) {
+      onLoad({ filter: /(?:controller|app)\.\w+$|\.env|\.dev\.vars/ }, ({ path }) => {
+        if (!isServerOnly(path, root)) return undefined;
+        return { errors: [{ text: `${relative(root, path)} is the server's, and visitors must not get it. ${mend}` }] };
+      });
+    },
+  };
+}
+
 /** In a style sheet, a path that starts with `/` is a site path. If it names a file of `public/`, that is taken in. */
 function publicFilesPlugin(root: string): Plugin {
   return {
@@ -130,7 +145,8 @@ function publicFilesPlugin(root: string): Plugin {
     setup({ onResolve }) {
       onResolve({ filter: /^\/[^/]/ }, ({ path, kind }) => {
         if (kind !== "url-token" && kind !== "import-rule") return undefined;
-        const [, name = "", suffix] = /^([^?#]*)(.*)$/s.exec(path) ?? [];
+        const [, encoded = "", suffix] = /^([^?#]*)(.*)$/s.exec(path) ?? [];
+        const { name = "/" } = readPath(encoded);
         const onDisk = join(root, "public", name.replaceAll("/", sep));
         return !isHidden(name) && isFile(onDisk) ? { path: onDisk, suffix } : { path, external: true };
       });

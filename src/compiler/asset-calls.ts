@@ -1,5 +1,5 @@
 import { realpathSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { isHidden, isHostSetting } from "../site/files.ts";
 import type { Analysis } from "./analyze.ts";
 import { isFile } from "./folder.ts";
@@ -19,7 +19,8 @@ export interface Origin {
 }
 
 const BUNDLED = /\.(?:m?[jt]s|[jt]sx|css)$/;
-const SERVER_CODE = /^pages\/(?:.*\/)?controller\.\w+$|^app\.\w+$/;
+const SERVER_CODE = /^pages\/(?:.*\/)?controller\.[cm]?[jt]sx?$|^app\.[cm]?[jt]sx?$/;
+const SECRETS = /^\.(?:env|dev\.vars)(?:\.|$)/;
 
 /** The files that a template's calls of `asset` name, by what was typed. What is wrong is reported on the file. */
 export function findAssets(
@@ -40,6 +41,12 @@ export function findAssets(
   return assets;
 }
 
+/** Whether a file is a controller, `app.ts`, or one that holds secrets. */
+export function isServerOnly(onDisk: string, root: string): boolean {
+  if (SECRETS.test(basename(onDisk))) return true;
+  return onDisk.startsWith(root + sep) && SERVER_CODE.test(onDisk.slice(root.length + 1).replaceAll(sep, "/"));
+}
+
 /** Gives the problem, if there is one. */
 function locate(name: string, { onDisk: template, root }: Origin): Asset | string {
   if (name.startsWith("/")) {
@@ -55,14 +62,12 @@ function locate(name: string, { onDisk: template, root }: Origin): Asset | strin
       : `There is no file public${name} that is served.`;
   }
   if (!/^\.\.?\//.test(name))
-    return `Start "${name}" with / for a file of public/, or with ./ for a script or a style sheet to bundle.`;
+    return `Start "${name}" with / for a file of public/, or with ./ for a script or a style sheet to bundle. To use a package, import it in one of those.`;
   if (!BUNDLED.test(name))
     return `"${name}" is no script or style sheet. Put it in public/, and name it from there with a /.`;
   const onDisk = resolve(dirname(template), name);
   if (!isFile(onDisk)) return `There is no file "${name}". The path starts from the template's own folder.`;
-  const isServerCode =
-    onDisk.startsWith(root + sep) && SERVER_CODE.test(onDisk.slice(root.length + 1).replaceAll(sep, "/"));
-  return isServerCode
+  return isServerOnly(onDisk, root)
     ? `"${name}" is the server's code, which visitors must not get.`
     : { onDisk, publicPath: undefined };
 }

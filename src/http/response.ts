@@ -90,7 +90,7 @@ export function copyWithBody(response: Response, body: BodyInit, change: (header
 }
 
 /** Adds a name, or a list of them, to `Vary` and keeps the names that are there. */
-export function addVary(headers: HeaderEditor, names: string): void {
+export function addVary(headers: Pick<HeaderEditor, "get" | "set">, names: string): void {
   const vary = headers.get("vary");
   headers.set("vary", vary ? joinVary(vary, names) : names);
 }

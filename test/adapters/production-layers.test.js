@@ -25,11 +25,11 @@ function stack() {
   return { statuses, layers: [logger({ write }), securityHeaders(), compress(), cors({ origins: "*" })] };
 }
 
-async function askExpress(app) {
+async function askExpress(app, headers = GZIP) {
   const server = app.listen(0, "127.0.0.1");
   onTestFinished(() => server.close());
   await once(server, "listening");
-  return exchange(server.address().port, "/", GZIP);
+  return exchange(server.address().port, "/", headers);
 }
 const page = (request, response) => response.status(201).send(`${request.get("x-nonce")} ${TEXT}`);
 
@@ -52,6 +52,55 @@ test("as Express middleware, they protect and log the routes that follow", async
   expect(headers["content-security-policy"]).toContain(`'nonce-${text.split(" ")[0]}'`);
   await expect.poll(() => statuses).toEqual([201]);
 });
+
+test.each([
+  ["a page", (_, res) => res.send("<p>"), true],
+  [
+    "a page whose type only writeHead is told",
+    (_, res) => res.writeHead(200, { "content-type": "text/html" }).end(),
+    true,
+  ],
+  ["a 304", (_, res) => res.set("etag", '"kept"').send("<p>"), false],
+  ["an image", (_, res) => res.type("svg").send("<svg/>"), false],
+  [
+    "an image with a policy of its own",
+    (_, res) => res.type("svg").set("content-security-policy", "sandbox").end(),
+    true,
+  ],
+])("whether %s of a later Express route has a policy", async (_, route, expected) => {
+  const app = express().use(toNode(securityHeaders())).get("/", route);
+  const { headers } = await askExpress(app, { "if-none-match": '"kept"' });
+  expect("content-security-policy" in headers).toBe(expected);
+});
+
+test("a later Express route that sets Vary does not lose that of cors", async () => {
+  const app = express()
+    .use(toNode(cors({ origins: ["http://a.test"] })))
+    .get("/", (_, res) => res.set("vary", "Cookie").end());
+  expect((await askExpress(app)).headers.vary).toBe("Cookie, Origin");
+});
+
+test("in Hono, HEAD claims no encoding for a small body of no stated length", async () => {
+  const hono = new Hono().use(toHono(compress())).get("/", (context) => context.html("hi"));
+  const { headers } = await hono.request("/", { method: "HEAD", headers: GZIP });
+  expect(headers.get("content-encoding")).toBe(null);
+});
+
+test("a 304 has the Vary of its 200", async () => {
+  const app = createApp(compress(), () => new Response(null, { status: 304, headers: { etag: 'W/"a"' } }));
+  expect((await ask(app, "/", { "if-none-match": 'W/"a"' })).headers.get("vary")).toBe("Accept-Encoding");
+});
+
+test("reportOnly does not stop another site from framing this one", async () => {
+  const app = createApp(securityHeaders({ reportOnly: true }), () => new Response(""));
+  expect((await ask(app, "/")).headers.get("x-frame-options")).toBe(null);
+});
+
+test.each([
+  [() => compress({ level: 9 }), /no options/],
+  [() => securityHeaders({ reportOnly: "false" }), /true or false/],
+  [() => cors({ origins: [/a/] }), /as strings, or a function/],
+])("%s is refused", (make, message) => expect(make).toThrow(message));
 
 test("around Express routes, they compress too", async () => {
   const { statuses, layers } = stack();

@@ -52,11 +52,41 @@ test.each([
   [{ "pages/a.xnode": '#{asset("../.env")}' }, "pages/a.xnode", 1, /no script or style sheet/],
   [{ "pages/a.xnode": '#{asset("../app.js")}' }, "pages/a.xnode", 1, /the server's code/],
   [{ "pages/_main.ts": "\nconst = 1" }, "pages/_main.ts", 2, /Expected identifier/],
-  [{ "pages/_main.ts": '\n\nimport "node:fs"' }, "pages/_main.ts", 3, /node:fs/],
+  [{ "pages/_main.ts": '\n\nimport "node:fs"' }, "pages/_main.ts", 3, /node:fs.*a browser has none/],
+  [{ "pages/_main.ts": 'import "../styles/more.css"' }, "pages/_main.ts", 1, /imports a style sheet/],
+  [{ "pages/_main.ts": '\nimport "../app.js"' }, "pages/_main.ts", 2, /app\.js is the server's/],
+  [
+    { "pages/_main.ts": '\nimport a from "../.env" with { type: "text" }; f(a)' },
+    "pages/_main.ts",
+    2,
+    /\.env is the server's/,
+  ],
+  ...['import { type A } from "./a/controller.ts"', "import(`./a/$\x7bname}.ts`)"].map((code) => [
+    {
+      "tsconfig.json": '{ "compilerOptions": { "verbatimModuleSyntax": true } }',
+      "pages/a/controller.ts": "export type A = 1; export default (_, next) => next();",
+      "pages/_main.ts": `\n${code}`,
+    },
+    "pages/_main.ts",
+    2,
+    /controller\.ts is the server's.*import type/,
+  ]),
   [{ "styles/more.css": "\nb { background: url(none.png) }" }, "styles/more.css", 2, /none\.png/],
 ])("%j is a problem with its place", async (files, file, line, message) =>
   expect(await problemsWith(files)).toMatchObject([{ file, line, message: expect.stringMatching(message) }]),
 );
+
+test("a style sheet may name a public file with escapes, and export has no note on one with a query", async () => {
+  const site = folderWith({
+    ...SITE,
+    "styles/site.css": "a { background: url(/my%20logo.svg?v=1) }",
+    "public/my logo.svg": "<svg/>",
+  });
+  const app = await loadApp(site);
+  expect(await textOf(app, urlsIn(await textOf(app, "/"))[1])).toMatch(/url\("\.\/my logo-\w+\.svg\?v=1"\)/);
+  const { code, stdout, stderr } = await utopia("export", site, "--out", join(folderWith(), "out"));
+  expect([code, stdout + stderr]).toEqual([0, expect.not.stringContaining("left out")]);
+});
 
 test("a template's own variable named asset is left alone", async () => {
   const app = await loadApp(

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { serving, utopia } from "./command.js";
@@ -31,4 +31,16 @@ test("git push deploys, and a push that fails leaves the old release serving", a
     await server.printed(/Reloaded/);
   });
   expect([seen, failures, readdirSync(join(remote, "releases")).length]).toEqual([["first", "second"], [], 2]);
+}, 240_000);
+
+test("a release serves the hashed files of the one before", async () => {
+  const { remote, push } = await createRemote();
+  const pages = (word) => ({ "pages/index.xnode": '#{asset("./_a.js")}', "pages/_a.js": `console.log("${word}")` });
+  expect((await push({ ...SITE, ...pages("one") })).code).toBe(0);
+  const server = await serving(join(remote, "start"), []);
+  const script = (await server.get("/")).text;
+  expect((await push(pages("two"))).code).toBe(0);
+  await expect.poll(async () => (await server.get("/")).text, { timeout: 15_000 }).not.toBe(script);
+  const stored = (await server.get(script)).headers["x-accel-redirect"].replace("/_sendfile", "current/dist/assets");
+  expect(readFileSync(join(remote, stored), "utf8")).toContain('"one"');
 }, 240_000);

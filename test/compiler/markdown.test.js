@@ -20,14 +20,14 @@ const appWith = (pages) => loadApp(siteWith(pages));
 test.each([
   [
     "# Ça va, *toi*?\n# Ça va, toi",
-    '[]<h1 id="ça-va-toi">Ça va, <em>toi</em>?</h1>\n<h1 id="ça-va-toi-1">Ça va, toi</h1>\n',
+    '[A]<h1 id="ça-va-toi">Ça va, <em>toi</em>?</h1>\n<h1 id="ça-va-toi-1">Ça va, toi</h1>\n',
   ],
-  ["#{1 + 1} `<?js a ?>` ${b} \\\\", "[]<p>#{1 + 1} <code>&lt;?js a ?&gt;</code> ${b} \\</p>\n"],
+  ["#{1 + 1} `<?js a ?>` ${b} \\\\", "[A]<p>#{1 + 1} <code>&lt;?js a ?&gt;</code> ${b} \\</p>\n"],
   ["---\ntitle: <b>\n---\n~~a~~", "[&lt;b&gt;]<p><s>a</s></p>\n"],
   ["---\nlayout: false\n---\na", "<p>a</p>\n"],
   ["---\nlayout: wide\nsize: 3\n---\na", "3<p>a</p>\n"],
-  ["---\n---\n", "[]"],
-  ["[a](javascript:alert(1))", "[]<p>[a](javascript:alert(1))</p>\n"],
+  ["---\n---\n", "[A]"],
+  ["[a](javascript:alert(1))", "[A]<p>[a](javascript:alert(1))</p>\n"],
 ])("renders %j", async (text, expected) =>
   expect(
     await textOf(await appWith({ "a.md": text, "_wide.xnode": "#{attributes.size}<utopia:content/>" }), "/a"),
@@ -45,6 +45,30 @@ test("site paths keep the mount and the locale, and a link to a source means its
     "b#top",
     "https://a.test/b.md",
     "//a.test/b",
+  ]);
+});
+
+test.each([
+  ["[a](/files/NOTES.md)", "/m/files/NOTES.md"],
+  ["[a](gone.md)", "gone.md"],
+  ["[a](water.de.md#top)", "/m/de/blog/water#top"],
+  ["[a](node.js.md)", "node.js"],
+  ["[a](index.md)", "./"],
+  ["[a](/blog/index.md?a=1)", "/m/blog/?a=1"],
+  ["[a](<../é a.md>)", "../%C3%A9%20a"],
+  ["<a href=/about>a</a>", "/m/about"],
+])("the link %s leads to %s", async (link, expected) => {
+  const others = ["blog/water.de.md", "blog/node.js.md", "blog/index.md", "é a.md"].map((name) => [name, ""]);
+  const app = await appWith({ "blog/a.md": link, ...Object.fromEntries(others) });
+  expect(await textOf(createApp(mount("/m", app)), "/m/blog/a")).toContain(`href="${expected}"`);
+});
+
+test("a page with no title gets the one that links() shows", async () => {
+  const app = await appWith({ "cold-brew.md": "", "cold-brew.de.md": "", "green_tea/index.md": "", "index.md": "" });
+  expect(await Promise.all(["/de/cold-brew", "/green_tea/", "/"].map((path) => textOf(app, path)))).toEqual([
+    "[Cold Brew]",
+    "[Green Tea]",
+    "[Home]",
   ]);
 });
 

@@ -13,6 +13,7 @@ test.each([
   [{ data: { a: "\n" }, event: "e", id: 0, retry: 5 }, 'event: e\nid: 0\nretry: 5\ndata: {"a":"\\n"}\n\n'],
   [{ data: html`<b>${"<"}</b>` }, "data: <b>&lt;</b>\n\n"],
   [{ data: "" }, "data: \n\n"],
+  [{ event: "ping" }, "event: ping\ndata: \n\n"],
 ])("writes %j", async (event, text) => expect(await textFor(event)).toBe(`:\n\n${text}`));
 
 test.each([

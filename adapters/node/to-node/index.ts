@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
-import { finished } from "node:stream";
 import { checkNames } from "../../../src/base/options.ts";
 import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
 import type { App, Layer, Next } from "../../../src/core/contract.ts";
@@ -11,7 +10,7 @@ import { attach, Visit } from "../../../src/core/visit.ts";
 import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
 import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../../src/site/error-page.ts";
-import { HOST_STATUS } from "../../../src/site/every-answer.ts";
+import { LATER_ROUTES } from "../../../src/site/every-answer.ts";
 import { REPLAY_LIMIT } from "../../message/upload.ts";
 import { type Arrival, readArrival } from "../arrival.ts";
 import { Departure } from "../departure.ts";
@@ -21,6 +20,7 @@ import { NativeRequest } from "../native-request.ts";
 import { badHost, countProxies } from "../origin.ts";
 import { carriesBody, headerEntries } from "../request.ts";
 import { deliver, type NodeResponse, send, setHeaders } from "../send.ts";
+import { laterRoutesOf } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
 export interface ToNodeOptions {
@@ -95,7 +95,7 @@ async function handle(
     // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
     if (hasResolvedStep(target)) return redirectToPlainSpelling(request);
     passed = handed;
-    HOST_STATUS.set(request, () => new Promise((resolve) => finished(outgoing, () => resolve(outgoing.statusCode))));
+    LATER_ROUTES.set(request, laterRoutesOf(outgoing));
     return createResponse("Not Found", 404, { "content-type": UNANSWERED });
   };
   const visit = beginMounted(request, incoming, arrival);

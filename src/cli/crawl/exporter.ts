@@ -45,10 +45,13 @@ export class Exporter {
       ...moved.map(([from]) => from),
       ...formerPaths,
     ]);
+    const isFile = new Set(files);
     const crawler = new Crawler(app, this.#origin);
     await crawler.crawl([...seeds, ...files, MISSING_PATH], (resource, body) => {
       report(`Wrote ${count(this.#folder.files.size, "file")}`);
-      return this.#save(resource, body);
+      // A file is the same with any query, and is exported without one.
+      const [path = "", query] = resource.address.split("?");
+      return query !== undefined && isFile.has(path) ? undefined : this.#save(resource, body);
     });
 
     const resources = [...crawler.resources.values()];

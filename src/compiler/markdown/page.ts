@@ -1,4 +1,5 @@
 import { decodeHTMLAttribute } from "entities/decode";
+import { defaultTitle } from "../../layers/content/link-index.ts";
 import { folderOf, isPublic, splitSuffix } from "../../layers/content/template.ts";
 import { URL_ATTRIBUTES } from "../../markup/elements.ts";
 import { MarkupError } from "../../markup/error.ts";
@@ -10,7 +11,8 @@ import type { Edit } from "../edits.ts";
 import { jsonOf } from "../json.ts";
 import type { SourceFile } from "../problem.ts";
 import type { Surroundings } from "../tags.ts";
-import { type FrontMatter, readFrontMatter } from "./front-matter.ts";
+import { readFrontMatter } from "./front-matter.ts";
+import { type LinkContext, linkExpression } from "./link.ts";
 import { renderMarkdown } from "./render.ts";
 
 export interface MarkdownSource {
@@ -38,18 +40,21 @@ export function compileMarkdown(sources: readonly MarkdownSource[], site: Surrou
     const value = { ...entryOf(path), ...matter.info };
     Object.defineProperty(links[folder], path.slice(folder.length), { value, enumerable: true, configurable: true });
   }
+  const pages = new Set(sources.map(({ path }) => path));
   const functions = read.map(({ path, file, matter }) => {
     // A translation need not repeat what its page says.
-    const attributes = { ...entryOf(splitSuffix(path)?.[0] ?? path), ...entryOf(path), ...matter.info };
-    return compilePage({ path, file }, matter, attributes, site);
+    const stem = splitSuffix(path)?.[0] ?? path;
+    const attributes = { title: defaultTitle(stem), ...entryOf(stem), ...entryOf(path), ...matter.info };
+    const html = renderMarkdown(file.text.slice(matter.end));
+    const body = expressionFor(html, file, { path, pages, prefix: site.prefix });
+    return compilePage({ path, file }, body, attributes, site);
   });
   return functions.join("\n\n");
 }
 
-function compilePage(source: MarkdownSource, { end }: FrontMatter, attributes: LinkInfo, site: Surroundings): string {
-  const { path, file } = source;
+function compilePage(source: MarkdownSource, body: string, attributes: LinkInfo, site: Surroundings): string {
+  const { path } = source;
   const { prefix: $, functions } = site;
-  const body = expressionFor(renderMarkdown(file.text.slice(end)), file, $);
   const layout = layoutOf(source, attributes, site);
   const { layout: _layout, ...passed } = attributes;
   const result = layout
@@ -73,12 +78,12 @@ function layoutOf({ path, file }: MarkdownSource, attributes: LinkInfo, site: Su
 }
 
 /** The HTML as code, with what differs for each request filled in: the prefixes of site paths, and the nonce. */
-function expressionFor(html: string, file: SourceFile, $: string): string {
+function expressionFor(html: string, file: SourceFile, context: LinkContext): string {
   const parts: string[] = [];
   let copied = 0;
   try {
     for (const token of tokenize(html)) {
-      for (const { start, end, text } of token.type === "open" ? holesIn(token, html, $) : []) {
+      for (const { start, end, text } of token.type === "open" ? holesIn(token, html, context) : []) {
         parts.push(quote(html.slice(copied, start)), text);
         copied = end;
       }
@@ -92,27 +97,17 @@ function expressionFor(html: string, file: SourceFile, $: string): string {
   return parts.length > 1 ? `[${parts.join(", ")}].join("")` : String(parts[0]);
 }
 
-function holesIn(tag: Tag, html: string, $: string): Edit[] {
+function holesIn(tag: Tag, html: string, context: LinkContext): Edit[] {
+  const $ = context.prefix;
   const read = (start: number, end: number): string => html.slice(start, end);
   const { end: nameEnd } = tag.nameRun;
   const links = tag.attributes.flatMap((attribute): Edit[] => {
     const { value, quote: delimiter } = attribute;
-    if (!value || !delimiter || !URL_ATTRIBUTES.has(keyOf(attribute, read))) return [];
-    const written = decodeHTMLAttribute(read(value.start, value.end));
-    // A link to another page's source, which is what an editor and a repository's site follow, means that page.
-    const target =
-      /^[^:]*$/.test(written.split(/[?#]/)[0] ?? "") && !written.startsWith("//")
-        ? written.replace(/^([^?#]*)\.md(?=[?#]|$)/, "$1")
-        : written;
-    const isSitePath = /^\/(?!\/)/.test(target);
-    if (!isSitePath && target === written) return [];
-    return [
-      {
-        start: value.start,
-        end: value.end,
-        text: `${$}runtime.attribute(${isSitePath ? `${$}page.href(${quote(target)})` : quote(target)})`,
-      },
-    ];
+    if (!value || !URL_ATTRIBUTES.has(keyOf(attribute, read))) return [];
+    const url = linkExpression(decodeHTMLAttribute(read(value.start, value.end)), context);
+    if (!url) return [];
+    const escaped = `${$}runtime.attribute(${url})`;
+    return [{ start: value.start, end: value.end, text: delimiter ? escaped : `'"', ${escaped}, '"'` }];
   });
   return needsNonce(tag, read)
     ? [{ start: nameEnd, end: nameEnd, text: `${$}runtime.nonceAttribute(${$}page)` }, ...links]

@@ -1,5 +1,6 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { concatenate } from "../../base/bytes.ts";
+import { checkOption } from "../../base/options.ts";
 import { onWorkerd } from "../../base/runtime.ts";
 import { afterNext } from "../../core/answer.ts";
 import { builtIn } from "../../core/boundary.ts";
@@ -24,7 +25,8 @@ const OF_PLAIN_BYTES = ["content-length", "accept-ranges", "content-digest", "re
  * @example
  * createApp(compress(), staticFiles(site.public), content(site));
  */
-export function compress(): Layer {
+export function compress(...given: []): Layer {
+  checkOption(given.length === 0, "compress", "there are no options. Call it with nothing: compress().");
   return builtIn((request, next) =>
     afterNext(next, request, (response) => {
       if (response.status === 304) return confirm(request, response);
@@ -32,8 +34,9 @@ export function compress(): Layer {
       const [encoding] = acceptedEncodings(request);
       if (!encoding) return amend(request, response, vary);
       if (onWorkerd) return amend(request, response, weaken);
-      if (request.method === "HEAD") return amend(request, response, (headers) => markEncoded(headers, encoding));
-      return encode(request, response, encoding);
+      if (request.method !== "HEAD") return encode(request, response, encoding);
+      // Only the body could tell whether one of no stated length is large enough, and HEAD may leave such headers out.
+      return amend(request, response, (own) => (own.has("content-length") ? markEncoded(own, encoding) : vary(own)));
     }),
   );
 }
@@ -76,11 +79,11 @@ function encode(request: Request, response: Response, encoding: Encoding): Await
   });
 }
 
-/** A 304 must have the validator that the client has kept, which is weak if this layer made it so. */
+/** A 304 must have the `Vary` and the validator that the client has kept, which is weak if this layer made it so. */
 function confirm(request: Request, response: Response): Response {
   const etag = headersOf(request, response).get("etag");
   const wasWeakened = etag && request.headers.get("if-none-match")?.includes(`W/${etag}`);
-  return wasWeakened ? amend(request, response, weaken) : response;
+  return amend(request, response, wasWeakened ? weaken : vary);
 }
 
 function markEncoded(headers: HeaderEditor, encoding: Encoding): void {

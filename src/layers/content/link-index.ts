@@ -63,11 +63,10 @@ export class LinkIndex {
     const isIndex = page.endsWith("/index");
     const info = { ...(isFolder && this.#info(page, localization)), ...this.#info(bare, localization) };
     const name = bare.slice(folderOf(bare).length) || "index";
-    const title = isIndex ? folderOf(page).split("/").at(-2) || "home" : name;
     return {
       kind: isFolder && bare ? "directory" : isIndex ? "index" : "file",
       name,
-      title: String(info.title ?? titleOf(title)),
+      title: String(info.title ?? defaultTitle(page)),
       href: this.uri(bare, localization) ?? indexUri ?? escapePath(isIndex ? folderOf(page) : page),
       locale: version?.suffix ?? localization?.defaultLocale,
       info: Object.freeze(info),
@@ -138,6 +137,11 @@ function uriOf(path: string, { uri }: LinkInfo): string | undefined {
   if (typeof uri !== "string") return undefined;
   if (uri.startsWith("//")) return `https:${uri}`;
   return hasScheme(uri) ? uri : new Reference({ path: escapePath(folderOf(path)) }).resolve(uri).toString();
+}
+
+/** The title of a page whose entry has none: its name in words, or its folder's. */
+export function defaultTitle(page: string): string {
+  return titleOf(page.replace(/\/index$/, "").replace(/.*\//s, "") || "home");
 }
 
 function titleOf(name: string): string {

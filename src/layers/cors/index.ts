@@ -2,7 +2,7 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend, respond } from "../../core/respond.ts";
 import { addVary, type HeaderRecord } from "../../http/response.ts";
-import { onEveryAnswer } from "../../site/every-answer.ts";
+import { LATER_ROUTES, onEveryAnswer } from "../../site/every-answer.ts";
 import { type CorsOptions, resolveOptions } from "./options.ts";
 
 export type { CorsOptions };
@@ -49,7 +49,10 @@ export function cors(options: CorsOptions): Layer {
     return onEveryAnswer(request, next, (response) =>
       amend(request, response, (own) => {
         // Also with no Origin, or a cache would give that response to a request that has one.
-        if (allows) addVary(own, "Origin");
+        if (allows) {
+          addVary(own, "Origin");
+          LATER_ROUTES.get(request)?.beforeHead((_, sent) => addVary(sent, "Origin"));
+        }
         if (permit && !own.has(ALLOW_ORIGIN)) for (const name in permit) own.set(name, permit[name] ?? "");
       }),
     );

@@ -63,9 +63,9 @@ export function resolveOptions(options: CorsOptions): CorsSettings {
 function originTest(origins: CorsOptions["origins"]): CorsSettings["allows"] {
   if (typeof origins === "function") return origins;
   checkOption(
-    origins === "*" || Array.isArray(origins),
+    origins === "*" || (Array.isArray(origins) && origins.every((origin) => typeof origin === "string")),
     OWNER,
-    'origins must be "*", a list of origins, or a function.',
+    'origins must be "*", a list of origins as strings, or a function.',
   );
   if (origins.includes("*")) return undefined;
   const allowed = new Set([...origins].map((origin) => checkOrigin(origin, OWNER, "origins")));

@@ -17,7 +17,9 @@ export function formatEvent(given: ServerEvent): string {
   if (retry !== undefined && !(Number.isInteger(retry) && retry >= 0)) {
     throw new TypeError("eventStream: retry must be a whole number of milliseconds.");
   }
-  const text = typeof data === "string" || data instanceof Markup ? String(data) : JSON.stringify(data);
+  // A browser drops an event that has no data line.
+  const value = data === undefined && event !== undefined ? "" : data;
+  const text = typeof value === "string" || value instanceof Markup ? String(value) : JSON.stringify(value);
   const lines = text?.split(/\r\n?|\n/).map((line) => `data: ${line}\n`) ?? [];
   return `${field("event", event)}${field("id", id)}${field("retry", retry)}${lines.join("")}\n`;
 }

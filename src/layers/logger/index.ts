@@ -7,7 +7,7 @@ import { getPlatform } from "../../core/platform.ts";
 import { stateOf } from "../../core/visit.ts";
 import { pathnameOf } from "../../http/path.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
-import { HOST_STATUS, onEveryAnswer } from "../../site/every-answer.ts";
+import { LATER_ROUTES, onEveryAnswer } from "../../site/every-answer.ts";
 import { SURVEY } from "../../site/survey.ts";
 import { escapeSegment } from "../../url/escape.ts";
 
@@ -51,7 +51,7 @@ export function logger(options: LoggerOptions = {}): Layer {
     const started = performance.now();
     return onEveryAnswer(request, next, (response) => {
       const logWith = (status: number): void => log(request, status, performance.now() - started);
-      andThen(HOST_STATUS.get(request)?.() ?? response.status, logWith);
+      andThen(LATER_ROUTES.get(request)?.status() ?? response.status, logWith);
       return response;
     });
   });

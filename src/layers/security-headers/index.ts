@@ -1,9 +1,9 @@
-import { checkNames } from "../../base/options.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend } from "../../core/respond.ts";
 import type { HeaderEditor } from "../../http/response.ts";
-import { HOST_STATUS, onEveryAnswer } from "../../site/every-answer.ts";
+import { LATER_ROUTES, onEveryAnswer } from "../../site/every-answer.ts";
 import { NONCE, type Nonce, newNonce } from "../../site/nonce.ts";
 import { SURVEY } from "../../site/survey.ts";
 import { type Directives, policyParts } from "./policy.ts";
@@ -29,18 +29,25 @@ const A_YEAR = 31_536_000;
 export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
   checkNames(options, "securityHeaders", ["csp", "reportOnly"]);
   const { csp = {}, reportOnly = false } = options;
+  checkOption(typeof reportOnly === "boolean", "securityHeaders", "reportOnly must be true or false.");
   const policy = csp === false ? undefined : policyParts(csp);
   const policyHeader = reportOnly ? "content-security-policy-report-only" : "content-security-policy";
-  const choosesFraming = csp !== false && ("frame-ancestors" in csp || "frameAncestors" in csp);
+  const allowsFraming = reportOnly || (csp !== false && ("frame-ancestors" in csp || "frameAncestors" in csp));
 
   function protect(request: Request, status: number, headers: HeaderEditor, nonce: Nonce): void {
     setUnlessSet(headers, "x-content-type-options", "nosniff");
     setUnlessSet(headers, "referrer-policy", "strict-origin-when-cross-origin");
-    if (!choosesFraming) setUnlessSet(headers, "x-frame-options", "SAMEORIGIN");
+    if (!allowsFraming) setUnlessSet(headers, "x-frame-options", "SAMEORIGIN");
     if (request.url.startsWith("https:")) setUnlessSet(headers, "strict-transport-security", `max-age=${A_YEAR}`);
-    // A browser would lay the policy of a 304 over that of the page it has kept, whose nonce is the earlier one.
-    if (!policy || status === 304 || !mayBeHtml(request, headers)) return;
-    setUnlessSet(headers, policyHeader, policy.join(nonce.value));
+    const later = LATER_ROUTES.get(request);
+    if (!policy || !(later || takesPolicy(status, headers.get("content-type") ?? ""))) return;
+    const text = policy.join(nonce.value);
+    setUnlessSet(headers, policyHeader, text);
+    // What they will send is not known yet, so the policy is taken back where it turns out not to belong.
+    later?.beforeHead((sentStatus, sent) => {
+      const isOurs = sent.get(policyHeader) === text;
+      if (isOurs && !takesPolicy(sentStatus, sent.get("content-type") ?? "text/html")) sent.delete(policyHeader);
+    });
     // In a shared cache, the nonce would be known to whoever asks next.
     if (nonce.isUsed) setUnlessSet(headers, "cache-control", "private");
   }
@@ -55,12 +62,9 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
   });
 }
 
-/** What a host's later handler will send is not known. */
-function mayBeHtml(request: Request, headers: HeaderEditor): boolean {
-  return (
-    /^(?:text\/html|application\/xhtml)/i.test(headers.get("content-type") ?? "") ||
-    HOST_STATUS.get(request) !== undefined
-  );
+/** A browser would lay the policy of a 304 over that of the page it has kept, whose nonce is the earlier one. */
+function takesPolicy(status: number, type: string): boolean {
+  return status !== 304 && /^(?:text\/html|application\/xhtml)/i.test(type);
 }
 
 function setUnlessSet(headers: HeaderEditor, name: string, value: string): void {
