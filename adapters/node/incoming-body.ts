@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
+import type { ChunkReader } from "../../src/core/host.ts";
 import { REPLAY_LIMIT } from "../message/upload.ts";
 import type { NodeResponse } from "./send.ts";
 
@@ -21,10 +22,14 @@ export function isBodyTaken(incoming: IncomingMessage): boolean {
 export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   readonly #incoming: IncomingMessage;
   readonly #limit: number;
+  readonly #announced: number;
   #taken: Uint8Array[] = [];
   #size = 0;
   #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   #disturbed = false;
+  /** Whether a reader that needs no stream holds the body. A stream that is made meanwhile has `#lock` on it. */
+  #isHeld = false;
+  #lock: ReadableStreamDefaultReader | undefined;
   /** What has been read from the socket, once the response has ended, and not yet from the stream. */
   #ahead: Uint8Array[] = [];
   #aheadSize = 0;
@@ -38,6 +43,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   constructor(incoming: IncomingMessage, limit: number) {
     this.#incoming = incoming;
     this.#limit = limit;
+    this.#announced = Number(incoming.headers["content-length"]);
   }
 
   /** A byte stream, as the platform's bodies are. */
@@ -55,7 +61,21 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
         this.#disturbed = true;
       },
     });
+    if (this.#isHeld) this.#lock ??= this.#stream.getReader();
     return this.#stream;
+  }
+
+  /** Saves making the stream, and a copy of each chunk. Nothing, if someone may have that stream. */
+  reader(): ChunkReader | undefined {
+    if (this.#stream || this.#disturbed) return undefined;
+    this.#isHeld = true;
+    return {
+      read: () => this.#read(),
+      release: () => {
+        this.#isHeld = false;
+        this.#lock?.releaseLock();
+      },
+    };
   }
 
   /** Whether the stream has been read from, or cancelled. */
@@ -83,6 +103,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     // Before Node's own listener, which throws away a body that nothing has begun to read.
     outgoing.prependOnceListener("finish", () => {
       if (incoming.readableEnded) return;
+      if (this.#hasAll()) return void incoming.resume();
       if (incoming.httpVersionMajor === 1) this.#socket = incoming.socket;
       incoming.on("readable", () => this.#readAhead());
       this.#readAhead();
@@ -101,18 +122,21 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
       this.#release();
       this.#readAhead();
     };
-    if (this.#stream?.locked) this.#giveUpTimer ??= setTimeout(giveUp, PATIENCE);
+    if (this.#isHeld || this.#stream?.locked) this.#giveUpTimer ??= setTimeout(giveUp, PATIENCE);
     else giveUp();
   }
 
   async #read(): Promise<Uint8Array | undefined> {
     const incoming = this.#incoming;
+    const isFirst = !this.#disturbed;
     this.#disturbed = true;
+    // A small body mostly comes in the packet of its head, and is there after this. That saves listening for it.
+    if (isFirst) await undefined;
     for (;;) {
       if (this.#released) throw new Error("The request body is gone: read it before the response ends.");
       if (this.#ahead.length > 0) return this.#takeAhead();
       if (incoming.readableLength > 0) return this.#take();
-      if (this.#hasArrived()) return undefined;
+      if (this.#hasAll() || this.#hasArrived()) return undefined;
       if (incoming.destroyed || incoming.aborted || this.#socket?.destroyed) {
         throw new Error("The connection closed before the whole body had arrived.");
       }
@@ -156,6 +180,11 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     this.#released = true;
     this.#ahead = [];
     this.#wake?.();
+  }
+
+  /** Whether as many bytes have been taken as were announced. Node tells of the end only later. */
+  #hasAll(): boolean {
+    return this.#size === this.#announced;
   }
 
   #hasArrived(): boolean {

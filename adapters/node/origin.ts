@@ -13,6 +13,12 @@ export interface Forwarded {
 
 const HOST = /^(?:[\w.~-]+|\[[\da-f:.]+\])(?::\d{0,5})?$/i;
 const ORIGINS = { http: new BoundedCache<string>(256), https: new BoundedCache<string>(256) };
+const SCHEMES = new Map<string | undefined, Scheme>([
+  ["http", "http"],
+  ["https", "https"],
+  ["ws", "http"],
+  ["wss", "https"],
+]);
 const DIRECT: Forwarded = { scheme: undefined, host: undefined, clientAddress: undefined };
 
 /**
@@ -43,12 +49,13 @@ export function countProxies(trustProxy: boolean | number | undefined, owner: st
 export function readForwarded(header: (name: string) => string | null | undefined, proxies: number): Forwarded {
   if (proxies === 0) return DIRECT;
   const read = (name: string): string | undefined => {
-    const values = header(name)?.split(",");
-    return values?.[Math.max(0, values.length - proxies)]?.trim() || undefined;
+    const list = header(name);
+    if (!list?.includes(",")) return list?.trim() || undefined;
+    const values = list.split(",");
+    return values[Math.max(0, values.length - proxies)]?.trim() || undefined;
   };
-  const scheme = read("x-forwarded-proto")?.toLowerCase().replace(/^ws/, "http");
   return {
-    scheme: scheme === "http" || scheme === "https" ? scheme : undefined,
+    scheme: SCHEMES.get(read("x-forwarded-proto")?.toLowerCase()),
     host: read("x-forwarded-host"),
     clientAddress: read("x-forwarded-for"),
   };

@@ -1,7 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
-import { applyEdits } from "../compiler/edits.ts";
 import { appFile } from "../compiler/folder.ts";
 import { type Problem, SiteError } from "../compiler/problem.ts";
 import { hashOf } from "../disk/files.ts";
@@ -11,14 +10,13 @@ import { Copies } from "./copies.ts";
 import { DIALECT } from "./dialect.ts";
 import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
 import { minify } from "./minify.ts";
-import { needlessNames } from "./names.ts";
+import { withFewerNames } from "./names.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
 import { builtinPlugin, cloudflarePlugin } from "./plugins/hosts.ts";
 import { packageFilesPlugin } from "./plugins/package-files.ts";
 import { installLine, optionalPackagesPlugin, ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload, wasmPlugin } from "./plugins/wasm.ts";
-import { parseModule } from "./syntax.ts";
 
 export interface BundleJob {
   readonly root: string;
@@ -171,8 +169,10 @@ class Bundler {
       throw bundlerError(error, root, translate);
     });
     for (const { path, text } of outputFiles) {
-      const program = path.endsWith(".js") && !options.minify && parseModule(text);
-      this.#outputs.set(relative(out, path), program ? applyEdits(text, needlessNames(program, text)) : text);
+      this.#outputs.set(
+        relative(out, path),
+        path.endsWith(".js") && !options.minify ? withFewerNames(text, root) : text,
+      );
     }
     if (options.minify) await this.#minify(name);
   }

@@ -1,11 +1,9 @@
 import { Buffer } from "node:buffer";
-import { resolve } from "node:path";
 import { type Comment, parse } from "acorn";
 import { transform } from "esbuild";
 import { applyEdits } from "../compiler/edits.ts";
-import { isOwnFile } from "../compiler/folder.ts";
 import { JAVASCRIPT } from "../compiler/typescript.ts";
-import { needlessNames } from "./names.ts";
+import { needlessNames, ownCodeIn } from "./names.ts";
 
 export interface Script {
   readonly code: string;
@@ -19,14 +17,8 @@ export interface Script {
 export async function minify({ code, map }: Script, root: string): Promise<Script> {
   const comments: Comment[] = [];
   const program = parse(code, { ...JAVASCRIPT, onComment: comments });
-  // esbuild starts each module's code with a line that names its file.
-  const modules = comments.filter(({ type, start }) => type === "Line" && code[start - 1] === "\n");
-  const own = modules.flatMap(({ value, start }, index) =>
-    isOwnFile(resolve(root, value.trim())) ? { start, end: modules[index + 1]?.start ?? code.length } : [],
-  );
-  const edits = needlessNames(program, code, true).filter((edit) =>
-    own.some(({ start, end }) => edit.start > start && edit.start < end),
-  );
+  const isOwn = ownCodeIn(code, comments, root);
+  const edits = needlessNames(program, code, () => true).filter(({ start }) => isOwn(start));
   const inlineMap = `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
   const options = {
     minify: true,

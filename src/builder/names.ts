@@ -1,32 +1,56 @@
 // esbuild renames a function or a class whose name is taken, and its `keepNames` option puts the name back with a call
 // of `__name`. But it writes that call for every function. Each costs time whenever a closure is made, and breaks
 // a function that is sent elsewhere as text, as Puppeteer does. So the calls that change nothing are taken out.
-import type { AnyNode, CallExpression, Program } from "acorn";
+import { resolve } from "node:path";
+import type { AnyNode, CallExpression, Comment, Program } from "acorn";
 import { ancestor } from "acorn-walk";
-import { blank, type Edit } from "../compiler/edits.ts";
-import { nameOf } from "./syntax.ts";
+import { applyEdits, blank, type Edit } from "../compiler/edits.ts";
+import { isOwnFile } from "../compiler/folder.ts";
+import { nameOf, parseModule } from "./syntax.ts";
 
 const PURE = "/* @__PURE__ */ ";
 /** What `__name` does, for a function that must not depend on anything outside it. */
 const RENAME = '((f, value) => Object.defineProperty(f, "name", { value, configurable: true }))';
 
-/**
- * The edits that take the needless calls out of esbuild's output. They move no line, so its source map holds.
- * With `all`, no name is needed.
- */
-export function needlessNames(program: Program, code: string, all = false): Edit[] {
+/** Whether any name will do for the function or class at an offset. */
+export type AnyName = (offset: number, isInFunction: boolean) => boolean;
+
+/** The edits that take the needless calls out of esbuild's output. They move no line, so its source map holds. */
+export function needlessNames(program: Program, code: string, anyName: AnyName = () => false): Edit[] {
   const edits: Edit[] = [];
   ancestor(program, {
     CallExpression(call, _state, ancestors) {
       if (nameOf(call.callee) !== "__name") return;
-      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code, all);
       const isInFunction = ancestors.some(({ type }) => type.includes("Function"));
+      const all = anyName(call.start, isInFunction);
+      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code, all);
       edits.push(...removal);
       if (removal.length === 0 && isInFunction && !all)
         edits.push({ start: call.callee.start, end: call.callee.end, text: RENAME });
     },
   });
   return edits;
+}
+
+/** A bundle without the needless calls. This package's closures, which are made for each request, need no name at all. */
+export function withFewerNames(code: string, root: string): string {
+  const comments: Comment[] = [];
+  const program = parseModule(code, comments);
+  if (!program) return code;
+  const isOwn = ownCodeIn(code, comments, root);
+  return applyEdits(
+    code,
+    needlessNames(program, code, (offset, isInFunction) => isInFunction && isOwn(offset)),
+  );
+}
+
+/** Whether an offset in a bundle is in this package's code. esbuild starts each module with a line that names its file. */
+export function ownCodeIn(code: string, comments: readonly Comment[], root: string): (offset: number) => boolean {
+  const modules = comments.filter(({ type, start }) => type === "Line" && code[start - 1] === "\n");
+  const own = modules.flatMap(({ value, start }, index) =>
+    isOwnFile(resolve(root, value.trim())) ? { start, end: modules[index + 1]?.start ?? code.length } : [],
+  );
+  return (offset) => own.some(({ start, end }) => offset > start && offset < end);
 }
 
 /** `above` starts with the call's parent. */

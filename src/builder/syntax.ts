@@ -1,10 +1,10 @@
-import { type AnyNode, type Program, parse } from "acorn";
+import { type AnyNode, type Comment, type Program, parse } from "acorn";
 import { JAVASCRIPT } from "../compiler/typescript.ts";
 
-/** Nothing for code that does not parse. Whoever runs or bundles it reports that better. */
-export function parseModule(code: string): Program | undefined {
+/** Nothing for code that does not parse. Whoever runs or bundles it reports that better. `comments` is filled. */
+export function parseModule(code: string, comments?: Comment[]): Program | undefined {
   try {
-    return parse(code, JAVASCRIPT);
+    return parse(code, { ...JAVASCRIPT, onComment: comments });
   } catch {
     return undefined;
   }

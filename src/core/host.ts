@@ -7,6 +7,13 @@ export interface Iron {
   unseal(seal: string, secret: string): Promise<unknown>;
 }
 
+/** Reads a body chunk by chunk. Until `release`, the body is locked. */
+export interface ChunkReader {
+  /** Gives nothing at the end. */
+  read(): Promise<Uint8Array | undefined>;
+  release(): void;
+}
+
 /**
  * The work that a server may know a cheaper way to do. It arrives with each visit, so one server's choice
  * never reaches another app in the process. What it leaves out is done with the Fetch API.
@@ -16,13 +23,17 @@ export interface Host {
   /** A copy of a response, with `change` made to the copy's headers. */
   amend?(response: Response, change: (headers: HeaderEditor) => void): Response;
   /** The same with another body, in the place of one that has been read. */
-  replaceBody?(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response;
+  replaceBody?(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response;
   /** A response's headers, to be read alone. */
   headersOf?(response: Response): HeaderReader;
   /** The text or the bytes that a response was made from, if they are known and no one has touched its body. */
   wholeBodyOf?(response: Response): WholeBody | undefined;
   /** The same request for another URL, or nothing to leave this one to the Fetch API. */
   moveRequest?(request: Request, url: string): Request | undefined;
+  /** A GET for another URL, from the same client, without the headers that `dropped` matches. Nothing, as above. */
+  deriveRequest?(request: Request, url: string, dropped: RegExp): Request | undefined;
+  /** Reads a request's body with no stream, if no one has touched it. From then on it counts as read. */
+  readerOf?(request: Request): ChunkReader | undefined;
   /** The platform's own `Request` for one that may be the server's lighter stand-in. Each call gives the same one. */
   nativeRequest?(request: Request): Request;
   /** Without it, seals go through Web Crypto. */

@@ -40,7 +40,7 @@ export function amend(request: Request, response: Response, change: (headers: He
 export function withBody(
   request: Request,
   response: Response,
-  body: BodyInit,
+  body: BodyInit | null,
   change: (headers: HeaderEditor) => void,
 ): Response {
   return (stateOf(request).visit.host.replaceBody ?? copyWithBody)(response, body, change);

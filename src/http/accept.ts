@@ -24,5 +24,6 @@ export function bestOffer<Offer extends string>(header: string, offers: readonly
 
 export function acceptsHtml(request: Request): boolean {
   const accept = request.headers.get("accept");
-  return !accept || weightOf(accept, "text/html") > 0;
+  // Every browser's starts so, which saves parsing it.
+  return !accept || accept.startsWith("text/html,") || weightOf(accept, "text/html") > 0;
 }

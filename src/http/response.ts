@@ -4,7 +4,7 @@ export type HeaderRecord = Record<string, string>;
 /** The part of `Headers` with which our layers change a response. Names are given in lower case. */
 export type HeaderEditor = Pick<Headers, "get" | "has" | "set" | "append" | "delete" | "getSetCookie">;
 
-export type HeaderReader = Pick<Headers, "get" | "has">;
+export type HeaderReader = Pick<Headers, "get" | "has"> & Iterable<[string, string]>;
 
 export type WholeBody = string | Uint8Array | null;
 
@@ -83,7 +83,11 @@ export function amendCopy(response: Response, change: (headers: HeaderEditor) =>
   return copy;
 }
 
-export function copyWithBody(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response {
+export function copyWithBody(
+  response: Response,
+  body: BodyInit | null,
+  change: (headers: HeaderEditor) => void,
+): Response {
   const headers = new Headers([...response.headers]);
   change(headers);
   return new Response(body, { status: response.status, statusText: response.statusText, headers });

@@ -2,15 +2,28 @@ import { type Awaitable, attempt } from "../base/awaitable.ts";
 import { afterNext } from "../core/answer.ts";
 import type { Next } from "../core/contract.ts";
 import { logError } from "../core/failure.ts";
-import { follow, Slot } from "../core/visit.ts";
-import { addVary, discard, mergeHeaders } from "../http/response.ts";
+import { headersOf, wholeBodyOf, withBody } from "../core/respond.ts";
+import { follow, Slot, stateOf } from "../core/visit.ts";
+import { pathStart } from "../http/path.ts";
+import { addVary, borrowBody, discard, mergeHeaders } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
 import { takePageResponse } from "./page.ts";
 
 /** Request headers that speak of the first request's body or of the resource that it wanted. */
 const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encoding$|upgrade$|expect$)/;
-/** Response headers that speak of a body, and go when it goes. */
-const ABOUT_BODY = /^(?:content-(?:type|length|encoding|language|disposition)|etag|last-modified|accept-ranges)$/;
+/** Response headers that would be true of the error page at its own URL alone. */
+const ABOUT_RESOURCE = ["etag", "last-modified", "accept-ranges"];
+/** Those that speak of a body, and go when it goes. */
+const ABOUT_BODY = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-language",
+  "content-disposition",
+  ...ABOUT_RESOURCE,
+];
+/** A path that `Request` would leave as it is. */
+const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
 
 /** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
 export const ASKED_FOR_ERROR_PAGE = new Slot<true>();
@@ -22,14 +35,12 @@ export const ASKED_FOR_ERROR_PAGE = new Slot<true>();
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
   takePageResponse(request);
   ASKED_FOR_ERROR_PAGE.set(request, true);
-  const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
-  const url = new URL(request.url).origin + escapeIllegal(page);
 
   return attempt(
     () =>
-      afterNext(next, follow(request, new Request(url, { headers, signal: request.signal })), (response) => {
-        const isPage = response.ok || (response.status === failure.status && !isBare(response));
-        if (isPage) return combine(failure, response);
+      afterNext(next, follow(request, requestForPage(request, page)), (response) => {
+        const isPage = response.ok || (response.status === failure.status && !isBare(request, response));
+        if (isPage) return combine(request, failure, response);
         discard(response);
         throw new Error(`it answered ${response.status}. Check that it exists, and that no layer guards it.`);
       }),
@@ -41,21 +52,39 @@ export function withErrorPage(request: Request, next: Next, page: string, failur
 }
 
 /** Whether a response has no body, or only plain text. */
-export function isBare(response: Response): boolean {
-  const { headers } = response;
+export function isBare(request: Request, response: Response): boolean {
+  const headers = headersOf(request, response);
   if (/^text\/plain\b/i.test(headers.get("content-type") ?? "")) return true;
-  return headers.get("content-length") === "0" || (!headers.has("content-length") && response.body === null);
+  if (headers.has("content-length")) return headers.get("content-length") === "0";
+  return bodyOf(request, response) === null;
 }
 
-function combine(failure: Response, page: Response): Response {
-  const headers = new Headers([...failure.headers].filter(([name]) => !ABOUT_BODY.test(name)));
-  const pageHeaders = new Headers(page.headers);
-  for (const name of ["etag", "last-modified", "accept-ranges"]) pageHeaders.delete(name);
-  // The page's own freshness must not make the failure cacheable.
-  const restrictsCaching = /private|no-store/i.test(pageHeaders.get("cache-control") ?? "");
-  if (!restrictsCaching || /no-store/i.test(headers.get("cache-control") ?? "")) pageHeaders.delete("cache-control");
-  mergeHeaders(headers, pageHeaders);
-  addVary(headers, "Accept");
-  discard(failure);
-  return new Response(page.body, { status: failure.status, headers });
+function requestForPage(request: Request, page: string): Request {
+  const url = request.url.slice(0, pathStart(request.url)) + escapeIllegal(page);
+  const derived = IS_PLAIN.test(page) && stateOf(request).visit.host.deriveRequest?.(request, url, ABOUT_REQUEST);
+  if (derived) return derived;
+  const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
+  return new Request(url, { headers, signal: request.signal });
+}
+
+function combine(request: Request, failure: Response, page: Response): Response {
+  // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
+  const pageHeaders = [...headersOf(request, page)];
+  if (wholeBodyOf(request, failure) === undefined) discard(failure);
+  return withBody(request, failure, bodyOf(request, page), (headers) => {
+    for (const name of ABOUT_BODY) headers.delete(name);
+    // The page's own freshness must not make the failure cacheable.
+    const isStricter = (caching: string): boolean =>
+      /private|no-store/i.test(caching) && !/no-store/i.test(headers.get("cache-control") ?? "");
+    const isKept = ([name, value]: [string, string]): boolean =>
+      name === "cache-control" ? isStricter(value) : !ABOUT_RESOURCE.includes(name);
+    mergeHeaders(headers, pageHeaders.filter(isKept));
+    addVary(headers, "Accept");
+  });
+}
+
+/** The text or the bytes where they are known, and else the stream. */
+function bodyOf(request: Request, response: Response): BodyInit | null {
+  const whole = wholeBodyOf(request, response) as BodyInit | null | undefined;
+  return whole === undefined ? borrowBody(response) : whole;
 }

@@ -19,6 +19,11 @@ export interface LocaleChoice {
   /** The mount prefix that stands before the locale in a URL. */
   readonly base: string;
   readonly ignores: (path: Path) => boolean;
+  /**
+   * Puts a locale before `mount`, the prefix of the mounts inside the layer, and an encoded site path. It is `locale`,
+   * else the one that the path starts with, else `fallback`. A path that is ignored gets none.
+   */
+  readonly prefix: (mount: string, path: string, locale: string | undefined, fallback: string | undefined) => string;
 }
 
 export const LOCALE_CHOICE = new Slot<LocaleChoice>();

@@ -1,5 +1,5 @@
 import { respond } from "../core/respond.ts";
-import { stateOf } from "../core/visit.ts";
+import { Slot, stateOf } from "../core/visit.ts";
 import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "../http/path.ts";
 import { isGetOrHead } from "../http/request.ts";
 import type { HeaderRecord } from "../http/response.ts";
@@ -10,8 +10,13 @@ import { LOCALE_CHOICE } from "./locale.ts";
 export const REDIRECT_STATUSES = [301, 302, 303, 307, 308] as const;
 export type RedirectStatus = (typeof REDIRECT_STATUSES)[number];
 
+/** A site path that needs no encoding. To find that out is quicker than to replace nothing. */
+const PLAIN_PATH = /^\/(?!\/)[\w./-]*$/;
+
+const VISITOR_PATH = /* @__PURE__ */ new Slot<Path>();
+
 export function hasScheme(target: string): boolean {
-  return /^[a-z][a-z\d+.-]*:/i.test(target);
+  return target[0] !== "/" && /^[a-z][a-z\d+.-]*:/i.test(target);
 }
 
 /**
@@ -21,23 +26,16 @@ export function hasScheme(target: string): boolean {
 export function expandSitePath(request: Request, sitePath: string, locale?: string): string {
   const { base } = stateOf(request);
   // Two slashes would name another host.
-  const target = escapeIllegal(sitePath).replace(/^\/*/, "/");
+  const target = PLAIN_PATH.test(sitePath) ? sitePath : escapeIllegal(sitePath).replace(/^\/*/, "/");
   const choice = LOCALE_CHOICE.get(request);
   if (!choice || !base.startsWith(choice.base)) return base + target;
-
-  const first = /^\/([^/?#]*)/.exec(target)?.[1] ?? "";
-  const own = choice.localization.locales.includes(first) ? first : undefined;
-  const chosen = locale ?? own ?? choice.inPath;
-  if (!chosen) return base + target;
-  const inside = base.slice(choice.base.length) + (own ? target.slice(own.length + 1) : target);
-  if (!own && choice.ignores(readPath(inside.replace(/[?#].*/, "")))) return base + target;
-  return `${choice.base}/${chosen}${inside}`;
+  return choice.base + choice.prefix(base.slice(choice.base.length), target, locale, choice.inPath);
 }
 
 /** The path that the visitor asked for, percent-encoded, without the mount prefix and the locale. */
 export function visitorSitePath(request: Request): string {
   const { base } = stateOf(request);
-  const prefixes = base.split("/").length - 1 + (LOCALE_CHOICE.get(request)?.inPath ? 1 : 0);
+  const prefixes = (base ? base.split("/").length - 1 : 0) + (LOCALE_CHOICE.get(request)?.inPath ? 1 : 0);
   return pathAfter(visitorPath(request), prefixes);
 }
 
@@ -78,7 +76,7 @@ export function lacksRootSlash(request: Request, name: string): boolean {
 }
 
 function visitorPath(request: Request): Path {
-  return readPath(pathnameOf(stateOf(request).visit.url));
+  return VISITOR_PATH.get(request) ?? VISITOR_PATH.set(request, readPath(pathnameOf(stateOf(request).visit.url)));
 }
 
 function withAsciiHost(url: string): string {

@@ -39,6 +39,15 @@ test("site.js serves a build, with precompressed files and ETags that every inst
   }
 });
 
+test("server.js spends no time on naming the closures that this package makes for each request", async () => {
+  const dist = await buildSite(folderWith({ "pages/index.xnode": "home" }));
+  const modules = readFileSync(join(dist, "server.js"), "utf8").split(/^\/\/ (?=\S+\.js$)/m);
+  const own = modules.filter((code) => /^\S*dist\/(?:src|adapters)\//.test(code));
+  expect(own.length).toBeGreaterThan(50);
+  const naming = own.filter((code) => code.includes('Object.defineProperty(f, "name"'));
+  expect(naming.map((code) => code.split("\n")[0])).toEqual([]);
+});
+
 test("a build holds no source, no hidden file, nothing from outside, and nothing for development", async () => {
   const folder = folderWith({
     "pages/index.xnode": '<utopia:environment only="development">PRIVATE</utopia:environment>',

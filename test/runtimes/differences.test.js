@@ -32,7 +32,10 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
   });
 
   test("a body that fails midway looks whole under wrangler alone", async () => {
-    const outcome = await ask(`${server.url}/broken`).then(
+    // A server of its own: wrangler may send the next GET down the connection that broke, and then holds it back.
+    const own = await launchApp(runtime, "server");
+    onTestFinished(own.stop);
+    const outcome = await ask(`${own.url}/broken`).then(
       ({ text }) => text,
       () => "broken",
     );

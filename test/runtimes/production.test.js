@@ -57,9 +57,11 @@ const DECODE = { br: brotliDecompressSync, gzip: gunzipSync };
 describe.each(runtimes)("a production stack on %s", (runtime) => {
   let server;
   const get = (...request) => exchange(server.port, ...request);
-  beforeAll(async () => {
+  async function start() {
+    await server?.stop();
     server = await launch(runtime, runtime === "workerd" ? "wrangler.toml" : "dist/server.js", { cwd: site });
-  });
+  }
+  beforeAll(start);
   afterAll(() => server?.stop());
 
   /** A response whose text grows as it arrives. */
@@ -134,6 +136,8 @@ describe.each(runtimes)("a production stack on %s", (runtime) => {
       });
 
       test("breaks where a part fails, which is logged", async () => {
+        // Wrangler may send the next GET down the connection that broke, and then holds it back.
+        if (runtime === "workerd") onTestFinished(start, 120_000);
         const seen = await begin(`fails-${encoding}`);
         await get(`/api/set/fails-${encoding}-2`);
         // Under wrangler, a body that fails ends as if it were whole.

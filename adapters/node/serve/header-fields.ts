@@ -41,6 +41,14 @@ export class FieldEditor implements HeaderEditor {
     return Array.isArray(value) ? value.join(", ") : (value ?? null);
   }
 
+  *[Symbol.iterator](): Iterator<[string, string]> {
+    for (const name in this.fields) {
+      const value = this.fields[name] ?? [];
+      if (typeof value === "string") yield [name, value];
+      else for (const cookie of value) yield [name, cookie];
+    }
+  }
+
   getSetCookie(): string[] {
     return [this.fields["set-cookie"] ?? []].flat();
   }

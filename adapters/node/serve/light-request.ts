@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import type { ChunkReader } from "../../../src/core/host.ts";
 import { withBodyOf } from "../../../src/http/request.ts";
 import type { Departure } from "../departure.ts";
 import type { IncomingBody } from "../incoming-body.ts";
@@ -8,21 +9,30 @@ import { headerEntries } from "../request.ts";
 /** Reads a request's headers where Node has put them. Names are given in lower case. */
 class HeaderView implements Pick<Headers, "get" | "has"> {
   readonly #incoming: IncomingMessage;
+  readonly #hidden: RegExp | undefined;
 
-  constructor(incoming: IncomingMessage) {
+  constructor(incoming: IncomingMessage, hidden?: RegExp) {
     this.#incoming = incoming;
+    this.#hidden = hidden;
+  }
+
+  /** The same without some headers. Nothing, if this view has hidden others. */
+  without(hidden: RegExp): HeaderView | undefined {
+    return this.#hidden ? undefined : new HeaderView(this.#incoming, hidden);
   }
 
   get(name: string): string | null {
+    if (this.#hidden?.test(name)) return null;
     return (this.#incoming.headers[name] as string | undefined) ?? null;
   }
 
   has(name: string): boolean {
-    return this.#incoming.headers[name] !== undefined;
+    return this.get(name) !== null;
   }
 
   [Symbol.iterator](): Iterator<[string, string]> {
-    return headerEntries(this.#incoming).values();
+    const entries = headerEntries(this.#incoming);
+    return (this.#hidden ? entries.filter(([name]) => this.has(name)) : entries).values();
   }
 }
 
@@ -82,5 +92,16 @@ export class LightRequest implements Pick<Request, "url" | "method" | "signal" |
   /** The same request for another URL, unless a native one has been built, which someone may have changed. */
   move(url: string): Request | undefined {
     return this.#native ? undefined : (new LightRequest(url, this.method, this.#source) as unknown as Request);
+  }
+
+  /** A GET for another URL without some of the headers, on the same condition. */
+  derive(url: string, dropped: RegExp): Request | undefined {
+    const headers = this.#native ? undefined : this.#source.headers.without(dropped);
+    const source = headers && { headers, body: undefined, departure: this.#source.departure };
+    return source && (new LightRequest(url, "GET", source) as unknown as Request);
+  }
+
+  reader(): ChunkReader | undefined {
+    return this.#source.body?.reader();
   }
 }

@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
 import {
   borrowBody,
@@ -11,6 +10,7 @@ import {
 } from "../../../src/http/response.ts";
 import { isServersOwn, sendsBody } from "../send.ts";
 import { FieldEditor, fieldsOf, type HeaderFields, headersOf } from "./header-fields.ts";
+import { encodeUtf8 } from "./utf8.ts";
 
 /**
  * A response that keeps its body and headers as they were given, so that they can go straight to the socket.
@@ -49,7 +49,7 @@ export class LightResponse {
     return copy as Response;
   }
 
-  static replaceBody(response: Response, body: BodyInit, change: (headers: HeaderEditor) => void): Response {
+  static replaceBody(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response {
     const fields = #body in response ? response.#currentFields() : fieldsOf(response.headers);
     change(new FieldEditor(fields));
     return new LightResponse(body, response.status, response.statusText, fields) as unknown as Response;
@@ -66,20 +66,18 @@ export class LightResponse {
   /** Sends a light response whose body is in memory and untouched. Gives false, having sent nothing, for any other. */
   static write(response: Response, outgoing: ServerResponse): boolean {
     if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return false;
-    const body = response.#body;
+    const body = typeof response.#body === "string" ? encodeUtf8(response.#body) : response.#body;
     const fields = response.#currentFields();
     for (const name in fields) if (isServersOwn(name, String(fields[name]))) delete fields[name];
-    const length = body === null ? 0 : Buffer.byteLength(body);
-    if (sendsBody(response.#status, outgoing)) fields["content-length"] = `${length}`;
+    if (sendsBody(response.#status, outgoing)) fields["content-length"] = `${body?.length ?? 0}`;
     try {
       outgoing.writeHead(response.#status, fields);
     } catch {
       // The general way meets the same bad header, and reports it.
       return false;
     }
-    // Text with a byte for each character is ASCII, which need not be encoded. Node would encode the head
-    // along with any other text, and so spoil a header that is not ASCII.
-    outgoing.end(typeof body === "string" && length !== body.length ? Buffer.from(body) : body, "latin1");
+    // Node encodes the head along with the body, and as UTF-8 it would spoil a header that is not ASCII.
+    outgoing.end(body, "latin1");
     return true;
   }
 

@@ -18,6 +18,9 @@ export const nodeHost: Host = {
     const light = request instanceof LightRequest ? request.move(url) : undefined;
     return light ?? NativeRequest.move(nativeRequest(request), url);
   },
+  deriveRequest: (request, url, dropped) =>
+    request instanceof LightRequest ? request.derive(url, dropped) : undefined,
+  readerOf: (request) => (request instanceof LightRequest ? request.reader() : undefined),
   // The same seals through `node:crypto`, which takes a fraction of Web Crypto's time.
   iron: {
     seal: (value, secret, ttl) => Hapi.seal(value, secret, { ...IRON_OPTIONS, ttl }),

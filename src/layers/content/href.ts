@@ -27,6 +27,8 @@ function expand(request: Request, target: string, locale: string | undefined): s
     throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
   }
   if (target.startsWith("/")) return expandSitePath(request, target, locale);
+  // The link to this page in another locale is on most pages, and needs no resolving.
+  if (target === "") return expandSitePath(request, visitorSitePath(request) + searchOf(request.url), locale);
   const here = new Reference({ path: visitorSitePath(request), query: searchOf(request.url).slice(1) || undefined });
   return expandSitePath(request, here.resolve(target).toString(), locale);
 }

@@ -23,6 +23,9 @@ export interface Listed {
 }
 
 const CACHED_LISTINGS = 256;
+const CACHED_LINKS = 4096;
+
+const localizationKeys = new WeakMap<Localization, string>();
 
 /** What each folder holds, from its templates and its `links.yaml`. */
 export class LinkIndex {
@@ -31,6 +34,8 @@ export class LinkIndex {
   /** The names in each folder. A subfolder's ends in `/`. */
   readonly #names = new Map<string, Set<string>>();
   readonly #listings = new BoundedCache<readonly Listed[]>(CACHED_LISTINGS);
+  /** `null` stands for a path that has no link. */
+  readonly #links = new BoundedCache<Listed | null>(CACHED_LINKS);
 
   constructor(site: Site, library: Library) {
     this.#library = library;
@@ -47,12 +52,25 @@ export class LinkIndex {
 
   /** Everything in a folder, sorted by `order` and then by title. */
   list(folder: string, localization: Localization | undefined): readonly Listed[] {
-    const key = localization ? `${folder} ${localization.preferred} ${localization.locales}` : folder;
+    const key = keyOf(localization) + folder;
     return this.#listings.get(key) ?? this.#listings.set(key, this.#build(folder, localization));
   }
 
   /** The link to one page, or to a folder if the path ends in `/`. */
   link(path: string, localization: Localization | undefined): Listed | undefined {
+    const key = keyOf(localization) + path;
+    const known = this.#links.get(key);
+    return (
+      (known === undefined ? this.#links.set(key, this.#describe(path, localization) ?? null) : known) ?? undefined
+    );
+  }
+
+  /** Where the entry for a path leads, if it has a `uri`. */
+  uri(path: string, localization: Localization | undefined): string | undefined {
+    return this.#infos.has(folderOf(path)) ? uriOf(path, this.#info(path, localization)) : undefined;
+  }
+
+  #describe(path: string, localization: Localization | undefined): Listed | undefined {
     const isFolder = path.endsWith("/");
     const page = isFolder ? `${path}index` : path;
     const version = this.#library.page(page, localization);
@@ -74,17 +92,12 @@ export class LinkIndex {
     };
   }
 
-  /** Where the entry for a path leads, if it has a `uri`. */
-  uri(path: string, localization: Localization | undefined): string | undefined {
-    return this.#infos.has(folderOf(path)) ? uriOf(path, this.#info(path, localization)) : undefined;
-  }
-
   #build(folder: string, localization: Localization | undefined): Listed[] {
     const names = this.#names.get(folder) ?? new Set();
     const byName = new Map<string, Listed>();
     // A page comes before a folder of the same name, as it does for a request.
     for (const name of [...names].sort()) {
-      const link = this.link(folder + name, localization);
+      const link = this.#describe(folder + name, localization);
       if (link && !byName.has(link.name)) byName.set(link.name, link);
     }
     for (const key of this.#infos.get(folder)?.keys() ?? []) {
@@ -131,6 +144,16 @@ export function sortLinks<Link extends Pick<Listed, "info" | "title" | "name">>(
     return typeof first === "number" && typeof second === "number" ? first - second : compare(`${first}`, `${second}`);
   }
   return links.sort((first, second) => compareKeys(keyOf(first), keyOf(second)) || compare(first.title, second.title));
+}
+
+/** All that a link depends on of a visitor's choice. */
+function keyOf(localization: Localization | undefined): string {
+  if (!localization) return "";
+  const key = localizationKeys.get(localization);
+  if (key) return key;
+  const { preferred, locales, defaultLocale } = localization;
+  localizationKeys.set(localization, [preferred, locales, defaultLocale, ""].join(" "));
+  return keyOf(localization);
 }
 
 function uriOf(path: string, { uri }: LinkInfo): string | undefined {

@@ -45,17 +45,17 @@ export interface Viewpoint {
   isOfferedIn(locale: string): boolean;
 }
 
+/** By the list of locales, which each `localization` layer has one of. */
+const choices = new WeakMap<readonly string[], readonly Localization[]>();
+
 const OPTIONS = ["sort", "display", "locale", "name", "files", "directories", "virtuals", "indices"];
 
 /** `links` for the templates of one folder, as seen from one page. */
 export function linksFor(index: LinkIndex, base: string, viewpoint: Viewpoint): Links {
   const { path: served, localization } = viewpoint;
-  const own = served.replace(/\/index$/, "/");
-
-  function inLocale(locale: string | undefined): Localization | undefined {
-    if (!locale || !localization) return localization;
-    return { ...localization, locale, preferred: [locale, localization.defaultLocale] };
-  }
+  const own = served.endsWith("/index") ? folderOf(served) : served;
+  const inLocale = (locale: string | undefined): Localization | undefined =>
+    locale && localization ? preferring(localization, locale) : localization;
 
   function view({ kind, name, title, href, locale, info, page }: Listed): Link {
     const current = page === served;
@@ -69,8 +69,7 @@ export function linksFor(index: LinkIndex, base: string, viewpoint: Viewpoint): 
     const wanted = { file: files, directory: directories, virtual: virtuals, index: indices };
     const links = index
       .list(folder, inLocale(options.locale))
-      .filter((link) => wanted[link.kind] && !(display && link.info[display === true ? "display" : display] === false))
-      .filter((link) => !name || (typeof name === "string" ? link.name === name : link.name.search(name) >= 0))
+      .filter((link) => wanted[link.kind] && isShown(link, display) && (!name || hasName(link, name)))
       .map(view);
     if (typeof sort === "function") return links.sort(sort);
     return sort && sort !== "order" ? sortLinks(links, sort, localization?.locale) : links;
@@ -78,6 +77,8 @@ export function linksFor(index: LinkIndex, base: string, viewpoint: Viewpoint): 
 
   function links(path = ".", options?: LinkOptions): Link[] {
     if (typeof path !== "string") throw new TypeError('links: the path comes first. Write links(".", options).');
+    if (path === ".") return list(base, options);
+    if (path === "/") return list(path, options);
     const folder = `${expandPath(base, path)}/`;
     // A link's href is percent-encoded; a path that an author types need not be.
     return list(readPath(folder).name ?? folder, options);
@@ -85,19 +86,50 @@ export function linksFor(index: LinkIndex, base: string, viewpoint: Viewpoint): 
 
   return Object.assign(links, {
     siblings: (options?: LinkOptions) => list(folderOf(own.slice(0, -1)) || "/", options),
-    breadcrumbs() {
-      const folders = Array.from(own.matchAll(/\//g), (slash) => own.slice(0, slash.index + 1));
-      return [...new Set([...folders, own])]
-        .filter(isPublic)
-        .flatMap((path) => index.link(path, localization) ?? [])
-        .map(view);
+    breadcrumbs: () =>
+      pathsDownTo(own)
+        .map((path) => (isPublic(path) ? index.link(path, localization) : undefined))
+        .filter((link) => link !== undefined)
+        .map(view),
+    alternates() {
+      const offered = localization?.locales.filter((locale) => viewpoint.isOfferedIn(locale)) ?? [];
+      const shown = localization?.preferred.find((locale) => offered.includes(locale));
+      const { address } = viewpoint;
+      const alternates = offered.map((locale) => {
+        const link = index.link(own, inLocale(locale));
+        if (!link) return undefined;
+        const { kind, name, title, info } = link;
+        const current = locale === shown;
+        return { kind, name, title, href: `/${locale}${address}`, locale, info, current, active: current };
+      });
+      return alternates.filter((link) => link !== undefined);
     },
-    alternates: () =>
-      (localization?.locales ?? []).flatMap((locale) => {
-        const link = viewpoint.isOfferedIn(locale) && index.link(own, inLocale(locale));
-        if (!link) return [];
-        const current = locale === localization?.preferred.find((each) => viewpoint.isOfferedIn(each));
-        return { ...view(link), locale, href: `/${locale}${viewpoint.address}`, current, active: current };
-      }),
   });
+}
+
+function isShown({ info }: Listed, display: boolean | string): boolean {
+  return !display || info[display === true ? "display" : display] !== false;
+}
+
+function hasName({ name }: Listed, wanted: string | RegExp): boolean {
+  return typeof wanted === "string" ? name === wanted : name.search(wanted) >= 0;
+}
+
+/** Each folder above a path, from the top, and then the path. */
+function pathsDownTo(path: string): string[] {
+  const paths: string[] = [];
+  for (let end = 0; end < path.length; paths.push(path.slice(0, end))) end = path.indexOf("/", end) + 1 || path.length;
+  return paths;
+}
+
+/** The choice of a visitor who wants one locale. That for an offered one is kept, so that its links are found again. */
+function preferring(localization: Localization, locale: string): Localization {
+  const { locales, defaultLocale } = localization;
+  const choiceOf = (wanted: string): Localization => ({
+    ...localization,
+    locale: wanted,
+    preferred: [wanted, defaultLocale],
+  });
+  if (!choices.has(locales)) choices.set(locales, locales.map(choiceOf));
+  return choices.get(locales)?.[locales.indexOf(locale)] ?? choiceOf(locale);
 }

@@ -11,6 +11,7 @@ import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { readAcceptLanguage } from "./header.ts";
 import { matcher } from "./match.ts";
 import { type LocalizationOptions, settle } from "./options.ts";
+import { prefixer } from "./prefix.ts";
 
 export type { LocalizationOptions };
 
@@ -26,6 +27,7 @@ const CACHED_HEADERS = 1000;
 export function localization(options: LocalizationOptions): Layer {
   const { locales, defaultLocale, hosts, ignores } = settle(options);
   const match = matcher(locales, defaultLocale);
+  const prefix = prefixer(locales, options.ignore?.length ? ignores : undefined);
   const named = new Map(locales.map((locale) => [locale, prefer([locale])]));
   const fallback = prefer([]);
   const negotiated = new BoundedCache<Localization>(CACHED_HEADERS);
@@ -54,7 +56,7 @@ export function localization(options: LocalizationOptions): Layer {
     const { base } = stateOf(request);
     const path = pathOf(request);
     if (ignores(path)) {
-      LOCALE_CHOICE.set(request, { localization: fallback, inPath: undefined, base, ignores });
+      LOCALE_CHOICE.set(request, { localization: fallback, inPath: undefined, base, ignores, prefix });
       return next(request);
     }
 
@@ -65,7 +67,7 @@ export function localization(options: LocalizationOptions): Layer {
     const inPath = hasPrefix ? first : earlier?.ignores === ignores ? earlier.inPath : undefined;
     const decided = inPath ?? localeOfHost(request.url);
     const chosen = (decided && named.get(decided)) || negotiate(request.headers.get("accept-language"));
-    LOCALE_CHOICE.set(request, { localization: chosen, inPath, base, ignores });
+    LOCALE_CHOICE.set(request, { localization: chosen, inPath, base, ignores, prefix });
 
     return afterNext(next, hasPrefix ? rewrite(request, pathAfter(path, 1)) : request, (response) =>
       amend(request, response, (headers) => {

@@ -26,7 +26,7 @@ export function errorPages(pages: Readonly<Record<number, string>>): Layer {
   return builtIn((request, next) =>
     afterNext(next, request, (response) => {
       const page = byStatus.get(response?.status);
-      if (!page || !isBare(response)) return response;
+      if (!page || !isBare(request, response)) return response;
       if (acceptsHtml(request)) return withErrorPage(request, next, page, response);
       return amend(request, response, (headers) => addVary(headers, "Accept"));
     }),

@@ -15,6 +15,9 @@ export interface BodyLimits {
 /** Looks at each chunk of a body as it arrives, and throws a 413 as soon as a limit is passed. */
 export type Meter = (chunk: Uint8Array) => void;
 
+/** In a smaller chunk, to call a search takes longer than to look at each byte. */
+const SEARCHED_FROM = 1024;
+
 export function settleLimits(given: Partial<BodyLimits> = {}): BodyLimits {
   checkNames(given, "controller: limits", ["size", "depth", "fields"]);
   const { size = 1024 * 1024, depth = FIELD_LIMITS.depth, fields = FIELD_LIMITS.fields } = given;
@@ -24,15 +27,19 @@ export function settleLimits(given: Partial<BodyLimits> = {}): BodyLimits {
   return { size, depth, fields };
 }
 
-/** Counts a form's fields by the text that separates them. `spare` separators belong to no field. */
+/** Counts a form's fields by the text that separates them, a byte for each character. `spare` separators belong to no field. */
 export function fieldMeter(separator: string, spare: number, { fields }: BodyLimits): Meter {
-  const bytes = new TextEncoder().encode(separator);
+  const first = separator.charCodeAt(0);
   let matched = 0;
   let count = -spare;
   return (chunk) => {
-    for (const byte of chunk) {
-      matched = byte === bytes[matched] ? matched + 1 : Number(byte === bytes[0]);
-      if (matched < bytes.length) continue;
+    for (let index = 0; index < chunk.length; index++) {
+      // Most of an upload is passed over by the runtime's own search.
+      if (matched === 0 && chunk.length > SEARCHED_FROM) index = chunk.indexOf(first, index);
+      if (index < 0) return;
+      const byte = chunk[index];
+      matched = byte === separator.charCodeAt(matched) ? matched + 1 : Number(byte === first);
+      if (matched < separator.length) continue;
       matched = 0;
       if (++count >= fields) throw new BodyError(413, `the form has more than ${fields} fields`);
     }
@@ -46,7 +53,8 @@ export function jsonDepthMeter(limits: BodyLimits): Meter {
   let inString = false;
   let escaped = false;
   return (chunk) => {
-    for (const byte of chunk) {
+    for (let index = 0; index < chunk.length; index++) {
+      const byte = chunk[index];
       if (escaped) escaped = false;
       else if (byte === QUOTE) inString = !inString;
       else if (inString) escaped = byte === BACKSLASH;

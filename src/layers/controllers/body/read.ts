@@ -1,4 +1,6 @@
 import { concatenate } from "../../../base/bytes.ts";
+import type { ChunkReader } from "../../../core/host.ts";
+import { stateOf } from "../../../core/visit.ts";
 import { BodyError } from "./error.ts";
 import type { Meter } from "./limits.ts";
 
@@ -17,19 +19,21 @@ export async function readBytes(request: Request, { size, meter, wantsStart }: R
   const refusal = (): BodyError => new BodyError(413, `the body has more than ${size} bytes`);
   const isTooLarge = Number(request.headers.get("content-length")) > size;
   if (isTooLarge && !wantsStart) throw refusal();
-  if (request.bodyUsed) throw new Error("body() cannot read a body that a layer or an action has read by itself.");
 
-  const reader = request.body?.getReader();
-  // Releasing the lock makes the read that is waiting fail.
-  const timer = isTooLarge ? setTimeout(() => reader?.releaseLock(), PATIENCE) : undefined;
+  const reader = (!isTooLarge && stateOf(request).visit.host.readerOf?.(request)) || streamReaderOf(request);
+  // Releasing a stream's lock makes the read that is waiting fail.
+  const timer = isTooLarge ? setTimeout(() => reader?.release(), PATIENCE) : undefined;
   const chunks: Uint8Array[] = [];
   let length = 0;
   try {
     while (reader) {
-      const { done, value } = await reader.read().catch(() => {
+      let value: Uint8Array | undefined;
+      try {
+        value = await reader.read();
+      } catch {
         throw isTooLarge ? refusal() : new BodyError(400, "the body broke off");
-      });
-      if (done) break;
+      }
+      if (!value) break;
       const room = size - length;
       chunks.push(value.length > room ? value.subarray(0, room) : value);
       length += value.length;
@@ -37,13 +41,19 @@ export async function readBytes(request: Request, { size, meter, wantsStart }: R
       meter(value);
     }
     if (isTooLarge) throw refusal();
-    return concatenate(chunks);
+    return chunks[0]?.length === length ? chunks[0] : concatenate(chunks);
   } catch (error) {
     if (error instanceof BodyError && wantsStart) error.received = concatenate(chunks);
     throw error;
   } finally {
     clearTimeout(timer);
     // Cancelling would close the connection before the refusal is sent.
-    reader?.releaseLock();
+    reader?.release();
   }
+}
+
+function streamReaderOf(request: Request): ChunkReader | undefined {
+  if (request.bodyUsed) throw new Error("body() cannot read a body that a layer or an action has read by itself.");
+  const reader = request.body?.getReader();
+  return reader && { read: async () => (await reader.read()).value, release: () => reader.releaseLock() };
 }

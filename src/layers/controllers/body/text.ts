@@ -4,7 +4,7 @@ const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true });
 const UTF8_WITH_MARK = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"|[^"])*)"(?=\s*(?:;|$))|([^;]*))/g;
 
-export const isUtf8 = (charset: string): boolean => /^utf-?8$/i.test(charset);
+export const isUtf8 = (charset: string): boolean => charset === "utf-8" || /^utf-?8$/i.test(charset);
 
 export function decode(bytes: Uint8Array, charset: string, keepMark = false): string {
   try {
@@ -24,6 +24,7 @@ export function notText(charset: string): BodyError {
 
 /** A parameter of `Content-Type` or `Content-Disposition`. Browsers do not escape a backslash, so it mostly stands for itself. */
 export function parameterOf(header: string, name: string): string | undefined {
+  if (!header.includes(";")) return undefined;
   for (const [, key = "", quoted, bare] of header.matchAll(PARAMETER)) {
     if (key.toLowerCase() === name) return quoted?.replaceAll('\\"', '"') ?? bare?.trim();
   }
