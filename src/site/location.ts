@@ -28,7 +28,7 @@ export function expandSitePath(request: Request, sitePath: string, locale?: stri
   // Two slashes would name another host.
   const target = PLAIN_PATH.test(sitePath) ? sitePath : escapeIllegal(sitePath).replace(/^\/*/, "/");
   const choice = LOCALE_CHOICE.get(request);
-  if (!choice || !base.startsWith(choice.base)) return base + target;
+  if (!choice || (base !== choice.base && !base.startsWith(choice.base))) return base + target;
   return choice.base + choice.prefix(base.slice(choice.base.length), target, locale, choice.inPath);
 }
 

@@ -3,8 +3,10 @@ import type { LocaleChoice } from "../../site/locale.ts";
 
 /** Gives the function that puts a locale's prefix before an encoded path. `ignores` is left out where it never holds. */
 export function prefixer(locales: readonly string[], ignores?: (path: Path) => boolean): LocaleChoice["prefix"] {
+  // A language tag has only letters, digits and hyphens.
+  const leadingLocale = new RegExp(`^/(${locales.join("|")})(?![^/?#])`);
   return (mount, path, locale, fallback) => {
-    const own = locales.find((each) => startsWithSegment(path, each));
+    const own = leadingLocale.exec(path)?.[1];
     const chosen = locale ?? own ?? fallback;
     if (own) return `/${chosen}${mount}${path.slice(own.length + 1)}`;
     const whole = mount + path;
@@ -12,10 +14,7 @@ export function prefixer(locales: readonly string[], ignores?: (path: Path) => b
   };
 }
 
-function startsWithSegment(path: string, segment: string): boolean {
-  return path.startsWith(segment, 1) && "/?#".includes(path[segment.length + 1] ?? "/");
-}
-
 function withoutQuery(path: string): string {
-  return path.includes("?") || path.includes("#") ? path.replace(/[?#].*/, "") : path;
+  const end = path.search(/[?#]/);
+  return end < 0 ? path : path.slice(0, end);
 }

@@ -22,9 +22,10 @@ export function parseBody(request: Request, limits: BodyLimits, wantsStart = fal
 async function parse(request: Request, limits: BodyLimits, wantsStart: boolean): Promise<Parsed> {
   const { size } = limits;
   const header = request.headers.get("content-type") ?? "";
-  const type = header.replace(/;.*/s, "").trim().toLowerCase();
+  const type = (header.split(";", 1)[0] ?? "").trim().toLowerCase();
   const charset = parameterOf(header, "charset") || "utf-8";
-  if (!/^(?:identity)?$/i.test(request.headers.get("content-encoding") ?? "")) {
+  const encoding = request.headers.get("content-encoding");
+  if (encoding && encoding.toLowerCase() !== "identity") {
     throw new BodyError(415, "send the body without a Content-Encoding");
   }
 

@@ -2,9 +2,10 @@ import { markedEncoding } from "../../../http/text.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { decode, isUtf8, notText } from "./text.ts";
 
+const LONE_PERCENT = /%(?![\da-f]{2})/i;
+
 export function parseUrlEncoded(bytes: Uint8Array, charset: string): Entry[] {
   const encoding = markedEncoding(bytes) ?? charset;
-  const isUnicode = (name: string): boolean => isUtf8(name) || /^utf-16/i.test(name);
   // In an older charset, a character's second byte may stand unescaped. So each byte is first kept as one character.
   const text = isUnicode(encoding)
     ? decode(bytes, encoding)
@@ -23,11 +24,15 @@ export function parseUrlEncoded(bytes: Uint8Array, charset: string): Entry[] {
   return entries;
 }
 
+function isUnicode(charset: string): boolean {
+  return isUtf8(charset) || /^utf-16/i.test(charset);
+}
+
 /** A `%` that starts no escape stands for itself. */
 function unescapeUtf8(part: string): string {
   if (!part.includes("%")) return part;
   try {
-    return decodeURIComponent(part.replace(/%(?![\da-f]{2})/gi, "%25"));
+    return decodeURIComponent(LONE_PERCENT.test(part) ? part.split(LONE_PERCENT).join("%25") : part);
   } catch {
     throw notText("utf-8");
   }
