@@ -24,6 +24,7 @@ export async function launch(makeApp: () => Promise<App>): Promise<void> {
     const server = await serve(await makeApp(), options);
     new Promise((stop) => process.on("SIGTERM", stop).on("SIGINT", stop))
       .then(() => server.close())
+      .then(() => tell && leaveCluster())
       .then(() => process.exit(0));
     // One request's stray promise must not end everyone's.
     process.on("unhandledRejection", (reason) => console.error("Unhandled rejection:", reason));
@@ -36,6 +37,12 @@ export async function launch(makeApp: () => Promise<App>): Promise<void> {
     console.error(explain(error));
     process.exit(1);
   }
+}
+
+/** Waits until the first process knows that this one is closed. A connection that it hands over meanwhile goes to another. */
+async function leaveCluster(): Promise<void> {
+  const { worker } = (await import("node:cluster")).default;
+  if (worker?.isConnected()) await new Promise((resolve) => worker.once("disconnect", resolve).disconnect());
 }
 
 function readKeepAlive(text: string): number {

@@ -25,6 +25,21 @@ test("SIGHUP reloads under load with no failed request, and a broken build chang
   expect([seen.map((body) => body.split(" ")[0]), failures]).toEqual([["first", "first", "second", "second"], []]);
 }, 90_000);
 
+test("a connection that is handed to a worker just as it stops goes to another", async () => {
+  const server = await utopiaServing("start", folderWith(page("pid")), "--workers", "2");
+  // The workers take turns, so the next connection is for the one that answers first.
+  const [, pid] = (await server.get("/")).text.split(" ");
+  await server.get("/");
+  // While the first process is paused, connections wait for it, and it does not learn that the worker has stopped.
+  server.child.kill("SIGSTOP");
+  const requests = Array.from({ length: 4 }, () => server.get("/").then(({ status }) => status, String));
+  await sleep(100);
+  process.kill(Number(pid), "SIGTERM");
+  await sleep(500);
+  server.child.kill("SIGCONT");
+  expect(await Promise.all(requests)).toEqual([200, 200, 200, 200]);
+});
+
 test("a worker that dies under load is replaced", async () => {
   const server = await utopiaServing("start", folderWith(page("pid")), "--workers", "2");
   const { seen, failures } = await underLoad(server.port, async (bodies) => {

@@ -115,7 +115,8 @@ class Crew {
 }
 
 /** Node keeps for ever a connection that it was handing to a worker when that died, and its client would hang. */
-function closeHandoverOnExit({ process: child }: Worker): void {
+function closeHandoverOnExit(worker: Worker): void {
+  const child = worker.process;
   let latest: { close?(): void } | undefined;
   child.send = new Proxy(child.send, {
     apply(send, self, parameters) {
@@ -123,7 +124,8 @@ function closeHandoverOnExit({ process: child }: Worker): void {
       return Reflect.apply(send, self, parameters);
     },
   });
-  child.once("exit", () => latest?.close?.());
+  // One that left in order has given back what it did not take, and that now belongs to another.
+  child.once("exit", () => worker.exitedAfterDisconnect || latest?.close?.());
 }
 
 async function dismiss({ process: child }: Worker): Promise<void> {
