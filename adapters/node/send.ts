@@ -35,12 +35,18 @@ export function deliver(response: Response, request: Request, outgoing: NodeResp
     // A body that was fetched with the request's signal fails when the client leaves, which is no fault.
     if (hasClosed(outgoing) && error === request.signal.reason) return;
     if (!(error instanceof BrokenBodyError)) logError(error, request);
-    if (outgoing.headersSent) return void outgoing.destroy(error as Error);
+    if (outgoing.headersSent) return breakOff(outgoing, error as Error);
     for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
     const text = "Internal Server Error";
     if (outgoing.req.httpVersionMajor !== 2) outgoing.statusMessage = text;
     outgoing.writeHead(500, { "content-type": PLAIN_TEXT, "content-length": text.length }).end(text);
   });
+}
+
+function breakOff(outgoing: NodeResponse, error: Error): void {
+  // Node 26 leaves the connection open if a pipelined response is destroyed while it waits for its turn.
+  if (outgoing.socket === null) outgoing.once("socket", (socket) => setImmediate(() => socket.destroy()));
+  outgoing.destroy(error);
 }
 
 /** Writes a response at the client's pace. When its body fails this rejects, and the caller breaks the connection. */
@@ -91,6 +97,12 @@ async function pump(
   let size = 0;
   // More bytes than announced would be taken for the start of the connection's next response.
   const isTooLong = (): boolean => announced !== null && size > Number(announced);
+  const write = (chunk: Uint8Array): boolean => {
+    const hasRoom = outgoing.write(chunk);
+    // Express's compression() adds this method, and holds chunks back until it is called.
+    if (announced === null) (outgoing as { flush?(): void }).flush?.();
+    return hasRoom;
+  };
   const startStreaming = (): void => {
     if (streaming) return;
     streaming = true;
@@ -100,7 +112,7 @@ async function pump(
     }
     outgoing.on("drain", wake).on("close", cancel).on("close", wake);
     outgoing.writeHead(outgoing.statusCode);
-    if (held && !isTooLong()) outgoing.write(held);
+    if (held && !isTooLong()) write(held);
     else flushHead(outgoing);
   };
   let failure: { error: unknown } | undefined;
@@ -119,7 +131,7 @@ async function pump(
       size += Buffer.byteLength(chunk.value);
       if (!streaming) held = chunk.value;
       else if (isTooLong()) break;
-      else if (outgoing.write(chunk.value) === false && !hasClosed(outgoing)) {
+      else if (write(chunk.value) === false && !hasClosed(outgoing)) {
         await new Promise<void>((resolve) => (resume = resolve));
       }
     }

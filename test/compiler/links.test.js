@@ -1,4 +1,4 @@
-import { localization } from "utopia-fetch";
+import { errorPages, localization } from "utopia-fetch";
 import { beforeAll, expect, test } from "vitest";
 import { appWith, ask, problemsOf, textOf } from "../sites.js";
 
@@ -150,4 +150,10 @@ test.each([
   const levels = Array.from({ length: 60 }, (_, level) => `a${level + 1}: &a${level + 1} ${doubled(`*a${level}`)}\n`);
   const [problem] = await problemsOf({ "links.yaml": `a0: &a0 { a: b }\n${levels.join("")}` });
   expect(problem.message).toMatch(/more than a million values/);
+});
+
+test("an error page's link to another locale keeps the visitor's path and query", async () => {
+  const above = [localization({ locales: ["en", "de"] }), errorPages({ 404: "/sorry" })];
+  const site = await appWith({ "sorry.xnode": '#{href("", { locale: "de" })} #{href("#top")}' }, { above });
+  expect(await textOf(site, "/en/nope?a=1")).toBe("/de/nope?a=1 /en/nope?a=1#top");
 });

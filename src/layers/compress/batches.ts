@@ -19,7 +19,10 @@ export class BatchReader {
     this.#reader = body.getReader();
   }
 
-  /** What comes within one turn of the event loop. With `waits`, that turn starts once there is something. */
+  /**
+   * What comes within one turn of the event loop. With `waits`, that turn starts once there is something.
+   * If the body fails after some chunks, those are given, and the next read throws.
+   */
   async read(waits: boolean): Promise<Batch> {
     if (waits) await this.#next();
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -37,10 +40,12 @@ export class BatchReader {
         chunks.push(result.value);
         size += result.value.length;
       }
-      return { chunks, size, isLast: false };
+    } catch (error) {
+      if (size === 0) throw error;
     } finally {
       clearTimeout(timer);
     }
+    return { chunks, size, isLast: false };
   }
 
   cancel(reason: unknown): Promise<void> {
@@ -69,6 +74,8 @@ export function encodedStream(reader: BatchReader, first: Batch, encoder: Encode
       } catch (error) {
         encoder.destroy();
         reader.cancel(error).catch(() => {});
+        // What came before the failure leaves first, as it would have without compression.
+        await new Promise((resolve) => setTimeout(resolve));
         throw error;
       }
     },

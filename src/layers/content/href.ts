@@ -1,4 +1,6 @@
+import { stateOf } from "../../core/visit.ts";
 import { searchOf } from "../../http/path.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
 import { expandSitePath, hasScheme, visitorSitePath } from "../../site/location.ts";
 import { type QueryData, withQuery } from "../../url/query.ts";
@@ -27,8 +29,10 @@ function expand(request: Request, target: string, locale: string | undefined): s
     throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
   }
   if (target.startsWith("/")) return expandSitePath(request, target, locale);
+  // On an error page, `request` is for that page, and has no query.
+  const search = searchOf(ASKED_FOR_ERROR_PAGE.get(request) ? stateOf(request).visit.url : request.url);
   // The link to this page in another locale is on most pages, and needs no resolving.
-  if (target === "") return expandSitePath(request, visitorSitePath(request) + searchOf(request.url), locale);
-  const here = new Reference({ path: visitorSitePath(request), query: searchOf(request.url).slice(1) || undefined });
+  if (target === "") return expandSitePath(request, visitorSitePath(request) + search, locale);
+  const here = new Reference({ path: visitorSitePath(request), query: search.slice(1) || undefined });
   return expandSitePath(request, here.resolve(target).toString(), locale);
 }
