@@ -4,6 +4,7 @@ import { isUnchangedCopy } from "../http/request.ts";
 import { escapeSegment } from "../url/escape.ts";
 import { asLayer } from "./app.ts";
 import { builtIn } from "./boundary.ts";
+import { compose } from "./compose.ts";
 import type { App, Layer } from "./contract.ts";
 import { checkSpelling } from "./spelling.ts";
 import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
@@ -11,13 +12,15 @@ import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
 /**
  * Runs a layer for the paths under a prefix of whole segments. The layer sees the path without the
  * prefix; its redirects and links get the prefix back, and so does a request that it passes on.
+ * Several layers run in their order, as in `compose`.
  *
  * @example
  * createApp(mount("/docs", staticFiles(diskFiles("manual"))));
  */
-export function mount(prefix: string, target: Layer | App): Layer {
+export function mount(prefix: string, target: Layer | App, ...inside: (Layer | App)[]): Layer {
   checkSitePath(prefix, "mount", "prefix");
-  const layer = asLayer(target, "mount");
+  const first = asLayer(target, "mount");
+  const layer = inside.length === 0 ? first : compose(first, ...inside.map((each) => asLayer(each, "mount")));
   const { segments } = readPath(prefix);
   if (segments.length === 0) return layer;
   const spelled = `/${segments.map(escapeSegment).join("/")}`;

@@ -214,6 +214,19 @@ test("a guard that has been put on an app's fetch holds wherever the app is used
   }
 });
 
+test("a mount runs every layer that it is given, so a guard may come second", async () => {
+  const guard = (request, next) => (request.headers.has("x-name") ? next() : new Response("no", { status: 401 }));
+  const inner = createApp((request) => new Response(new URL(request.url).pathname));
+  const app = createApp(
+    mount("/admin", (_, next) => next(), guard, inner),
+    members,
+  );
+  expect(await textOf(app, "/admin/a")).toBe("no");
+  expect(await textOf(app, "/admin/a", { "x-name": "Ada" })).toBe("/a");
+  expect(await textOf(app, "/a")).toBe("members only");
+  expect(() => mount("/admin", guard, undefined)).toThrow("give a layer, or an app");
+});
+
 test("an HTTP client's error, which has a status and headers, is not taken for an answer", async () => {
   const errors = loggedErrors();
   const error = Object.assign(new Error("upstream said no"), { status: 403, headers: new Headers() });

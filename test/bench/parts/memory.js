@@ -69,6 +69,7 @@ async function compressed(server) {
       get(`${server.url}/compressed`, { headers: { "accept-encoding": "gzip" } }),
       "response",
     );
+    assert.equal(response.headers["content-encoding"], "gzip");
     await sleep(3000);
     let size = 0;
     for await (const chunk of response.pipe(createGunzip())) size += chunk.length;
