@@ -171,7 +171,7 @@ class Bundler {
     for (const { path, text } of outputFiles) {
       this.#outputs.set(
         relative(out, path),
-        path.endsWith(".js") && !options.minify ? withFewerNames(text, root) : text,
+        path.endsWith(".js") && !options.minify ? withFewerNames(text, root, site.prefix) : text,
       );
     }
     if (options.minify) await this.#minify(name);
@@ -179,7 +179,7 @@ class Bundler {
 
   async #minify(name: string): Promise<void> {
     const [code = "", map = ""] = [name, `${name}.map`].map((each) => this.#outputs.get(each));
-    const small = await minify({ code, map }, this.#job.root);
+    const small = await minify({ code, map }, this.#job.root, this.#job.site.prefix);
     this.#outputs.set(name, `${small.code}//# sourceMappingURL=${name}.map\n`).set(`${name}.map`, small.map);
   }
 

@@ -11,6 +11,8 @@ export const SITE_MODULE = "utopia:site";
 
 export interface SiteModule {
   readonly code: string;
+  /** What each generated name starts with. */
+  readonly prefix: string;
   /** For each of the first lines, which import one export each, the problem if that export is missing. */
   readonly checks: readonly (() => Problem)[];
 }
@@ -38,7 +40,7 @@ export function siteModule(
     `export const site = { ...${site}, public: ${files(manifests.public)}, pages: ${files(manifests.pages)} };`,
     "export default site;",
   ];
-  return { code: lines.join("\n"), checks: used.map(({ problem }) => problem) };
+  return { code: lines.join("\n"), prefix: $, checks: used.map(({ problem }) => problem) };
 }
 
 function appImports(appFile: string | undefined): string {

@@ -7,6 +7,7 @@ import { ancestor } from "acorn-walk";
 import { applyEdits, blank, type Edit } from "../compiler/edits.ts";
 import { isOwnFile } from "../compiler/folder.ts";
 import { nameOf, parseModule } from "./syntax.ts";
+import { withoutTemplates } from "./templates-in-bundle.ts";
 
 const PURE = "/* @__PURE__ */ ";
 /** What `__name` does, for a function that must not depend on anything outside it. */
@@ -33,15 +34,14 @@ export function needlessNames(program: Program, code: string, anyName: AnyName =
 }
 
 /** A bundle without the needless calls. This package's closures, which are made for each request, need no name at all. */
-export function withFewerNames(code: string, root: string): string {
+export function withFewerNames(code: string, root: string, prefix: string): string {
   const comments: Comment[] = [];
-  const program = parseModule(code, comments);
+  const rest = withoutTemplates(code, prefix);
+  const program = parseModule(rest.code, comments);
   if (!program) return code;
   const isOwn = ownCodeIn(code, comments, root);
-  return applyEdits(
-    code,
-    needlessNames(program, code, (offset, isInFunction) => isInFunction && isOwn(offset)),
-  );
+  const edits = needlessNames(program, code, (offset, isInFunction) => isInFunction && isOwn(offset));
+  return applyEdits(code, [...rest.edits, ...edits]);
 }
 
 /** Whether an offset in a bundle is in this package's code. esbuild starts each module with a line that names its file. */

@@ -290,6 +290,10 @@ export function meaningsSite() {
     "pages/mode.xnode": '<?js const { env } = process ?>#{process.env.NODE_ENV} #{env["NODE" + "_ENV"]}',
     "tsconfig.json": tsconfig({ paths: { "@/*": ["./lib/*"] } }),
     "pages/imports.xnode": `<?import { title } from "@/data.json" ?><?import note from "@/note.md" with { type: "text" } ?>#{title} #{note}`,
+    "pages/names.xnode": `<?js const twice = (n) => n * 2; function sent() { const one = () => 1; return one(); } ?>
+      #{twice.name} #{sent.name} #{\`
+}
+__name(kept, "kept");\`.length}`,
     "lib/data.json": '{ "title": "Jazz" }',
     "lib/note.md": "# <b>",
     "public/_headers": "/*\n  X-Secret: 1\n",

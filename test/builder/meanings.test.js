@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { linkPackage, ROOT, run, UTOPIA } from "../cli/command.js";
@@ -29,6 +29,11 @@ beforeAll(async () => {
   rmSync(source, { recursive: true });
 });
 
+test("the worker does not carry the name of a template that declares no function", () => {
+  const worker = readFileSync(join(deployed, "dist/worker.js"), "utf8");
+  expect(worker.match(/(?<="\$__)(?:names|mode|imports)(?=\$\d+")/g)).toEqual(["names"]);
+});
+
 describe.each([
   ["loadApp", "test", () => launch("node", "loaded.js", { cwd: site })],
   ["utopia dev", "development", () => launch("node", "dev.js", { cwd: site, env: NO_MODE })],
@@ -57,6 +62,10 @@ describe.each([
 
   test("a template imports through an alias, and imports text", async () => {
     expect(await (await get("/imports")).text()).toMatch(/^Jazz # &lt;b&gt;/);
+  });
+
+  test("a template's own functions keep their names", async () => {
+    expect((await (await get("/names")).text()).trim()).toMatch(/^twice sent 24\b/);
   });
 
   test.each(["/_headers", "/_redirects"])("%s is not served", async (path) => {
