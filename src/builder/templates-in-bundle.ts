@@ -8,20 +8,20 @@ export interface WithoutTemplates {
   readonly edits: readonly Edit[];
 }
 
-/** The call that follows a top-level function which is named as a template's is, such as `$__blog_post$12`. */
-const AFTER_TEMPLATE = /(?<=\n\}\n)__name\((\$\d*_\w*\$\d+), "\1"\);/g;
+/** The start of a top-level function that is named as a template's is, such as `$__blog_post$12`. */
+const DECLARATION = /^(?:async )?function (\$\d*_\w*\$\d+)\(/gm;
 
-/** `prefix` starts the name of each template's function. No template's own text holds it. */
+/** `prefix` starts the name of each template's function. */
 export function withoutTemplates(code: string, prefix: string): WithoutTemplates {
   const hidden: Edit[] = [];
   const edits: Edit[] = [];
-  for (const { 0: call, 1: name = "", index } of code.matchAll(AFTER_TEMPLATE)) {
-    const keyword = code.lastIndexOf(`function ${name}(`, index);
-    const start = code.lastIndexOf("\n", keyword) + 1;
-    if (keyword < 0 || !name.startsWith(prefix) || code.slice(start, index).includes("__name(")) continue;
-    const end = index + call.length;
+  for (const { 1: name = "", index: start } of code.matchAll(DECLARATION)) {
+    const call = `__name(${name}, "${name}");`;
+    const next = code.indexOf("__name(", start);
+    if (!name.startsWith(prefix) || !code.startsWith(`\n}\n${call}`, next - 3)) continue;
+    const end = next + call.length;
     hidden.push({ start, end, text: " ".repeat(end - start) });
-    edits.push(blank(code, { start: index, end }));
+    edits.push(blank(code, { start: next, end }));
   }
   return { code: applyEdits(code, hidden), edits };
 }
