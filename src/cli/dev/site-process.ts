@@ -1,8 +1,12 @@
 // Runs one loading of a site. Modules cannot be unloaded, so each change gets a new process, started ahead of need.
 import { get } from "node:http";
+import { join } from "node:path";
+import { transformSync } from "esbuild";
 import { serve } from "../../../adapters/node/serve/index.ts";
 import { loadApp } from "../../builder/load.ts";
 import { enableLoader } from "../../builder/loader/index.ts";
+import { compile } from "../../compiler/compile.ts";
+import { PACKAGE_ROOT } from "../../compiler/folder.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
 import { createApp } from "../../core/app.ts";
 import type { Layer } from "../../core/contract.ts";
@@ -35,6 +39,15 @@ const { port, url } = await serve(
   { port: 0, host: "127.0.0.1" },
 );
 await new Promise((done) => get(url, { agent: false }, (response) => done(response.resume())).on("error", done));
+
+// The compiler's first run is much slower than its second, so it is spent on the starter.
+try {
+  compile(join(PACKAGE_ROOT, "starter/site"), "development", true);
+} catch {
+  // A tool that prunes node_modules may have taken the starter's files. The site needs none of them.
+}
+// The first such call starts a thread and a process, which a template that holds TypeScript would wait for.
+transformSync("");
 
 const order = await ordered;
 Object.assign(process.env, order.env);
