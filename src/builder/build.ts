@@ -101,7 +101,7 @@ function describeExternal(root: string, external: readonly string[]): string[] {
 /** Makes a folder to build in, and clears away those of builds that were killed. */
 function stagingFolder(root: string): string {
   for (const name of readdirSync(root)) {
-    const owner = /^\.dist-(\d+)-[\da-f]{8}$/.exec(name)?.[1];
+    const owner = /^\.dist-(\d+)-[\da-f]{8}(?:\.\w+)?$/.exec(name)?.[1];
     if (owner && !isRunning(Number(owner))) rmSync(join(root, name), { recursive: true, force: true });
   }
   const out = join(root, `${STAGING}${process.pid}-${crypto.randomUUID().slice(0, 8)}`);

@@ -2,10 +2,10 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
 import { appFile } from "../compiler/folder.ts";
-import { type Problem, SiteError } from "../compiler/problem.ts";
+import { fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
 import { hashOf } from "../disk/files.ts";
 import type { Mode } from "../site/site.ts";
-import { bundlerError } from "./bundler-error.ts";
+import { bundlerError, explainMessage } from "./bundler-error.ts";
 import { Copies } from "./copies.ts";
 import { DIALECT } from "./dialect.ts";
 import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
@@ -17,6 +17,7 @@ import { builtinPlugin, cloudflarePlugin } from "./plugins/hosts.ts";
 import { packageFilesPlugin } from "./plugins/package-files.ts";
 import { installLine, optionalPackagesPlugin, ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload, wasmPlugin } from "./plugins/wasm.ts";
+import { SITE_FILE_SUFFIX, SiteFile } from "./site-file.ts";
 
 export interface BundleJob {
   readonly root: string;
@@ -38,11 +39,13 @@ export interface Bundled {
 
 /** Writes `server.js`, `worker.js`, `site.js`, a file for each module that is run on a thread, and the copies. */
 export function bundle(job: BundleJob): Promise<Bundled> {
-  return new Bundler(job).run();
+  const siteFile = new SiteFile(job.out, job.site.code);
+  return new Bundler(job, siteFile).run().finally(() => siteFile.remove());
 }
 
 class Bundler {
   readonly #job: BundleJob;
+  readonly #siteFile: SiteFile;
   readonly #copies: Copies;
   readonly #addons = new Addons();
   readonly #threads = new Map<string, ThreadModule>();
@@ -50,8 +53,9 @@ class Bundler {
   /** The text of each file, by its name. */
   readonly #outputs = new Map<string, string>();
 
-  constructor(job: BundleJob) {
+  constructor(job: BundleJob, siteFile: SiteFile) {
     this.#job = job;
+    this.#siteFile = siteFile;
     this.#copies = new Copies(job.out);
   }
 
@@ -68,7 +72,9 @@ class Bundler {
   #forServers(): BuildOptions {
     const { root, mode, external } = this.#job;
     const onCloudflareImport = (specifier: string, importer: string): void =>
-      void this.#notes.add(`server.js will not start: ${relative(root, importer)} imports "${specifier}".`);
+      void this.#notes.add(
+        `server.js will not start: ${this.#siteFile.rename(relative(root, importer))} imports "${specifier}".`,
+      );
     const onOwnFiles = (name: string): void =>
       void this.#notes.add(
         `${name} may read files of its own. If so, where dist/ is deployed, run: ${installLine(root, name)}`,
@@ -78,7 +84,7 @@ class Bundler {
       banner: { js: serverBanner(mode) },
       external: [...external, "bun", "bun:*"],
       plugins: [
-        this.#sitePlugin(),
+        this.#siteFile.plugin,
         ownPackagePlugin,
         cloudflarePlugin(onCloudflareImport),
         wasmPlugin(this.#copies, wasmFromDisk),
@@ -99,7 +105,7 @@ class Bundler {
       define: { __dirname: "import.meta.dirname", __filename: "import.meta.filename" },
       external: [...external],
       plugins: [
-        this.#sitePlugin(),
+        this.#siteFile.plugin,
         builtinPlugin,
         wasmPlugin(this.#copies, wasmFromEither),
         sharedPackagesPlugin(root, this.#addons, external),
@@ -122,7 +128,7 @@ class Bundler {
         define: { "import.meta.url": '"file:///worker.js"', "process.env.NODE_ENV": JSON.stringify(mode) },
         external: [...external, "cloudflare:*", "bun", "bun:*"],
         plugins: [
-          this.#sitePlugin(),
+          this.#siteFile.plugin,
           ownPackagePlugin,
           builtinPlugin,
           wasmPlugin(this.#copies, wasmFromUpload),
@@ -154,13 +160,15 @@ class Bundler {
   async #bundle(name: string, options: BuildOptions): Promise<void> {
     const { root, out, site } = this.#job;
     const translate = ({ location, text }: Message): Problem | undefined => {
-      const isCheck = location?.file === SITE_MODULE && text.startsWith("No matching export");
-      return isCheck ? site.checks[location.line - 1]?.() : undefined;
+      if (!location || this.#siteFile.rename(location.file) !== SITE_MODULE) return undefined;
+      const check = text.startsWith("No matching export") ? site.checks[location.line - 1] : undefined;
+      return check?.() ?? fileProblem(SITE_MODULE, explainMessage(text));
     };
     const place: BuildOptions = { absWorkingDir: root, outfile: join(out, name) };
     const { outputFiles = [] } = await build({
       ...DIALECT,
       bundle: true,
+      loader: { [SITE_FILE_SUFFIX]: "js" },
       sourcemap: "linked",
       ...options,
       ...place,
@@ -168,7 +176,8 @@ class Bundler {
     }).catch((error: unknown) => {
       throw bundlerError(error, root, translate);
     });
-    for (const { path, text } of outputFiles) {
+    for (const { path, text: given } of outputFiles) {
+      const text = this.#siteFile.rename(given);
       this.#outputs.set(
         relative(out, path),
         path.endsWith(".js") && !options.minify ? withFewerNames(text, root, site.prefix) : text,
@@ -204,17 +213,6 @@ class Bundler {
 
   #fileUrlPlugin(): Plugin {
     return fileUrlPlugin({ root: this.#job.root, copies: this.#copies, threads: this.#threads, notes: this.#notes });
-  }
-
-  #sitePlugin(): Plugin {
-    const { root, site } = this.#job;
-    return {
-      name: "site",
-      setup({ onResolve, onLoad }) {
-        onResolve({ filter: /^utopia:site$/ }, () => ({ path: "site", namespace: "utopia" }));
-        onLoad({ filter: /^site$/, namespace: "utopia" }, () => ({ contents: site.code, resolveDir: root }));
-      },
-    };
   }
 }
 

@@ -14,6 +14,11 @@ export function bundlerError(
   return errors ? new SiteError(errors.map((message) => translate?.(message) ?? problemOf(message, root))) : error;
 }
 
+/** The text of one of esbuild's messages, with what to do about it. */
+export function explainMessage(text: string): string {
+  return `${text}.${hintFor(text)}`;
+}
+
 function hintFor(text: string): string {
   const [, name] = /^Could not resolve "(.*)"/.exec(text) ?? [];
   if (name === undefined) return "";
@@ -23,7 +28,7 @@ function hintFor(text: string): string {
 }
 
 function problemOf({ text, location }: Message, root: string): Problem {
-  const message = `${text}.${hintFor(text)}`;
+  const message = explainMessage(text);
   const path = resolve(root, location?.file ?? "");
   if (!location || !existsSync(path)) return fileProblem(location?.file ?? "build", message);
   const position = { line: location.line, column: location.column + 1 };

@@ -38,7 +38,7 @@ export function siteModule(
     `const ${$}assets = ${quote(assets)};`,
     functions,
     `export const site = { ...${site}, public: ${files(manifests.public)}, pages: ${files(manifests.pages)} };`,
-    "export default site;",
+    "export { site as default };",
   ];
   return { code: lines.join("\n"), prefix: $, checks: used.map(({ problem }) => problem) };
 }

@@ -159,3 +159,10 @@ test.each([
     stdout: "controller,page\n",
   });
 });
+
+test("two builds of a site are the same to the byte, and leave nothing else in its folder", async () => {
+  const folder = folderWith({ "pages/index.xnode": "home" });
+  const first = snapshot(await buildSite(folder));
+  expect(snapshot(await buildSite(folder))).toEqual(first);
+  expect(readdirSync(folder).sort()).toEqual(["dist", "pages"]);
+});
