@@ -12,7 +12,7 @@ export interface Encoder {
   destroy(): void;
 }
 
-/** Brotli's quality 5 takes about as long as gzip's level 6. Below it, Brotli saves no bytes over gzip. */
+/** Below quality 5, Brotli saves next to no bytes over gzip. Higher levels of either cost more time than they are worth. */
 const [BROTLI_QUALITY, GZIP_LEVEL] = [5, 6];
 /** A window of 256 KB, which bounds the memory of each open stream. */
 const BROTLI_WINDOW_BITS = 18;
