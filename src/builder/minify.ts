@@ -1,10 +1,6 @@
 import { Buffer } from "node:buffer";
-import { type Comment, parse } from "acorn";
 import { transform } from "esbuild";
-import { applyEdits } from "../compiler/edits.ts";
-import { JAVASCRIPT } from "../compiler/typescript.ts";
-import { needlessNames, ownCodeIn } from "./names.ts";
-import { withoutTemplates } from "./templates-in-bundle.ts";
+import { withoutOwnNames } from "./names.ts";
 
 export interface Script {
   readonly code: string;
@@ -16,11 +12,6 @@ export interface Script {
  * and the calls that would keep them add about 3 KB to a worker.
  */
 export async function minify({ code, map }: Script, root: string, prefix: string): Promise<Script> {
-  const comments: Comment[] = [];
-  const rest = withoutTemplates(code, prefix);
-  const program = parse(rest.code, { ...JAVASCRIPT, onComment: comments });
-  const isOwn = ownCodeIn(code, comments, root);
-  const edits = needlessNames(program, code, () => true).filter(({ start }) => isOwn(start));
   const inlineMap = `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
   const options = {
     minify: true,
@@ -29,7 +20,7 @@ export async function minify({ code, map }: Script, root: string, prefix: string
     sourcemap: "external",
     sourcesContent: false,
   } as const;
-  return transform(applyEdits(code, [...rest.edits, ...edits]) + inlineMap, {
+  return transform(withoutOwnNames(code, root, prefix) + inlineMap, {
     ...options,
     target: "es2022",
     logLevel: "silent",

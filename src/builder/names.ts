@@ -35,17 +35,33 @@ export function needlessNames(program: Program, code: string, anyName: AnyName =
 
 /** A bundle without the needless calls. This package's closures, which are made for each request, need no name at all. */
 export function withFewerNames(code: string, root: string, prefix: string): string {
+  return editBundle(code, root, prefix, (program, isOwn) =>
+    needlessNames(program, code, (offset, isInFunction) => isInFunction && isOwn(offset)),
+  );
+}
+
+/** A bundle that is to be minified: the site's code keeps every call, and this package's none. */
+export function withoutOwnNames(code: string, root: string, prefix: string): string {
+  return editBundle(code, root, prefix, (program, isOwn) =>
+    needlessNames(program, code, () => true).filter(({ start }) => isOwn(start)),
+  );
+}
+
+function editBundle(
+  code: string,
+  root: string,
+  prefix: string,
+  editsFor: (program: Program, isOwn: (offset: number) => boolean) => Edit[],
+): string {
   const comments: Comment[] = [];
   const rest = withoutTemplates(code, prefix);
   const program = parseModule(rest.code, comments);
   if (!program) return code;
-  const isOwn = ownCodeIn(code, comments, root);
-  const edits = needlessNames(program, code, (offset, isInFunction) => isInFunction && isOwn(offset));
-  return applyEdits(code, [...rest.edits, ...edits]);
+  return applyEdits(code, [...rest.edits, ...editsFor(program, ownCodeIn(code, comments, root))]);
 }
 
 /** Whether an offset in a bundle is in this package's code. esbuild starts each module with a line that names its file. */
-export function ownCodeIn(code: string, comments: readonly Comment[], root: string): (offset: number) => boolean {
+function ownCodeIn(code: string, comments: readonly Comment[], root: string): (offset: number) => boolean {
   const modules = comments.filter(({ type, start }) => type === "Line" && code[start - 1] === "\n");
   const own = modules.flatMap(({ value, start }, index) =>
     isOwnFile(resolve(root, value.trim())) ? { start, end: modules[index + 1]?.start ?? code.length } : [],
