@@ -10,6 +10,7 @@ import { badHost } from "../origin.ts";
 import { carriesBody } from "../request.ts";
 import { UpgradableMessage } from "../upgradable-message.ts";
 import { writeOrFail, writeResponse } from "../write.ts";
+import { Batcher } from "./batcher.ts";
 import { LightRequest } from "./light-request.ts";
 import { LightResponse } from "./light-response.ts";
 import type { Listener, ListenOptions } from "./listener.ts";
@@ -25,9 +26,10 @@ const ENCODED_DOT_SEGMENT = /\\|\/(?:%2e|%2e%2e|%2e\.|\.%2e)(?:\/|$)/i;
 export async function listenOnNode(listening: ListenOptions): Promise<Listener> {
   // Node would otherwise keep only the first of some repeated headers, where `Headers` joins them.
   const options = { IncomingMessage: UpgradableMessage, joinDuplicateHeaders: true };
+  const batcher = new Batcher();
   const server = createServer(options, (incoming, outgoing) => {
     connections.begin(outgoing);
-    handleRequest(listening, incoming, outgoing);
+    batcher.handle(() => handleRequest(listening, batcher, incoming, outgoing));
   });
   const connections = new Connections(server);
   server.keepAliveTimeout = listening.keepAliveTimeout;
@@ -43,7 +45,12 @@ export async function listenOnNode(listening: ListenOptions): Promise<Listener> 
   };
 }
 
-function handleRequest(listening: ListenOptions, incoming: IncomingMessage, outgoing: ServerResponse): void {
+function handleRequest(
+  listening: ListenOptions,
+  batcher: Batcher,
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
+): void {
   const { handle, proxies, background } = listening;
   const address = readAddress(incoming, proxies);
   const url = address && urlOf(address);
@@ -55,8 +62,8 @@ function handleRequest(listening: ListenOptions, incoming: IncomingMessage, outg
   const { clientAddress } = address;
   const context = clientAddress ? { waitUntil: background.waitUntil, clientAddress } : background;
   const response = handle(request, { incoming, outgoing }, context, nodeHost);
-  if (!isPromise(response)) writeAnyResponse(response, request, outgoing);
-  else void response.then((settled) => writeAnyResponse(settled, request, outgoing));
+  if (!isPromise(response)) writeAnyResponse(response, request, outgoing, batcher);
+  else void response.then((settled) => writeAnyResponse(settled, request, outgoing, batcher));
 }
 
 function urlOf({ origin, target }: RequestAddress): string | undefined {
@@ -68,7 +75,8 @@ function badPath(): Response {
   return plainText(400, "Bad Request: the path holds a backslash, or a dot segment that is percent-encoded.");
 }
 
-function writeAnyResponse(response: Response, request: Request, outgoing: ServerResponse): void {
-  const isWritten = LightResponse.write(response, outgoing);
-  if (!isWritten) void writeOrFail(response, request, outgoing);
+function writeAnyResponse(response: Response, request: Request, outgoing: ServerResponse, batcher: Batcher): void {
+  const send = LightResponse.prepare(response, outgoing);
+  if (send) batcher.send(send);
+  else void writeOrFail(response, request, outgoing);
 }

@@ -75,8 +75,7 @@ function isStream(value: unknown): value is AsyncIterable<string | Uint8Array> {
 
 function encode(value: unknown): Body {
   if (typeof value === "string" || value instanceof Markup) return String(value);
-  // A copy, as `new Response` makes one: the caller may fill the same buffer for the next visitor.
-  if (value instanceof Uint8Array) return new Uint8Array(value);
+  if (value instanceof Uint8Array) return value as Uint8Array<ArrayBuffer>;
   if (Array.isArray(value) || isFields(value)) return isStream(value) ? streamOf(value) : JSON.stringify(value);
   // JSON would give {} for each of the rest.
   if (value instanceof Promise) throw new TypeError("succeed() was given a promise. Await it first.");
@@ -108,5 +107,6 @@ function write(request: Request, body: Body, status: number, type: string): Resp
   const headers: HeaderRecord = { "content-type": needsCharset ? `${type}; charset=utf-8` : type };
   if (typeof body === "string") return respondWithText(request, body, status, headers);
   if (body instanceof Blob) headers["content-length"] = String(body.size);
-  return respond(request, body, status, headers);
+  // A copy, as `new Response` makes one: the caller may fill the same buffer for the next visitor.
+  return respond(request, body instanceof Uint8Array ? new Uint8Array(body) : body, status, headers);
 }

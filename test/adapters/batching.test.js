@@ -1,0 +1,170 @@
+// Client and server share this process, so all that a test writes in one go reaches the server in one turn of its loop.
+import { AsyncLocalStorage } from "node:async_hooks";
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { controller, createApp } from "utopia-fetch";
+import { serve } from "utopia-fetch/node";
+import { expect, onTestFinished, test, vi } from "vitest";
+
+const numbers = (count) => Array.from({ length: count }, (_, index) => String(index));
+const get = (path, more = "Connection: close\r\n") => `GET /${path} HTTP/1.1\r\nHost: localhost\r\n${more}\r\n`;
+const post = (body) =>
+  `POST /a HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Type: application/x-www-form-urlencoded\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
+const bodyOf = (answer) => answer.split("\r\n\r\n")[1];
+const echo = () => controller().get(":name", ({ params, succeed }) => succeed(params.name));
+
+function keepBusy(milliseconds) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+/** Serves an app, and gives connections that it has accepted. */
+async function connected(app, count) {
+  const server = await serve(app.fetch ? app : createApp(app), { port: 0, host: "127.0.0.1" });
+  onTestFinished(() => server.close({ deadline: 0 }));
+  const sockets = [];
+  while (sockets.length < count) {
+    const socket = connect(server.port, "127.0.0.1");
+    onTestFinished(() => void socket.destroy());
+    await once(socket, "connect");
+    sockets.push(socket);
+  }
+  await sleep(20);
+  return { server, sockets };
+}
+
+async function askTogether(app, requests, method = "write") {
+  const { sockets } = await connected(app, requests.length);
+  for (const [index, socket] of sockets.entries()) socket[method](requests[index]);
+  // Some systems deliver on loopback a moment after the write.
+  keepBusy(20);
+  return (await Promise.all(sockets.map((socket) => text(socket)))).map(bodyOf);
+}
+
+function onEachRequest(listener) {
+  subscribe("http.server.request.start", listener);
+  onTestFinished(() => void unsubscribe("http.server.request.start", listener));
+}
+
+test("the first request of a turn is handled at once, and the rest when all have been read", async () => {
+  const events = [];
+  onEachRequest(() => events.push("read"));
+  const app = echo().before(() => events.push("handle"));
+  await askTogether(
+    app,
+    numbers(4).map((name) => get(name)),
+  );
+  expect(events).toEqual(["read", "handle", "read", "read", "read", "handle", "handle", "handle"]);
+});
+
+test.each([3, 64, 65, 66, 150])("each of %i requests that arrive together gets its own answer", async (count) => {
+  const words = numbers(count).map((number) => `Größe ${number} `.repeat(count - number).trim());
+  const app = controller().post("a", async ({ body, succeed }) => succeed((await body()).words));
+  const requests = words.map((each) => post(`words=${encodeURIComponent(each)}`));
+  expect(await askTogether(app, requests)).toEqual(words);
+});
+
+test.each([
+  ["succeed", (fill) => controller().get(":name", ({ params, succeed }) => succeed(fill(params.name)))],
+  ["a media type's encoder", (fill) => echo().mediaType("text/plain", fill)],
+])("no visitor gets another's bytes from a buffer that is used again for %s", async (_, appWith) => {
+  const shared = new Uint8Array(1);
+  const app = appWith((digit) => shared.fill(digit.charCodeAt(0)));
+  const requests = numbers(10).map((name) => get(name));
+  expect(await askTogether(app, requests)).toEqual(numbers(10));
+});
+
+test("each request keeps the AsyncLocalStorage values that a monitoring library gave it", async () => {
+  const storage = new AsyncLocalStorage();
+  const finished = [];
+  onEachRequest(({ request, response }) => {
+    storage.enterWith(request.url.slice(1));
+    response.on("prefinish", () => finished.push([request.url.slice(1), storage.getStore()]));
+  });
+  onTestFinished(() => storage.disable());
+  const app = controller().get("*", ({ succeed }) => succeed(storage.getStore()));
+  const requests = numbers(10).map((name) => get(name));
+  expect(await askTogether(app, requests)).toEqual(numbers(10));
+  expect(finished.sort()).toEqual(numbers(10).map((name) => [name, name]));
+});
+
+test("a response does not wait for a row of slow requests behind it", async () => {
+  const responses = [];
+  const unsent = [];
+  onEachRequest(({ response }) => responses.push(response));
+  const app = echo().before(() => {
+    unsent.push(responses.slice(0, unsent.length).filter(({ writableEnded }) => !writableEnded).length);
+    keepBusy(3);
+  });
+  await askTogether(
+    app,
+    numbers(6).map((name) => get(name)),
+  );
+  expect(unsent).toEqual([0, 0, 0, 0, 0, 0]);
+});
+
+test.each([
+  ["an action", echo],
+  ["an async layer", () => echo().use(async (_request, next) => await next())],
+  ["a Response of the platform's", () => (request) => new Response(request.url.split("/").at(-1))],
+])("a client that shuts down its sending side is answered by %s", async (_, make) => {
+  const requests = numbers(10).map((name) => get(name, ""));
+  expect(await askTogether(make(), requests, "end")).toEqual(numbers(10));
+});
+
+test("pipelined requests are handled and answered in their order", async () => {
+  const handled = [];
+  const app = echo().before(({ path }) => handled.push(path[0]));
+  const [socket] = (await connected(app, 1)).sockets;
+  const names = numbers(200);
+  socket.write(names.map((name) => (name === "199" ? get(name) : get(name, ""))).join(""));
+  expect((await text(socket)).match(/(?<=\r\n\r\n)\d+/g)).toEqual(names);
+  expect(handled).toEqual(names);
+});
+
+test("a client that sends requests and reads no response is paused", async () => {
+  const large = "x".repeat(256 * 1024);
+  let handled = 0;
+  const app = controller().get("*", ({ succeed }) => {
+    handled++;
+    return succeed(large);
+  });
+  const [socket] = (await connected(app, 1)).sockets;
+  socket.write(get("a", `X-Padding: ${"x".repeat(1000)}\r\n`).repeat(1000));
+  await vi.waitFor(() => expect(handled).toBeGreaterThan(0));
+  await sleep(200);
+  expect(handled).toBeLessThan(200);
+});
+
+test("closing the server answers the requests that wait in a batch", async () => {
+  let closing;
+  const app = echo().before(() => {
+    closing ??= server.close();
+  });
+  const { server, sockets } = await connected(app, 10);
+  for (const [index, socket] of sockets.entries()) socket.write(get(index, ""));
+  expect((await Promise.all(sockets.map((socket) => text(socket)))).map(bodyOf)).toEqual(numbers(10));
+  await closing;
+});
+
+test("a client that leaves while its request waits still aborts the signal", async () => {
+  const aborted = [];
+  const app = async ({ signal, url }) => {
+    if (!signal.aborted) await once(signal, "abort");
+    aborted.push(url.split("/").at(-1));
+    return new Response();
+  };
+  const { sockets } = await connected(app, 10);
+  for (const [index, socket] of sockets.entries()) socket.write(get(index), () => socket.resetAndDestroy());
+  await vi.waitFor(() => expect(aborted.sort()).toEqual(numbers(10)));
+});
+
+test("a user's fake timers do not stop the server", async () => {
+  const { sockets } = await connected(echo(), 3);
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  for (const [index, socket] of sockets.entries()) socket.write(get(index));
+  expect((await Promise.all(sockets.map((socket) => text(socket)))).map(bodyOf)).toEqual(numbers(3));
+});
