@@ -3,15 +3,20 @@ export const USER_ERROR_CODE = "ERR_UTOPIA_MISTAKE";
 
 /** Throws, while a layer is being built, an error that names the option and how to fix it. */
 export function checkOption(condition: unknown, owner: string, message: string): asserts condition {
-  if (!condition) throw Object.assign(new TypeError(`${owner}: ${message}`), { code: USER_ERROR_CODE });
+  if (!condition) throw optionError(owner, message);
+}
+
+function optionError(owner: string, message: string): TypeError {
+  return Object.assign(new TypeError(`${owner}: ${message}`), { code: USER_ERROR_CODE });
 }
 
 /** Refuses an option that the layer does not have, which is most often a misspelt one. */
 export function checkNames(options: unknown, owner: string, known: readonly string[]): void {
-  checkOption(typeof options === "object" && options !== null, owner, `give an object with ${known.join(", ")}.`);
-  for (const name of Object.keys(options)) {
-    checkOption(known.includes(name), owner, `there is no option "${name}". The options are ${known.join(", ")}.`);
-  }
+  // Templates call this for each page, so a message is built only when it is needed.
+  if (typeof options !== "object" || !options) throw optionError(owner, `give an object with ${known.join(", ")}.`);
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  throw optionError(owner, `there is no option "${unknown}". The options are ${known.join(", ")}.`);
 }
 
 export function checkSitePath(value: unknown, owner: string, option: string): asserts value is string {

@@ -20,8 +20,8 @@ export interface LocaleChoice {
   readonly base: string;
   readonly ignores: (path: Path) => boolean;
   /**
-   * Puts a locale before `mount`, the prefix of the mounts inside the layer, and an encoded site path. It is `locale`,
-   * else the one that the path starts with, else `fallback`. A path that is ignored gets none.
+   * Puts a locale before `mount`, the prefix of the mounts inside the layer, and a site path, which it encodes. It is
+   * `locale`, else the one that the path starts with, else `fallback`. A path that is ignored gets none.
    */
   readonly prefix: (mount: string, path: string, locale: string | undefined, fallback: string | undefined) => string;
 }

@@ -25,11 +25,14 @@ export function hasScheme(target: string): boolean {
  */
 export function expandSitePath(request: Request, sitePath: string, locale?: string): string {
   const { base } = stateOf(request);
-  // Two slashes would name another host.
-  const target = PLAIN_PATH.test(sitePath) ? sitePath : escapeIllegal(sitePath).replace(/^\/*/, "/");
   const choice = LOCALE_CHOICE.get(request);
-  if (!choice || (base !== choice.base && !base.startsWith(choice.base))) return base + target;
-  return choice.base + choice.prefix(base.slice(choice.base.length), target, locale, choice.inPath);
+  if (!choice || (base !== choice.base && !base.startsWith(choice.base))) return base + encodeSitePath(sitePath);
+  return choice.base + choice.prefix(base.slice(choice.base.length), sitePath, locale, choice.inPath);
+}
+
+/** Gives one slash at the start, as two would name another host. */
+export function encodeSitePath(sitePath: string): string {
+  return PLAIN_PATH.test(sitePath) ? sitePath : escapeIllegal(sitePath).replace(/^\/*/, "/");
 }
 
 /** The path that the visitor asked for, percent-encoded, without the mount prefix and the locale. */

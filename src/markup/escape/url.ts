@@ -36,7 +36,8 @@ export function asBrowserReads(url: string): string {
 }
 
 export function runsCode(url: string): boolean {
-  if (!url.includes(":")) return false;
+  // No scheme that runs code starts like a path or like "http".
+  if (url[0] === "/" || url[0] === "h" || !url.includes(":")) return false;
   const read = asBrowserReads(url);
   return RUNS_CODE.test(read) && !HARMLESS_DATA.test(read);
 }
