@@ -3,14 +3,17 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { performance } from "node:perf_hooks";
 import { text } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as immediate, setTimeout as sleep } from "node:timers/promises";
 import { controller, createApp } from "utopia-fetch";
 import { serve } from "utopia-fetch/node";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { loggedErrors } from "../sites.js";
 
 const numbers = (count) => Array.from({ length: count }, (_, index) => String(index));
 const get = (path, more = "Connection: close\r\n") => `GET /${path} HTTP/1.1\r\nHost: localhost\r\n${more}\r\n`;
+const gets = (count, more) => numbers(count).map((name) => get(name, more));
 const post = (body) =>
   `POST /a HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Type: application/x-www-form-urlencoded\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
 const bodyOf = (answer) => answer.split("\r\n\r\n")[1];
@@ -48,18 +51,28 @@ function onEachRequest(listener) {
   onTestFinished(() => void unsubscribe("http.server.request.start", listener));
 }
 
-test("the first request of a turn is handled at once, and the rest when all have been read", async () => {
+test("the first response of a turn is written at once, and the rest when all have been handled", async () => {
   const events = [];
-  onEachRequest(() => events.push("read"));
+  onEachRequest(({ response }) => response.on("prefinish", () => events.push("write")));
+  // With the clock stopped, no response is ever overdue.
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
   const app = echo().before(() => events.push("handle"));
-  await askTogether(
-    app,
-    numbers(4).map((name) => get(name)),
-  );
-  expect(events).toEqual(["read", "handle", "read", "read", "read", "handle", "handle", "handle"]);
+  await askTogether(app, gets(4));
+  expect(events).toEqual(["handle", "write", "handle", "handle", "handle", "write", "write", "write"]);
 });
 
-test.each([3, 64, 65, 66, 150])("each of %i requests that arrive together gets its own answer", async (count) => {
+test("a handler that waits for no I/O ends before the next one starts", async () => {
+  let count = 0;
+  const app = controller().get("*", async ({ succeed }) => {
+    const earlier = await count;
+    count = earlier + 1;
+    return succeed(String(earlier));
+  });
+  expect((await askTogether(app, gets(6))).sort()).toEqual(numbers(6));
+});
+
+test.each([3, 150])("each of %i requests that arrive together gets its own answer", async (count) => {
   const words = numbers(count).map((number) => `Größe ${number} `.repeat(count - number).trim());
   const app = controller().post("a", async ({ body, succeed }) => succeed((await body()).words));
   const requests = words.map((each) => post(`words=${encodeURIComponent(each)}`));
@@ -72,8 +85,7 @@ test.each([
 ])("no visitor gets another's bytes from a buffer that is used again for %s", async (_, appWith) => {
   const shared = new Uint8Array(1);
   const app = appWith((digit) => shared.fill(digit.charCodeAt(0)));
-  const requests = numbers(10).map((name) => get(name));
-  expect(await askTogether(app, requests)).toEqual(numbers(10));
+  expect(await askTogether(app, gets(10))).toEqual(numbers(10));
 });
 
 test("each request keeps the AsyncLocalStorage values that a monitoring library gave it", async () => {
@@ -85,33 +97,57 @@ test("each request keeps the AsyncLocalStorage values that a monitoring library 
   });
   onTestFinished(() => storage.disable());
   const app = controller().get("*", ({ succeed }) => succeed(storage.getStore()));
-  const requests = numbers(10).map((name) => get(name));
-  expect(await askTogether(app, requests)).toEqual(numbers(10));
+  expect(await askTogether(app, gets(10))).toEqual(numbers(10));
   expect(finished.sort()).toEqual(numbers(10).map((name) => [name, name]));
 });
 
-test("a response does not wait for a row of slow requests behind it", async () => {
+test.each([
+  ["an action", ({ succeed }) => succeed("slow")],
+  ["an async action", async ({ succeed }) => succeed("slow")],
+  ["a Response of the platform's", () => new Response("slow")],
+  ["an action that then waits", ({ succeed }) => sleep(1).then(() => succeed("slow"))],
+])("a response waits for one slow handler behind it, and not for a row: %s", async (_, answer) => {
   const responses = [];
-  const unsent = [];
+  const isWritten = [];
   onEachRequest(({ response }) => responses.push(response));
-  const app = echo().before(() => {
-    unsent.push(responses.slice(0, unsent.length).filter(({ writableEnded }) => !writableEnded).length);
+  const app = controller()
+    .get("quick", ({ succeed }) => succeed("quick"))
+    .get("slow", (context) => {
+      isWritten.push(responses[1].writableEnded);
+      keepBusy(3);
+      return answer(context);
+    });
+  await askTogether(app, [get("quick"), get("quick"), get("slow"), get("slow"), get("slow")]);
+  expect(isWritten.slice(1)).toEqual([true, true]);
+});
+
+test("nor does it wait for a row of slow handlers that go on after one query", async () => {
+  const responses = [];
+  const isWritten = [];
+  onEachRequest(({ response }) => responses.push(response));
+  let query;
+  const app = controller().get(":kind", async ({ params, succeed }) => {
+    query ??= sleep(20);
+    await query;
+    if (params.kind === "quick") return succeed("quick");
+    // Each starts once the answer before it has reached the server.
+    query = query.then(() => new Promise(process.nextTick));
+    await query;
+    isWritten.push(responses[1].writableEnded);
     keepBusy(3);
+    return new Response("slow");
   });
-  await askTogether(
-    app,
-    numbers(6).map((name) => get(name)),
-  );
-  expect(unsent).toEqual([0, 0, 0, 0, 0, 0]);
+  await askTogether(app, [get("quick"), get("quick"), get("slow"), get("slow"), get("slow")]);
+  expect(isWritten.slice(1)).toEqual([true, true]);
 });
 
 test.each([
   ["an action", echo],
   ["an async layer", () => echo().use(async (_request, next) => await next())],
+  ["a layer that waits for an immediate", () => echo().use((_request, next) => immediate().then(() => next()))],
   ["a Response of the platform's", () => (request) => new Response(request.url.split("/").at(-1))],
 ])("a client that shuts down its sending side is answered by %s", async (_, make) => {
-  const requests = numbers(10).map((name) => get(name, ""));
-  expect(await askTogether(make(), requests, "end")).toEqual(numbers(10));
+  expect(await askTogether(make(), gets(10, ""), "end")).toEqual(numbers(10));
 });
 
 test("pipelined requests are handled and answered in their order", async () => {
@@ -138,7 +174,7 @@ test("a client that sends requests and reads no response is paused", async () =>
   expect(handled).toBeLessThan(200);
 });
 
-test("closing the server answers the requests that wait in a batch", async () => {
+test("closing the server sends the responses that wait", async () => {
   let closing;
   const app = echo().before(() => {
     closing ??= server.close();
@@ -149,16 +185,21 @@ test("closing the server answers the requests that wait in a batch", async () =>
   await closing;
 });
 
-test("a client that leaves while its request waits still aborts the signal", async () => {
-  const aborted = [];
-  const app = async ({ signal, url }) => {
-    if (!signal.aborted) await once(signal, "abort");
-    aborted.push(url.split("/").at(-1));
-    return new Response();
-  };
-  const { sockets } = await connected(app, 10);
-  for (const [index, socket] of sockets.entries()) socket.write(get(index), () => socket.resetAndDestroy());
-  await vi.waitFor(() => expect(aborted.sort()).toEqual(numbers(10)));
+test.each([
+  ["a malformed request", `${get("a", "")}?\r\n\r\n`],
+  ["bytes after Connection: close", get("a") + get("b")],
+  ["a body that is longer than it says", `${post("words=a")}é`],
+  ["a WebSocket handshake", get("a", "") + get("b", "Connection: Upgrade\r\nUpgrade: websocket\r\n")],
+])("a request is answered though it is followed by %s", async (_, request) => {
+  loggedErrors();
+  const app = controller().on("a", ({ succeed }) => succeed("done"));
+  const bodies = await askTogether(app, Array(4).fill(request));
+  expect(bodies.map((body) => body?.slice(0, 4))).toEqual(Array(4).fill("done"));
+});
+
+test("a malformed request still gets Node's own 400", async () => {
+  const [socket] = (await connected(echo(), 1)).sockets;
+  expect(await text(socket.end("?\r\n\r\n"))).toMatch(/^HTTP\/1.1 400 /);
 });
 
 test("a user's fake timers do not stop the server", async () => {

@@ -17,6 +17,7 @@ export const ENTRIES = {
   sirv: "servers/sirv.js",
   Express: "servers/express.js",
   "bare node:http": "servers/bare.js",
+  "bare node:http, batched": "servers/bare-batched.js",
 };
 
 /** Three times what our cache of verified cookies holds, so that each has left it before it comes round again. */

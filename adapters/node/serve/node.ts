@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { isPromise } from "../../../src/base/awaitable.ts";
 import { plainText } from "../../../src/http/response.ts";
@@ -10,13 +10,14 @@ import { badHost } from "../origin.ts";
 import { carriesBody } from "../request.ts";
 import { UpgradableMessage } from "../upgradable-message.ts";
 import { writeOrFail, writeResponse } from "../write.ts";
-import { Batcher } from "./batcher.ts";
+import { BatchingServer } from "./batching-server.ts";
 import { LightRequest } from "./light-request.ts";
 import { LightResponse } from "./light-response.ts";
 import type { Listener, ListenOptions } from "./listener.ts";
 import { Connections } from "./node-connections.ts";
 import { nodeHost } from "./node-host.ts";
 import { handleUpgrade } from "./node-websocket.ts";
+import type { WriteBatch } from "./write-batch.ts";
 
 /** A target that `new URL` would leave as it is: no dot segment, and nothing to escape. */
 const PLAIN_TARGET = /^(?:\/(?!\.)[\w.~-]*)+(?:\?[\w.~%&=+,-]+)?$/;
@@ -25,14 +26,13 @@ const ENCODED_DOT_SEGMENT = /\\|\/(?:%2e|%2e%2e|%2e\.|\.%2e)(?:\/|$)/i;
 
 export async function listenOnNode(listening: ListenOptions): Promise<Listener> {
   // Node would otherwise keep only the first of some repeated headers, where `Headers` joins them.
-  const options = { IncomingMessage: UpgradableMessage, joinDuplicateHeaders: true };
-  const batcher = new Batcher();
-  const server = createServer(options, (incoming, outgoing) => {
-    connections.begin(outgoing);
-    batcher.handle(() => handleRequest(listening, batcher, incoming, outgoing));
-  });
+  const server = new BatchingServer({ IncomingMessage: UpgradableMessage, joinDuplicateHeaders: true });
   const connections = new Connections(server);
   server.keepAliveTimeout = listening.keepAliveTimeout;
+  server.on("request", (incoming, outgoing) => {
+    connections.begin(outgoing);
+    handleRequest(listening, incoming, outgoing, server.writes);
+  });
   server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, incoming, socket, head));
   await once(server.listen(listening.port, listening.host), "listening");
   // Running out of descriptors, for one, is an error of the server that it can outlive.
@@ -47,9 +47,9 @@ export async function listenOnNode(listening: ListenOptions): Promise<Listener> 
 
 function handleRequest(
   listening: ListenOptions,
-  batcher: Batcher,
   incoming: IncomingMessage,
   outgoing: ServerResponse,
+  writes: WriteBatch,
 ): void {
   const { handle, proxies, background } = listening;
   const address = readAddress(incoming, proxies);
@@ -62,8 +62,8 @@ function handleRequest(
   const { clientAddress } = address;
   const context = clientAddress ? { waitUntil: background.waitUntil, clientAddress } : background;
   const response = handle(request, { incoming, outgoing }, context, nodeHost);
-  if (!isPromise(response)) writeAnyResponse(response, request, outgoing, batcher);
-  else void response.then((settled) => writeAnyResponse(settled, request, outgoing, batcher));
+  if (!isPromise(response)) writeAnyResponse(response, request, outgoing, writes);
+  else void response.then((settled) => writeAnyResponse(settled, request, outgoing, writes));
 }
 
 function urlOf({ origin, target }: RequestAddress): string | undefined {
@@ -75,8 +75,12 @@ function badPath(): Response {
   return plainText(400, "Bad Request: the path holds a backslash, or a dot segment that is percent-encoded.");
 }
 
-function writeAnyResponse(response: Response, request: Request, outgoing: ServerResponse, batcher: Batcher): void {
-  const send = LightResponse.prepare(response, outgoing);
-  if (send) batcher.send(send);
-  else void writeOrFail(response, request, outgoing);
+function writeAnyResponse(response: Response, request: Request, outgoing: ServerResponse, writes: WriteBatch): void {
+  const write = LightResponse.prepare(response, outgoing);
+  if (write) {
+    writes.add(write);
+  } else {
+    writes.flushIfOverdue();
+    void writeOrFail(response, request, outgoing);
+  }
 }

@@ -8,7 +8,7 @@ import { ENTRIES, JOBS, OURS } from "../jobs.js";
 import { alternate, BROWSER, HERE, load, memoryOf, printTable, start, verdict, whole } from "../measure.js";
 
 /** Checks a server's answer, and gives the function that loads it. */
-async function prepare(server, { path, headers: given, body, cookies = 0 }, scratch) {
+async function prepare(server, { path, headers: given, body, cookies = 0, connections }, scratch) {
   const sealed = [];
   while (sealed.length < cookies) {
     const response = await fetch(`${server.url}/account/write`);
@@ -36,7 +36,7 @@ async function prepare(server, { path, headers: given, body, cookies = 0 }, scra
       text.startsWith("<") ? serialize(parse(text)) : text,
       compared.map((name) => response.headers.get(name)),
     ],
-    run: () => load(server.url + path, { headers: cookies > 1 ? {} : headers, script }),
+    run: () => load(server.url + path, { headers: cookies > 1 ? {} : headers, script, connections }),
   };
 }
 
@@ -58,7 +58,7 @@ function buildAstro() {
 }
 
 async function againstPeers(name, job, scratch) {
-  const names = [job.ours ?? "ours", ...job.peers, ...(job.bare ? ["bare node:http"] : [])];
+  const names = [job.ours ?? "ours", ...job.peers, ...(job.bare ? ["bare node:http", "bare node:http, batched"] : [])];
   if (names.includes("Astro 5")) buildAstro();
   const servers = [];
   for (const each of names) servers.push(await start(ENTRIES[each], { env: { EXTRA: job.extra ?? "" } }));
@@ -79,6 +79,25 @@ async function againstPeers(name, job, scratch) {
   verdict(`${name}: ${ratio.toFixed(2)} × the best peer; the target is ${job.target}`, ratio >= job.target);
 }
 
+/** Batching gains nothing until requests arrive together, so the ratios depend on how many connections there are. */
+async function connections(scratch) {
+  const counts = [1, 2, 4, 8, 256];
+  const rows = [];
+  for (const name of ["page", "json", "layers", "post-form"]) {
+    const job = JOBS[name];
+    const ratios = [];
+    for (const count of counts) {
+      const servers = [];
+      for (const each of ["ours", job.peers[0]])
+        servers.push(await start(ENTRIES[each], { env: { EXTRA: job.extra ?? "" } }));
+      const [ours, peer] = await compete({ ...job, connections: count }, servers, scratch);
+      ratios.push((ours.rate / peer.rate).toFixed(2));
+    }
+    rows.push([name, job.peers[0], ...ratios]);
+  }
+  printTable(["ours ÷ the peer, by connections", "peer", ...counts], rows);
+}
+
 async function runtimes(scratch) {
   const names = ["node", "deno", "bun"];
   const rows = [];
@@ -94,5 +113,6 @@ export const parts = {
   ...Object.fromEntries(
     Object.entries(JOBS).map(([name, job]) => [name, (scratch) => againstPeers(name, job, scratch)]),
   ),
+  connections,
   runtimes,
 };

@@ -1,17 +1,5 @@
-import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { MESSAGE } from "../data.js";
+import { answer } from "./bare-answer.js";
 import { host, port } from "./setup.js";
 
-const file = readFileSync("site/public/_static/file.txt");
-
-createServer((request, response) => {
-  const isJson = request.url === "/api/json";
-  const body = isJson ? JSON.stringify(MESSAGE) : file;
-  response
-    .writeHead(200, {
-      "content-type": isJson ? "application/json" : "text/plain",
-      "content-length": Buffer.byteLength(body),
-    })
-    .end(body);
-}).listen(port, host);
+createServer((request, response) => response.end(answer(request, response))).listen(port, host);
