@@ -80,7 +80,7 @@ async function againstPeers(name, job, scratch) {
 }
 
 /** Batching gains nothing until requests arrive together, so the ratios depend on how many connections there are. */
-async function connections(scratch) {
+async function batching(scratch) {
   const counts = [1, 2, 4, 8, 256];
   const rows = [];
   for (const name of ["page", "json", "layers", "post-form"]) {
@@ -113,6 +113,6 @@ export const parts = {
   ...Object.fromEntries(
     Object.entries(JOBS).map(([name, job]) => [name, (scratch) => againstPeers(name, job, scratch)]),
   ),
-  connections,
+  batching,
   runtimes,
 };
