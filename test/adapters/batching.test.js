@@ -6,7 +6,7 @@ import { connect } from "node:net";
 import { performance } from "node:perf_hooks";
 import { text } from "node:stream/consumers";
 import { setImmediate as immediate, setTimeout as sleep } from "node:timers/promises";
-import { controller, createApp } from "utopia-fetch";
+import { controller, createApp, staticFiles } from "utopia-fetch";
 import { serve } from "utopia-fetch/node";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { loggedErrors } from "../sites.js";
@@ -82,6 +82,13 @@ test.each([3, 150])("each of %i requests that arrive together gets its own answe
 test.each([
   ["succeed", (fill) => controller().get(":name", ({ params, succeed }) => succeed(fill(params.name)))],
   ["a media type's encoder", (fill) => echo().mediaType("text/plain", fill)],
+  [
+    "a file source",
+    (fill) => {
+      const find = (path) => ({ path: `${path}.txt`, size: 1, etag: '"a"', read: () => fill(path.slice(1)) });
+      return staticFiles({ find });
+    },
+  ],
 ])("no visitor gets another's bytes from a buffer that is used again for %s", async (_, appWith) => {
   const shared = new Uint8Array(1);
   const app = appWith((digit) => shared.fill(digit.charCodeAt(0)));

@@ -33,6 +33,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
   const hint = 'give a file source: site.public, or diskFiles("folder") from "utopia-fetch/node".';
   checkOption(typeof source?.find === "function", "staticFiles", hint);
   const { typeOf, cacheControl, index, precompressed, fallback, sendfile } = resolveOptions(options);
+  const isBuiltIn = isBuiltInSource(source);
 
   function answer(request: Request, file: StaticFile | undefined, locale?: string): Awaitable<Response | undefined> {
     const type = file && typeOf(file.path);
@@ -43,7 +44,12 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     if (caching) headers["cache-control"] = caching;
     if (locale) headers["content-language"] = locale;
     if (!sendfile || !file.stored) {
-      return respondWithFile(request, precompressed ? chooseEncoding(request, file, headers) : file, headers);
+      return respondWithFile(
+        request,
+        precompressed ? chooseEncoding(request, file, headers) : file,
+        headers,
+        isBuiltIn,
+      );
     }
     const root = "prefix" in sendfile ? sendfile.prefix.replace(/\/$/, "") : escapePath(file.stored.root);
     headers[sendfile.header.toLowerCase()] = root + escapePath(file.stored.path);
@@ -127,7 +133,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     );
     return andThen(found, (response) => response ?? passOn(request, next, name));
   };
-  return isBuiltInSource(source) ? builtIn(layer) : layer;
+  return isBuiltIn ? builtIn(layer) : layer;
 }
 
 /** Whether a browser wants a page to show, and not a script, an image or data. */

@@ -33,8 +33,16 @@ function keptEncoded(response: Response, file: StaticFile, encoding: Encoding): 
   return isOurs ? new Response(body, { status, statusText, headers, encodeBody: "manual" } as ResponseInit) : response;
 }
 
-/** Answers a GET or HEAD with a file, a part of it, or what its preconditions call for. */
-export function respondWithFile(request: Request, file: StaticFile, headers: HeaderRecord): Awaitable<Response> {
+/**
+ * Answers a GET or HEAD with a file, a part of it, or what its preconditions call for. The bytes of a source that is not
+ * built in are copied, as it may fill the same buffer for the next visitor.
+ */
+export function respondWithFile(
+  request: Request,
+  file: StaticFile,
+  headers: HeaderRecord,
+  isBuiltIn: boolean,
+): Awaitable<Response> {
   headers.etag = file.etag;
   const status = checkPreconditions(request.headers, file);
   if (status === 412) return respond(request, null, 412, {});
@@ -53,7 +61,10 @@ export function respondWithFile(request: Request, file: StaticFile, headers: Hea
   headers["accept-ranges"] = "bytes";
   headers["content-length"] = String(part.end - part.start);
   if (request.method === "HEAD") return respond(request, null, 200, headers);
-  return andThen(file.read(part, request), (body) => respond(request, body, range ? 206 : 200, headers));
+  return andThen(file.read(part, request), (body) => {
+    const own = !isBuiltIn && body instanceof Uint8Array ? new Uint8Array(body) : body;
+    return respond(request, own, range ? 206 : 200, headers);
+  });
 }
 
 function lastModified(file: StaticFile, modified: number): string {
