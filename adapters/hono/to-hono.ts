@@ -9,6 +9,7 @@ import { joinSegments } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
 import { ASKED_FOR_ERROR_PAGE } from "../../src/site/error-page.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
+import { routeOf } from "./route.ts";
 
 /**
  * Makes Hono middleware of a layer or an app. Under a route that ends in `/*` it sees the path without the
@@ -29,7 +30,7 @@ export function toHono(target: Layer | App): MiddlewareHandler {
     // Middleware that has set `c.res` and then called `next` has answered, and Hono ignores a later handler's answer.
     const isAnswered = context.finalized;
     const withHonoHeaders = keepHeaders(context, arrived);
-    const depth = prefixDepth(context.req.routePath);
+    const depth = prefixDepth(await routeOf(context));
     let passed = false;
 
     const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
