@@ -1,12 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
+import { statSync } from "node:fs";
 import type { Manifest } from "../site/manifest.ts";
 
 const MEBIBYTE = 2 ** 20;
-const LARGEST_ASSET = 25;
+/** In MiB, before compression, on every plan. */
+const [LARGEST_ASSET, LARGEST_WORKER] = [25, 64];
 /** On the free plan and on the paid one. */
 const MAX_ASSETS = [20_000, 100_000] as const;
-const LARGEST_WORKER = [3, 10] as const;
 
 const formatNumber = (amount: number): string => amount.toLocaleString("en", { maximumFractionDigits: 1 });
 
@@ -24,18 +23,13 @@ export function checkCloudflareLimits(
       ),
   );
   if (assetCount > MAX_ASSETS[0]) {
+    const [count, free, paid] = [assetCount, ...MAX_ASSETS].map(formatNumber);
     notes.push(
-      `dist/assets holds ${formatNumber(assetCount)} files, compressed forms included. ${formatLimits(MAX_ASSETS, "")}`,
+      `dist/assets holds ${count} files, compressed forms included. Cloudflare takes ${free} on its free plan, and ${paid} on the paid one.`,
     );
   }
-  const code = existsSync(worker) ? readFileSync(worker) : "";
-  const compressed = code.length > LARGEST_WORKER[0] * MEBIBYTE ? gzipSync(code).length / MEBIBYTE : 0;
-  if (compressed > LARGEST_WORKER[0]) {
-    notes.push(`worker.js is ${formatNumber(compressed)} MiB when compressed. ${formatLimits(LARGEST_WORKER, " MiB")}`);
-  }
+  const size = (statSync(worker, { throwIfNoEntry: false })?.size ?? 0) / MEBIBYTE;
+  if (size > LARGEST_WORKER)
+    notes.push(`worker.js is ${formatNumber(size)} MiB. Cloudflare takes ${LARGEST_WORKER} MiB.`);
   return notes;
-}
-
-function formatLimits([free, paid]: readonly [number, number], unit: string): string {
-  return `Cloudflare takes ${formatNumber(free)}${unit} on its free plan, and ${formatNumber(paid)}${unit} on the paid one.`;
 }

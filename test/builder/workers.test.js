@@ -118,12 +118,12 @@ test("a build names what is past Cloudflare's limits", async () => {
   const site = folderWith({
     ...Object.fromEntries(many),
     "public/film.mp4": "",
-    "noise.txt": randomBytes(3.5 * 2 ** 20).toString("base64"),
+    "noise.txt": "x".repeat(64 * 2 ** 20),
     "pages/index.xnode": '<?import noise from "../noise.txt" ?>#{noise}',
   });
   truncateSync(join(site, "public/film.mp4"), 25 * 2 ** 20 + 1);
   const { stdout } = await utopia("build", site);
   expect(stdout).toContain("public/film.mp4 is larger than the 25 MiB that Cloudflare takes.");
   expect(stdout).toContain("dist/assets holds 20,001 files");
-  expect(stdout).toMatch(/worker\.js is (?:3\.\d|4) MiB when compressed/);
+  expect(stdout).toMatch(/worker\.js is 6\d(?:\.\d)? MiB\. Cloudflare takes 64 MiB/);
 }, 120_000);
