@@ -1,4 +1,6 @@
+import { ByteBuffer } from "../../src/base/bytes.ts";
 import { inheritState } from "../../src/core/visit.ts";
+import { pulledStream } from "../../src/http/body.ts";
 
 /** How much of a body is kept for a second reader, unless the user says otherwise. */
 export const REPLAY_LIMIT = 1024 * 1024;
@@ -9,7 +11,7 @@ export class ReplayableBody {
   readonly #limit: number;
   readonly #hint: string;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-  #kept: Uint8Array[] = [];
+  #kept = new ByteBuffer();
   #position = 0;
   #size = 0;
   /** Reads and rewinds run one at a time, so that a chunk which arrives during a rewind is not lost. */
@@ -25,12 +27,15 @@ export class ReplayableBody {
   /** The next chunk, or `undefined` at the end. */
   read(): Promise<Uint8Array | undefined> {
     return this.#inTurn(async () => {
-      if (this.#position < this.#kept.length) return this.#kept[this.#position++];
+      const again = this.#kept.bytes.subarray(this.#position);
+      this.#position = this.#kept.length;
+      if (again.length > 0) return again;
       const chunk = await this.#readOn();
       if (!chunk) return undefined;
       this.#size += chunk.length;
-      if (this.#size > this.#limit) this.#kept = [];
-      else this.#position = this.#kept.push(chunk);
+      if (this.#size > this.#limit) this.#kept = new ByteBuffer();
+      else this.#kept.append(chunk);
+      this.#position = this.#kept.length;
       return chunk;
     });
   }
@@ -65,24 +70,6 @@ export class ReplayableBody {
     this.#turn = result;
     return result;
   }
-}
-
-/** A stream that asks for a chunk only when its reader does. `undefined` ends it. */
-export function pulledStream(
-  read: () => Promise<Uint8Array | undefined>,
-  cancel?: (reason: unknown) => void | Promise<void>,
-): ReadableStream<Uint8Array> {
-  return new ReadableStream<Uint8Array>(
-    {
-      async pull(controller) {
-        const chunk = await read();
-        if (chunk) controller.enqueue(chunk);
-        else controller.close();
-      },
-      cancel,
-    },
-    { highWaterMark: 0 },
-  );
 }
 
 /** The same request, in the same visit, with another body. */

@@ -4,9 +4,11 @@ import { fileURLToPath } from "node:url";
 import { cacheBytes, cachedBytes, MAX_CACHED_FILE_SIZE, slice, streamFile } from "../../src/disk/file-body.ts";
 import type { FileSource } from "../../src/site/files.ts";
 import { type Manifest, manifestFiles } from "../../src/site/manifest.ts";
+import { leaseBuild } from "./lease.ts";
 
 /** A built site's files, from the `assets` folder beside the module at `moduleUrl`. */
 export function builtFiles(manifest: Manifest, moduleUrl: string): FileSource {
+  leaseBuild(moduleUrl);
   const root = fileURLToPath(new URL("assets", moduleUrl));
 
   return manifestFiles(manifest, {

@@ -1,8 +1,8 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import type { ReadableStream as NodeStream } from "node:stream/web";
 import zlib from "node:zlib";
+import { pulledStream } from "../../src/http/body.ts";
 import { splitList } from "../../src/http/response.ts";
-import { pulledStream } from "../message/body.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 
 const { createZstdDecompress } = zlib as { createZstdDecompress?: () => Transform };

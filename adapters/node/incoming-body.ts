@@ -1,6 +1,7 @@
-import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
+import { ByteBuffer } from "../../src/base/bytes.ts";
+import { BodyInterruptedError } from "../../src/core/departure.ts";
 import type { ChunkReader } from "../../src/core/host.ts";
 import { REPLAY_LIMIT } from "../message/body.ts";
 import type { NodeResponse } from "./write.ts";
@@ -23,7 +24,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   readonly #incoming: IncomingMessage;
   readonly #limit: number;
   readonly #announced: number;
-  #taken: Uint8Array[] = [];
+  #taken: ByteBuffer | undefined;
   #size = 0;
   #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   #disturbed = false;
@@ -31,8 +32,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   #isHeld = false;
   #lock: ReadableStreamDefaultReader | undefined;
   /** What has been read from the socket, once the response has ended, and not yet from the stream. */
-  #ahead: Uint8Array[] = [];
-  #aheadSize = 0;
+  #ahead: ByteBuffer | undefined;
   /** Set once the response has ended, after which only the socket tells that the connection has closed. */
   #socket: Socket | undefined;
   #giveUpTimer: ReturnType<typeof setTimeout> | undefined;
@@ -90,7 +90,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
       const hint = "Answer the request in the layer that reads its body, or do not read it.";
       throw new Error(`toNode: a layer read over ${this.#limit} bytes of the body and then passed it on. ${hint}`);
     }
-    for (const chunk of this.#taken.splice(0).reverse()) this.#incoming.unshift(chunk);
+    if (this.#taken) this.#incoming.unshift(this.#taken.bytes);
+    this.#taken = undefined;
     givenBack.add(this.#incoming);
   }
 
@@ -112,11 +113,12 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   }
 
   #readAhead(): void {
-    while (this.#released || this.#aheadSize <= REPLAY_LIMIT) {
+    while (this.#released || (this.#ahead?.length ?? 0) <= REPLAY_LIMIT) {
       const chunk: Uint8Array | null = this.#incoming.read();
       if (!chunk) return;
-      this.#aheadSize += chunk.length;
-      if (!this.#released) this.#ahead.push(chunk);
+      if (this.#released) continue;
+      this.#ahead ??= new ByteBuffer();
+      this.#ahead.append(chunk);
     }
     const giveUp = (): void => {
       this.#release();
@@ -134,12 +136,10 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     if (isFirst) await undefined;
     for (;;) {
       if (this.#released) throw new Error("The request body is gone: read it before the response ends.");
-      if (this.#ahead.length > 0) return this.#takeAhead();
+      if (this.#ahead) return this.#takeAhead(this.#ahead);
       if (incoming.readableLength > 0) return this.#take();
       if (this.#hasAll() || this.#hasArrived()) return undefined;
-      if (incoming.destroyed || incoming.aborted || this.#socket?.destroyed) {
-        throw new Error("The connection closed before the whole body had arrived.");
-      }
+      if (incoming.destroyed || incoming.aborted || this.#socket?.destroyed) throw new BodyInterruptedError();
       await this.#change();
     }
   }
@@ -148,16 +148,15 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     // A read of exactly what is there never emits `end`, after which nothing could be given back.
     const chunk: Uint8Array = this.#incoming.read(this.#incoming.readableLength);
     this.#size += chunk.length;
-    if (this.#size > this.#limit) this.#taken = [];
-    else this.#taken.push(chunk);
+    this.#taken = this.#size > this.#limit ? undefined : (this.#taken ?? new ByteBuffer());
+    this.#taken?.append(chunk);
     return chunk;
   }
 
-  #takeAhead(): Uint8Array {
-    const bytes = Buffer.concat(this.#ahead.splice(0));
+  #takeAhead({ bytes }: ByteBuffer): Uint8Array {
     clearTimeout(this.#giveUpTimer);
     this.#giveUpTimer = undefined;
-    this.#aheadSize = 0;
+    this.#ahead = undefined;
     this.#readAhead();
     return bytes;
   }
@@ -178,7 +177,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
 
   #release(): void {
     this.#released = true;
-    this.#ahead = [];
+    this.#ahead = undefined;
     this.#wake?.();
   }
 
@@ -188,7 +187,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   }
 
   #hasArrived(): boolean {
-    // `complete` would do for HTTP/1, but in HTTP/2 it waits for `end`.
+    // In HTTP/1 this stays true after the client has left. In HTTP/2 it waits for `end`, and is true of a reset stream.
+    if (this.#incoming.httpVersionMajor === 1 && this.#incoming.complete) return true;
     const { _readableState } = this.#incoming as unknown as { _readableState: { ended: boolean } };
     return _readableState.ended && !this.#incoming.aborted;
   }

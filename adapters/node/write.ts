@@ -1,10 +1,12 @@
-import { Buffer } from "node:buffer";
 import type { ServerResponse } from "node:http";
+import type { Socket } from "node:net";
 import { logError } from "../../src/core/failure.ts";
+import { bytesOf } from "../../src/http/body.ts";
 import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
 import { BrokenBodyError } from "../../src/site/streaming.ts";
 import { describesBytes, endToEnd } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
+import { LengthCheck } from "./length-check.ts";
 
 /** HTTP/2's response has the same members, as far as we use them. */
 export type NodeResponse = ServerResponse;
@@ -32,10 +34,8 @@ export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeRe
 /** Sends a response. If that fails, it logs why, and answers 500 or, once the head is out, breaks the connection. */
 export function writeOrFail(response: Response, request: Request, outgoing: NodeResponse): Promise<void> {
   return writeResponse(response, outgoing).catch((error: unknown) => {
-    // A body that was fetched with the request's signal fails when the client leaves, which is no fault.
-    if (hasClosed(outgoing) && error === request.signal.reason) return;
     if (!(error instanceof BrokenBodyError)) logError(error, request);
-    if (outgoing.headersSent) return breakOff(outgoing, error as Error);
+    if (outgoing.headersSent) return breakOff(outgoing, error);
     for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
     const text = "Internal Server Error";
     if (outgoing.req.httpVersionMajor !== 2) outgoing.statusMessage = text;
@@ -43,10 +43,22 @@ export function writeOrFail(response: Response, request: Request, outgoing: Node
   });
 }
 
-function breakOff(outgoing: NodeResponse, error: Error): void {
+/** Ends a response that has begun, in a way that tells the client that it is not whole. */
+export function breakOff(outgoing: NodeResponse, cause?: unknown): void {
   // Node 26 leaves the connection open if a pipelined response is destroyed while it waits for its turn.
   if (outgoing.socket === null) outgoing.once("socket", (socket) => setImmediate(() => socket.destroy()));
-  outgoing.destroy(error);
+  // In HTTP/1.0 a body ends where the connection does, so only a reset shows the failure.
+  else if (outgoing.req.httpVersion === "1.0") reset(outgoing.socket);
+  // Without an error, HTTP/2 would end the stream with NO_ERROR.
+  outgoing.destroy(new Error("The response was broken off.", { cause }));
+}
+
+function reset(socket: Socket): void {
+  try {
+    socket.resetAndDestroy();
+  } catch {
+    // Only plain TCP can be reset. A client of TLS sees that the closing alert is missing.
+  }
 }
 
 /** Writes a response at the client's pace. When its body fails this rejects, and the caller breaks the connection. */
@@ -76,7 +88,7 @@ export function sendsBody(status: number, outgoing: NodeResponse): boolean {
 
 function endWith(body: Uint8Array | undefined, outgoing: NodeResponse): void {
   const { statusCode } = outgoing;
-  if (sendsBody(statusCode, outgoing)) outgoing.setHeader("content-length", body ? Buffer.byteLength(body) : 0);
+  if (sendsBody(statusCode, outgoing)) outgoing.setHeader("content-length", body?.length ?? 0);
   // Left to `end`, Node would spoil a Content-Disposition that is not ASCII.
   outgoing.writeHead(statusCode);
   outgoing.end(body);
@@ -94,13 +106,11 @@ async function pump(
   // The first chunk waits one turn for the end, so that a body in one piece is sent with its true length.
   let held: Uint8Array | undefined;
   let streaming = false;
-  let size = 0;
-  // More bytes than announced would be taken for the start of the connection's next response.
-  const isTooLong = (): boolean => announced !== null && size > Number(announced);
+  const length = announced === null ? undefined : new LengthCheck(announced);
   const write = (chunk: Uint8Array): boolean => {
-    const hasRoom = outgoing.write(chunk);
+    const hasRoom = outgoing.write(length?.pass(chunk) ?? chunk);
     // Express's compression() adds this method, and holds chunks back until it is called.
-    if (announced === null) (outgoing as { flush?(): void }).flush?.();
+    if (!length) (outgoing as { flush?(): void }).flush?.();
     return hasRoom;
   };
   const startStreaming = (): void => {
@@ -112,7 +122,7 @@ async function pump(
     }
     outgoing.on("drain", wake).on("close", cancel).on("close", wake);
     outgoing.writeHead(outgoing.statusCode);
-    if (held && !isTooLong()) write(held);
+    if (held) write(held);
     else flushHead(outgoing);
   };
   let failure: { error: unknown } | undefined;
@@ -128,21 +138,14 @@ async function pump(
   try {
     for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
       if (held) startStreaming();
-      size += Buffer.byteLength(chunk.value);
-      if (!streaming) held = chunk.value;
-      else if (isTooLong()) break;
-      else {
-        const hasRoom = write(chunk.value);
-        if (hasRoom === false && !hasClosed(outgoing)) await new Promise<void>((resolve) => (resume = resolve));
-      }
+      const bytes = bytesOf(chunk.value);
+      if (!streaming) held = bytes;
+      else if (write(bytes) === false && !hasClosed(outgoing)) await new Promise<void>((resolve) => (resume = resolve));
     }
     if (failure) throw failure.error;
     if (hasClosed(outgoing)) return;
-    if (!streaming) return endWith(held, outgoing);
-    if (announced !== null && size !== Number(announced)) {
-      throw new RangeError(`The response's body does not have the ${announced} bytes that its Content-Length says.`);
-    }
-    outgoing.end();
+    if (streaming) outgoing.end(length?.end());
+    else endWith(held, outgoing);
   } catch (error) {
     cancel();
     throw error;

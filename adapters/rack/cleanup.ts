@@ -1,7 +1,7 @@
 import { attempt, isPromise } from "../../src/base/awaitable.ts";
 import { logError } from "../../src/core/failure.ts";
 import { getPlatform } from "../../src/core/platform.ts";
-import { pulledStream } from "../message/body.ts";
+import { pulledStream } from "../../src/http/body.ts";
 import type { Chunks } from "./body.ts";
 import type { RackEnv, RackHeaders } from "./protocol.ts";
 

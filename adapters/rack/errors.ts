@@ -1,9 +1,10 @@
+import { writeLog } from "../../src/base/log.ts";
 import type { RackErrors } from "./protocol.ts";
 
 /** `rack.errors`. The console takes whole lines, and is the one log that all four runtimes have. */
 export function errorStream(): RackErrors {
   let pending = "";
-  const log = (line: string): void => console.error("%s", line);
+  const log = (line: string): void => writeLog("error", "%s", line);
 
   function write(text: string): void {
     const end = text.lastIndexOf("\n");

@@ -1,4 +1,4 @@
-import { concatenate } from "../../src/base/bytes.ts";
+import { ByteBuffer } from "../../src/base/bytes.ts";
 import type { ReplayableBody } from "../message/body.ts";
 import type { RackInput } from "./protocol.ts";
 
@@ -21,29 +21,27 @@ export class Input implements RackInput {
       throw new TypeError(`rack.input: read takes a whole number of bytes, or nothing, not ${length}.`);
     }
     const wanted = length ?? Number.POSITIVE_INFINITY;
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    while (size < wanted) {
+    const received = new ByteBuffer();
+    while (received.length < wanted) {
       const chunk = await this.#next();
       if (!chunk) break;
-      const taken = chunk.subarray(0, wanted - size);
+      const taken = chunk.subarray(0, wanted - received.length);
       if (taken.length < chunk.length) this.#rest = chunk.subarray(taken.length);
-      chunks.push(taken);
-      size += taken.length;
+      received.append(taken);
     }
-    return size === 0 && length ? null : concatenate(chunks);
+    return received.length === 0 && length ? null : new Uint8Array(received.bytes);
   }
 
   async gets(): Promise<string | null> {
-    const chunks: Uint8Array[] = [];
+    const line = new ByteBuffer();
     for (let chunk = await this.#next(); chunk; chunk = await this.#next()) {
       const end = chunk.indexOf(LINE_FEED) + 1;
-      chunks.push(end > 0 ? chunk.subarray(0, end) : chunk);
+      line.append(end > 0 ? chunk.subarray(0, end) : chunk);
       if (end === 0) continue;
       if (end < chunk.length) this.#rest = chunk.subarray(end);
       break;
     }
-    return decoder.decode(concatenate(chunks)) || null;
+    return decoder.decode(line.bytes) || null;
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import os from "node:os";
+import { ByteBuffer } from "../base/bytes.ts";
 import { checkNames, checkOption } from "../base/options.ts";
 import { LONGEST_DELAY } from "../concurrency/sleep.ts";
 import type { Layer } from "../core/contract.ts";
@@ -77,12 +78,10 @@ async function readBody(request: Request, limit: number): Promise<ArrayBuffer | 
   if (isGetOrHead(request) || !request.body) return null;
   checkOption(!request.bodyUsed, "isolate", "a layer above has read the body. Let it read request.clone() instead.");
   if (Number(request.headers.get("content-length")) > limit) return undefined;
-  const chunks: BlobPart[] = [];
-  let length = 0;
+  const received = new ByteBuffer();
   for await (const chunk of request.body) {
-    length += chunk.byteLength;
-    if (length > limit) return undefined;
-    chunks.push(chunk);
+    if (received.length + chunk.length > limit) return undefined;
+    received.append(chunk);
   }
-  return new Blob(chunks).arrayBuffer();
+  return new Uint8Array(received.bytes).buffer;
 }

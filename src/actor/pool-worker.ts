@@ -1,3 +1,4 @@
+import { writeLog } from "../base/log.ts";
 import { deserializeFailure } from "./failure.ts";
 import type { FromHandler, HandlerResponse, ToHandler } from "./protocol.ts";
 import { RemoteError } from "./remote-error.ts";
@@ -42,7 +43,7 @@ export class PoolWorker {
         onCrash: (cause) => {
           this.#discard();
           if (this.#report) this.#report({ type: "crashed", cause });
-          else console.error(this.#error(cause));
+          else writeLog("error", this.#error(cause));
         },
       },
     );

@@ -1,1 +1,2 @@
 export const onWorkerd: boolean = globalThis.navigator?.userAgent === "Cloudflare-Workers";
+export const onDeno: boolean = "Deno" in globalThis;

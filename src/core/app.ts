@@ -1,10 +1,12 @@
 import { type Awaitable, attempt, isPromise } from "../base/awaitable.ts";
 import { checkOption } from "../base/options.ts";
-import { discard, isResponse, malformedPath } from "../http/response.ts";
+import { onDeno } from "../base/runtime.ts";
+import { checkHeaders, discard, isResponse, malformedPath } from "../http/response.ts";
 import { wrapUserLayer } from "./boundary.ts";
 import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
-import { reportFailure } from "./failure.ts";
+import { isDeparture } from "./departure.ts";
+import { failureResponse, reportFailure } from "./failure.ts";
 import type { Host } from "./host.ts";
 import { respondWithPlainText } from "./respond.ts";
 import { beginVisit, pathOf, Slot, stateOf, type Visit } from "./visit.ts";
@@ -79,11 +81,12 @@ export function answer(
   own: Visit | undefined,
   recover?: (error: unknown, request: Request) => Response,
 ): Awaitable<Response> {
-  const fail = (error: unknown): Response => {
+  const fail = (error: unknown): Awaitable<Response> => {
     if (own) own.answered = true;
-    if (isResponse(error)) return finish(request, error, own);
-    if (!recover) throw error;
-    return finish(request, recover(error, request), own);
+    if (isResponse(error)) return attempt(() => finish(request, error, own), fail);
+    if (recover) return finish(request, recover(error, request), own);
+    if (isDeparture(error, request)) return finish(request, failureResponse(error, request), own);
+    throw error;
   };
   try {
     const response = pathOf(request).malformed ? malformedPath() : layer(request, next);
@@ -100,6 +103,8 @@ function finish(request: Request, response: unknown, own: Visit | undefined): Re
   // Deno, Bun and Workers refuse a response of another class, such as undici's.
   const isNative: boolean = response instanceof Response;
   const sendable = isNative ? response : new Response(response.body, response);
+  // A control character in a header ends Deno's process.
+  if (onDeno) checkHeaders(sendable);
   const finalize = own && FINALIZER.get(request);
   if (finalize) return finalize(sendable);
   if (request.method !== "HEAD") return sendable;

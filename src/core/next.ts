@@ -1,5 +1,5 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
-import { isResponse } from "../http/response.ts";
+import { discard, isResponse } from "../http/response.ts";
 import type { Next } from "./contract.ts";
 
 /** A `Response` that is thrown is an answer like any other. Anything else is thrown on. */
@@ -20,6 +20,28 @@ export function afterNext(
   } catch (thrown) {
     answer = asResponse(thrown);
   }
-  if (isPromise(answer)) return answer.then(use, use ? (thrown) => use(asResponse(thrown)) : asResponse);
-  return use ? use(answer) : answer;
+  if (!use) return isPromise(answer) ? answer.then(undefined, asResponse) : answer;
+  if (!isPromise(answer)) return useOrDiscard(answer, use);
+  return answer.then(
+    (response) => useOrDiscard(response, use),
+    (thrown) => useOrDiscard(asResponse(thrown), use),
+  );
+}
+
+/** Gives what `use` makes of a response. If that fails, nobody will read the response, so it is discarded. */
+export function useOrDiscard(
+  response: Response,
+  use: (response: Response) => Awaitable<Response>,
+): Awaitable<Response> {
+  try {
+    const used = use(response);
+    return isPromise(used) ? used.then(undefined, (error) => abandon(response, error)) : used;
+  } catch (error) {
+    return abandon(response, error);
+  }
+}
+
+function abandon(response: Response, thrown: unknown): never {
+  if (thrown !== response && isResponse(response)) discard(response);
+  throw thrown;
 }

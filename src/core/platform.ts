@@ -1,3 +1,4 @@
+import { logError } from "./failure.ts";
 import { stateOf, type Visit } from "./visit.ts";
 
 /** What the host knows about a request. */
@@ -39,7 +40,7 @@ export function getPlatform<Env = Record<string, unknown>>(request: Request): Pl
   return {
     env: (hasBindings ? host : (globalThis.process?.env ?? {})) as Env,
     waitUntil(work) {
-      const logged = work.catch((error: unknown) => console.error(error));
+      const logged = work.catch((error: unknown) => logError(error, request));
       context?.waitUntil?.(logged);
     },
     get clientAddress() {

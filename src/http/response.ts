@@ -1,3 +1,5 @@
+import { release } from "./body.ts";
+
 /** Header names in lower case. A function that is given one may keep and change it. */
 export type HeaderRecord = Record<string, string>;
 
@@ -44,8 +46,16 @@ export function hasNoBody(status: number): boolean {
 
 /** Releases whatever feeds a response that will not be sent. */
 export function discard(response: Response): void {
-  // The body of node-fetch's response is a Node stream, which has no `cancel`.
-  response.body?.cancel?.().catch(() => {});
+  release(response.body);
+}
+
+/** Throws, and discards the response, if a header holds a character that `Headers` takes and HTTP does not. */
+export function checkHeaders(response: Response): void {
+  for (const [name, value] of response.headers) {
+    if (!/[^\t -~\x80-\xff]/.test(value)) continue;
+    discard(response);
+    throw new TypeError(`The header ${name} holds a control character, which HTTP cannot send. Percent-encode it.`);
+  }
 }
 
 export function checkUnread({ bodyUsed }: Response): void {

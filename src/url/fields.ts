@@ -12,6 +12,10 @@ export interface FieldLimits {
 
 export const FIELD_LIMITS: FieldLimits = { depth: 32, fields: 1000 };
 
+/** Integer keys up to this one cost an object little memory. */
+const DENSE_KEYS = 15;
+const LARGEST_INDEX = 2 ** 32 - 2;
+
 /**
  * Nests fields by their names: `a[b]`, `a[]`, `a[][b]`, and a repeated name as a list.
  * Throws `RangeError` for a name that is too deep, and `SyntaxError` for names that clash.
@@ -86,10 +90,21 @@ function holds(value: unknown, [key, ...rest]: readonly string[]): boolean {
 
 /** Assignment would give `__proto__` its special meaning. */
 function define<Value>(fields: Fields, key: string, value: Value): Value {
+  if (Number(key) > DENSE_KEYS) makeSparse(fields);
   if (key === "__proto__")
     Object.defineProperty(fields, key, { value, enumerable: true, writable: true, configurable: true });
   else fields[key] = value;
   return value;
+}
+
+/**
+ * An engine keeps an object's integer keys in an array, so the key 1023 alone costs 12 KB.
+ * Once the object has held the largest index, it keeps them in a hash table.
+ */
+function makeSparse(fields: Fields): void {
+  if (Object.hasOwn(fields, LARGEST_INDEX)) return;
+  fields[LARGEST_INDEX] = undefined;
+  delete fields[LARGEST_INDEX];
 }
 
 function mapFields(fields: Fields): Fields {

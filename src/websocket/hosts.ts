@@ -5,6 +5,9 @@ import { createResponse } from "../http/response.ts";
 export interface HostSocket {
   send(message: string | Uint8Array | ArrayBuffer): unknown;
   close(code: number, reason: string): void;
+  /** How many bytes wait to be sent. Bun has the method, and workerd has neither. */
+  readonly bufferedAmount?: number;
+  getBufferedAmount?(): number;
 }
 
 /** What a host reports about its socket. */

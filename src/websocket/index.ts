@@ -37,9 +37,12 @@ export interface WebSocketOptions {
   origins?: readonly string[] | "*";
   /** The subprotocols on offer, best first. Default: none. */
   protocols?: readonly string[];
+  /** How many bytes may wait for a slow client. A `send` that finds more closes with 1008. Default: 16 MiB. */
+  maxBacklog?: number;
 }
 
 const OWNER = "upgradeWebSocket";
+const MAX_BACKLOG = 16 * 1024 * 1024;
 
 /**
  * Accepts a WebSocket. The layers above see a 204 with `Upgrade: websocket`. They may add headers to it, copy it
@@ -58,7 +61,7 @@ export function upgradeWebSocket(
   options: WebSocketOptions = {},
 ): Response {
   checkArguments(handlers, options);
-  const { origins = [], protocols = [] } = options;
+  const { origins = [], protocols = [], maxBacklog = MAX_BACKLOG } = options;
   const { visit } = stateOf(request);
   if (!isHandshake(visit.request)) {
     const headers = { "content-type": PLAIN_TEXT, upgrade: "websocket", "sec-websocket-version": "13" };
@@ -73,7 +76,10 @@ export function upgradeWebSocket(
 
   const wanted = splitList(headers.get("sec-websocket-protocol") ?? "");
   const protocol = protocols.find((name) => wanted.includes(name)) ?? "";
-  const offer: WebSocketOffer = { protocol, connect: (socket) => connect(socket, protocol, handlers, request) };
+  const offer: WebSocketOffer = {
+    protocol,
+    connect: (socket) => connect(socket, { protocol, maxBacklog }, handlers, request),
+  };
   FINALIZER.set(request, (response) => {
     FINALIZER.set(request, undefined);
     if (!isPendingUpgrade(response)) return response;
@@ -87,8 +93,9 @@ export function upgradeWebSocket(
 
 function checkArguments(handlers: WebSocketHandlers, options: WebSocketOptions): void {
   checkNames(handlers, OWNER, ["open", "message", "close"]);
-  checkNames(options, OWNER, ["origins", "protocols"]);
-  const { origins = [], protocols = [] } = options;
+  checkNames(options, OWNER, ["origins", "protocols", "maxBacklog"]);
+  const { origins = [], protocols = [], maxBacklog = MAX_BACKLOG } = options;
+  checkOption(typeof maxBacklog === "number" && maxBacklog > 0, OWNER, "maxBacklog must be a number of bytes above 0.");
   const isOrigin = (origin: string): boolean => /^[a-z][a-z\d+.-]*:\/\/[^/*\sA-Z]+$/.test(origin);
   checkOption(
     origins === "*" || (Array.isArray(origins) && origins.every(isOrigin)),
@@ -114,12 +121,20 @@ function isOwnOrigin(origin: string, url: string): boolean {
   return origin === own.origin || origin === `https://${own.host}`;
 }
 
-function connect(host: HostSocket, protocol: string, handlers: WebSocketHandlers, request: Request): SocketEvents {
+function connect(
+  host: HostSocket,
+  { protocol, maxBacklog }: { protocol: string; maxBacklog: number },
+  handlers: WebSocketHandlers,
+  request: Request,
+): SocketEvents {
   let state: "open" | "closing" | "closed" = "open";
   const socket: WebSocketConnection = {
     protocol,
     send(message) {
-      if (state === "open") host.send(message);
+      if (state !== "open") return;
+      const backlog = host.getBufferedAmount?.() ?? host.bufferedAmount ?? 0;
+      if (backlog > maxBacklog) socket.close(1008, "The client reads too slowly.");
+      else host.send(message);
     },
     close(code = 1000, reason = "") {
       if (state !== "open") return;

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createApp, mount } from "utopia-fetch";
+import { serve } from "utopia-fetch/node";
 import { buildSite, loadApp } from "utopia-fetch/site";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { serving, utopia, utopiaServing } from "../cli/command.js";
 import { ask, folderWith, textOf, writeFiles } from "../sites.js";
 
@@ -133,3 +134,30 @@ test("export writes the assets, with their maps and images", async () => {
       .sort(),
   ).toEqual(["_main.js", "_main.js.map", "dot.png", "site.css", "site.css.map"]);
 }, 60_000);
+
+test.each([
+  ["report.txt", "report.txt"],
+  ["report", "report"],
+  ["report.txt.gz", "report.txt"],
+  ["report.de.txt", "report.txt"],
+  ["members/index.html", "members"],
+])("the hashed name of %s is behind a guard on %s, loaded or built", async (file, pattern) => {
+  const site = folderWith({
+    "app.js": `import { content, controllers, createApp, localization, staticFiles } from "utopia-fetch";
+      export default (site) => createApp(localization({ locales: ["en", "de"] }), controllers(site), staticFiles(site.public), content(site));`,
+    "pages/controller.js": `import { controller } from "utopia-fetch";
+      export default controller().on("${pattern}", ({ request, fail }) => request.headers.has("member") ? undefined : fail(401));`,
+    "pages/index.xnode": `#{asset("/${file}")} #{asset("/open.txt")}`,
+    "public/open.txt": "open",
+    "public/report.txt": "secret",
+    [`public/${file}`]: "secret",
+  });
+  const loaded = await serve(await loadApp(site), { port: 0, host: "127.0.0.1" });
+  onTestFinished(() => loaded.close({ deadline: 0 }));
+  for (const { url } of [loaded, await utopiaServing("start", site)]) {
+    const read = async (path, headers) => (await fetch(url + path, { headers })).text();
+    const [guarded, open] = (await read("/")).split(" ");
+    expect([await read(guarded), await read(open)]).toEqual([expect.not.stringContaining("secret"), "open"]);
+    if (file === pattern) expect(await read(guarded, { member: "yes" })).toBe("secret");
+  }
+});

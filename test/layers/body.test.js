@@ -111,3 +111,30 @@ test("a schema converts the body, or gives 422 with the problems", async () => {
     { problems: [{ path: ["user", "age"], message: "too young" }] },
   ]);
 });
+
+const MULTIPART = "multipart/form-data; boundary=B";
+const multipartOf = (...parts) =>
+  Buffer.from(
+    `${parts.map(([about, value]) => `--B\r\nContent-Disposition: form-data; ${about}\r\n\r\n${value}\r\n`).join("")}--B--`,
+    "latin1",
+  );
+
+test.each([
+  ['filename="../../a.txt"', "a.txt"],
+  ['filename="C:\\Users\\a.txt"', "a.txt"],
+  ["filename*=utf-8''..%2Fa.txt", "a.txt"],
+  ["filename=b/a.txt; filename*=unknown''c", "a.txt"],
+  ['filename="a/.."', ""],
+])("the file of %s has no folder in its name", async (about, name) => {
+  const action = async ({ body, succeed }) => succeed([(await body()).it.name]);
+  expect(await (await post(action, MULTIPART, multipartOf([`name="it"; ${about}`, "x"]))).json()).toEqual([name]);
+});
+
+test.each([
+  [MULTIPART, multipartOf(['name="it"', "caf\xe9"], ['name="_charset_"', "ISO-8859-1"])],
+  [MULTIPART, multipartOf(['name="_charset_"', ""], ['name="it"', "caf\xc3\xa9"])],
+  [FORM, "it=caf%E9&_charset_=windows-1252"],
+  [FORM, "_charset_=unknown&it=caf%C3%A9"],
+])("the field _charset_ of %s names the charset of the others: %#", async (type, body) => {
+  expect((await (await post(echo, type, body)).json()).it).toBe("café");
+});

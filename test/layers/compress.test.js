@@ -100,3 +100,41 @@ test("a client that stops reading stops the source, and one that leaves cancels 
   request.on("error", () => {}).destroy();
   await expect.poll(() => source.isCancelled).toBe(true);
 }, 60_000);
+
+test.each(
+  ["a.txt", "small.txt", "a.png"].flatMap((name) => [
+    [name, "gzip"],
+    [name, "identity"],
+  ]),
+)("each status of %s for %s has the Vary and the validator of its 200", async (name, encoding) => {
+  const app = createApp(
+    compress(),
+    staticFiles(diskFiles(folderWith({ "a.txt": TEXT, "small.txt": "a", "a.png": TEXT }))),
+  );
+  async function headOf(headers) {
+    const response = await ask(app, `/${name}`, { "accept-encoding": encoding, ...headers });
+    return [response.status, response.headers.get("vary"), response.headers.get("etag")];
+  }
+  const [, vary, etag] = await headOf({});
+  expect(vary).toBe(name === "a.txt" ? "Accept-Encoding" : null);
+  expect(await headOf({ "if-none-match": etag })).toEqual([304, vary, etag]);
+  expect(await headOf({ "if-modified-since": "Fri, 01 Jan 2100 00:00:00 GMT" })).toEqual([304, vary, etag]);
+  expect(await headOf({ range: "bytes=0-0" })).toEqual([206, vary, etag.replace("W/", "")]);
+});
+
+test.each([
+  [{ "if-none-match": 'W/"a"' }, {}, 'W/"a"'],
+  [{ "if-modified-since": "Fri, 01 Jan 2100 00:00:00 GMT" }, {}, 'W/"a"'],
+  [{ "if-none-match": '"b", "a"' }, {}, '"a"'],
+  [{}, { "cache-control": "no-transform" }, '"a"'],
+])("another layer's 304 for %j with %j has the ETag %s", async (asked, given, etag) => {
+  const { headers } = await ask(giving(null, { etag: '"a"', ...given }, 304), "/", { ...GZIP, ...asked });
+  expect(headers.get("etag")).toBe(etag);
+});
+
+test.each([
+  ["text", ["é", "a"], "éa"],
+  ["other views of bytes", [new Uint16Array([0x6161]), new Uint8Array([98]).buffer], "aab"],
+])("a stream of %s keeps its bytes", async (_, chunks, text) => {
+  expect(await (await ask(giving(ReadableStream.from(chunks)), "/", GZIP)).text()).toBe(text);
+});

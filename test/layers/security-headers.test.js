@@ -139,3 +139,13 @@ test("a failure has the headers too", async () => {
   loggedErrors();
   expect(await headersOf({}, () => Promise.reject(new Error("no")))).toHaveProperty("x-content-type-options");
 });
+
+test.each([
+  ["script-src", "'strict-dynamic' 'unsafe-inline' https:", true],
+  ["script-src-elem", "'unsafe-inline' 'sha256-YQ=='", true],
+  ["default-src", "'strict-dynamic'", true],
+  ["default-src", "'self'", false],
+  ["style-src", "'unsafe-inline' 'strict-dynamic'", false],
+])("%s %s has the nonce: %s", async (name, sources, hasNonce) => {
+  expect((await headersOf({ csp: { [name]: sources } }))[CSP].includes(`${name} 'nonce-`)).toBe(hasNonce);
+});

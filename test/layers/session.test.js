@@ -303,3 +303,25 @@ test("a change that could no longer be saved throws", async () => {
   });
   expect(() => kept.set("a", 1)).toThrow(/response has left/);
 });
+
+test("a cookie asks for at most 400 days", async () => {
+  const response = await visitor({ expiresAfter: 1000 * 86_400 })((store) => store.set("a", 1));
+  expect(response.headers.get("set-cookie")).toContain("; Max-Age=34560000;");
+});
+
+test.each([
+  ["by itself", 13_000, ""],
+  ["beside other cookies", 5000, `other=${"x".repeat(8000)}`],
+])("a session that the server would not take back %s is not saved", async (_, length, cookie) => {
+  const errors = loggedErrors();
+  const response = await visitor({ maxCookies: 5 })((store) => store.set("a", "x".repeat(length)), cookie);
+  expect([response.status, response.headers.getSetCookie()]).toEqual([500, []]);
+  expect(errors[0].message).toMatch(/this server takes 14336/);
+});
+
+test("a session that the server has taken can be renewed, however full the header is", async () => {
+  const visit = visitor();
+  const cookie = `${await signIn(visit)}; other=${"x".repeat(15_000)}`;
+  at(4000);
+  expect((await visit((store) => store.get("name"), cookie)).headers.getSetCookie()).toHaveLength(1);
+});

@@ -71,7 +71,7 @@ describe.each(runtimes)("an application on %s", (runtime) => {
     [
       "a browser's escapes",
       part('name="a%22;b"; filename="c\\d%0A.txt"', "é", "Content-Type: image/png"),
-      { 'a";b': ["c\\d\n.txt", "image/png", "é"] },
+      { 'a";b': ["d\n.txt", "image/png", "é"] },
     ],
     [".NET's bare names", part("name=a", "é", "Content-Type: text/plain; charset=utf-8"), { a: "é" }],
     [

@@ -11,6 +11,7 @@ import { launch } from "./launch.js";
 export function launchApp(runtime, name, env = {}) {
   const app = new URL(`apps/${name}.js`, import.meta.url);
   const configuration = new URL(`apps/${name}.toml`, import.meta.url);
+  if (runtime === "bare workerd") return launch(runtime, fileURLToPath(app));
   if (runtime === "workerd")
     return launch(runtime, fileURLToPath(existsSync(configuration) ? configuration : app), { env });
   return launch(runtime, fileURLToPath(new URL("serve-app.js", import.meta.url)), { env: { ...env, APP: app.href } });

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ask, launchApp, open, openWebSocket } from "./client.js";
-import { launch, runtimes } from "./launch.js";
+import { launch, runtimes, workerdHidesFailure } from "./launch.js";
 
 /** The rows of docs/runtimes.md that no other suite asserts. */
 describe.each(runtimes)("what is particular to %s", (runtime) => {
@@ -31,7 +31,7 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
     expect(answer).toMatchObject(runtime === "deno" ? { status: 400 } : { text: "sent" });
   });
 
-  test("a body that fails midway looks whole under wrangler alone", async () => {
+  test("a body that fails midway looks whole under an old workerd alone", async () => {
     // A server of its own: wrangler may send the next GET down the connection that broke, and then holds it back.
     const own = await launchApp(runtime, "server");
     onTestFinished(own.stop);
@@ -39,7 +39,7 @@ describe.each(runtimes)("what is particular to %s", (runtime) => {
       ({ text }) => text,
       () => "broken",
     );
-    expect(outcome).toBe(runtime === "workerd" ? "half" : "broken");
+    expect(outcome).toBe(runtime === "workerd" && workerdHidesFailure ? "half" : "broken");
   });
 
   test("a client that leaves goes unnoticed under wrangler alone", async () => {

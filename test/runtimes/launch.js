@@ -1,12 +1,13 @@
 import { spawn } from "node:child_process";
 import { randomInt } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
 
 export const runtimes = ["node", "deno", "bun", "workerd"];
 
@@ -26,6 +27,7 @@ const installed = (path) => fileURLToPath(new URL(`../../node_modules/${path}`, 
  *
  * On Node, Deno and Bun the entry reads `PORT` and `HOST`. On workerd it is a worker module, or a wrangler
  * configuration file, and `env` arrives as variables, and `state` may name the folder of its D1 and R2 data. `stop` resolves to the exit code.
+ * `bare workerd` runs a worker module on a socket of workerd's own, where wrangler's proxy hides nothing.
  *
  * @example
  * const server = await launch("deno", "dist/server.js", { cwd: site, env: { SECRET: secret } });
@@ -40,6 +42,7 @@ export async function launch(runtime, entry, { cwd, env = {}, state } = {}) {
     deno: () => [installed(".bin/deno"), "run", "--allow-all", "--no-lock", entry],
     bun: () => [installed(".bin/bun"), "--no-install", entry],
     workerd: () => wrangler(entry, port, env, state ?? scratch),
+    "bare workerd": () => bareWorkerd(entry, port, scratch),
   }[runtime]();
 
   // A process group of its own, because wrangler has children that must stop with it.
@@ -83,6 +86,20 @@ function wrangler(entry, port, env, state) {
   ];
 }
 
+function bareWorkerd(entry, port, folder) {
+  const outfile = join(folder, "worker.js");
+  buildSync({ entryPoints: [entry], outfile, bundle: true, format: "esm", external: ["node:*"] });
+  const worker = `(modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2026-04-01",
+    compatibilityFlags = ["nodejs_compat", "enable_request_signal"])`;
+  writeFileSync(
+    join(folder, "config.capnp"),
+    `using Workerd = import "/workerd/workerd.capnp";
+    const config :Workerd.Config = (services = [(name = "main", worker = ${worker})],
+      sockets = [(name = "http", address = "${HOST}:${port}", http = (), service = "main")]);`,
+  );
+  return [installed(".bin/workerd"), "serve", join(folder, "config.capnp")];
+}
+
 /** From below the range that Linux gives to port 0, where any connection could take it before its server does. */
 export async function freePort() {
   const port = randomInt(11_000, 32_000);
@@ -106,3 +123,7 @@ export function accepts(port, host = HOST) {
     )
     .finally(() => socket.destroy());
 }
+
+/** workerd used to end a body that failed as if it were whole. That of the lock file still does. */
+export const workerdHidesFailure =
+  JSON.parse(readFileSync(installed("workerd/package.json"), "utf8")).version < "1.20260500";

@@ -4,7 +4,7 @@ import { buildSite } from "utopia-fetch/site";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { WRANGLER_TOML } from "../builder/wrangler.js";
 import { exchange, folderWith } from "../sites.js";
-import { launch, runtimes } from "./launch.js";
+import { launch, runtimes, workerdHidesFailure } from "./launch.js";
 
 const TEXT = "Wörter, die sich wiederholen. ".repeat(200);
 const site = folderWith({
@@ -140,8 +140,7 @@ describe.each(runtimes)("a production stack on %s", (runtime) => {
         if (runtime === "workerd") onTestFinished(start, 120_000);
         const seen = await begin(`fails-${encoding}`);
         await get(`/api/set/fails-${encoding}-2`);
-        // Under wrangler, a body that fails ends as if it were whole.
-        await reaches(seen, { text: "first ", end: runtime === "workerd" ? "whole" : "broken" });
+        await reaches(seen, { text: "first ", end: runtime === "workerd" && workerdHidesFailure ? "whole" : "broken" });
         await expect
           .poll(server.output, { timeout: 5000 })
           .toMatch(new RegExp(`GET /deferred failed:.*a part fails-${encoding}`, "s"));

@@ -1,8 +1,13 @@
 import { serve } from "utopia-fetch/node";
 
-const { APP, PORT, HOST, TRUST_PROXY = 0, DEADLINE = 3000, LINGER, TWICE } = process.env;
+const { APP, PORT, HOST, TRUST_PROXY = 0, DEADLINE = 3000, LINGER, TWICE, BODY_TIMEOUT } = process.env;
 const { default: app } = await import(APP);
-const server = await serve(app, { port: Number(PORT), host: HOST, trustProxy: Number(TRUST_PROXY) });
+const server = await serve(app, {
+  port: Number(PORT),
+  host: HOST,
+  trustProxy: Number(TRUST_PROXY),
+  bodyTimeout: BODY_TIMEOUT && Number(BODY_TIMEOUT),
+});
 
 process.once("SIGTERM", async () => {
   console.log("closing");

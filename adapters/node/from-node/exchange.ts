@@ -3,6 +3,7 @@ import { nextTick } from "node:process";
 import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts";
 import { noteForeignRouting } from "../../../src/core/canonical-path.ts";
 import type { Next } from "../../../src/core/contract.ts";
+import { CLIENT_LEFT } from "../../../src/core/departure.ts";
 import { FAILURE, failureResponse, logError } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
@@ -200,8 +201,7 @@ export class Exchange {
   #break(error: unknown): void {
     if (this.#over) return;
     this.#end();
-    // A client that disconnects is not an error. 499 is nginx's status for that, and only the layers above see it.
-    this.#settle(this.#request.signal.aborted ? { response: new Response(null, { status: 499 }) } : { error });
+    this.#settle(this.#request.signal.aborted ? { response: new Response(null, { status: CLIENT_LEFT }) } : { error });
     this.#outgoing.message.destroyed = true;
     // Later, so that a server whose client has left cancels the body first, and has no failure to log.
     nextTick(() => {

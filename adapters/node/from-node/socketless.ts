@@ -62,6 +62,8 @@ export function attachWithoutSockets(incoming: IncomingMessage, outgoing: Server
       done(incoming.listenerCount("error") > 0 ? error : null);
     },
   });
+  // Newer versions of workerd emit `close` after `finish` themselves, which would make it twice.
+  outgoing.removeAllListeners("finish");
   define(outgoing, { ...headMembers(outgoing, socket), ...bodyMembers(outgoing, socket) });
   socket.once("close", () => {
     if (outgoing.closed) return;

@@ -16,11 +16,17 @@ interface BunServer {
   readonly port: number;
   requestIP(request: Request): { address: string } | null;
   upgrade(request: Request, options: { headers: Headers; data: BunSocket["data"] }): boolean;
+  timeout(request: Request, seconds: number): void;
   stop(force?: boolean): Promise<void>;
 }
 
+/** In seconds. */
+const IDLE_TIMEOUT = 255;
+
 const websocket = {
   maxPayloadLength: MAX_MESSAGE_SIZE,
+  // Past its own limit Bun drops messages in silence. This turns it off, and `maxBacklog` closes the socket instead.
+  backpressureLimit: 0,
   open(socket: BunSocket): void {
     socket.data.events = socket.data.offer.connect(socket);
     socket.data.events.opened();
@@ -41,11 +47,16 @@ export function listenOnBun(listening: ListenOptions): Listener {
     // In development Bun shows a visitor the source around an error.
     development: false,
     // Bun's defaults cut an event stream after 10 silent seconds and an upload at 128 MB. These are its maximums.
-    idleTimeout: 255,
+    idleTimeout: IDLE_TIMEOUT,
     maxRequestBodySize: Number.MAX_SAFE_INTEGER,
     fetch: fetchHandler<BunServer>(listening, {
       addressOf: (request, host) => host.requestIP(request)?.address,
       accept,
+      // Bun's timer would cut an upload that is still arriving.
+      beginUpload(request, host) {
+        host.timeout(request, 0);
+        return { onEnd: () => host.timeout(request, IDLE_TIMEOUT) };
+      },
     }),
     websocket,
   });

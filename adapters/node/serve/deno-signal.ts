@@ -1,5 +1,5 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
-import { pulledStream } from "../../message/body.ts";
+import { pulledStream } from "../../../src/http/body.ts";
 
 type Reading = Promise<ReadableStreamReadResult<Uint8Array>>;
 

@@ -1,27 +1,37 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
+import { discard } from "../../../src/http/response.ts";
 import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { isPendingUpgrade, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { withoutStaleEncoding } from "../decoded.ts";
 import { badHost, originOf, readForwarded } from "../origin.ts";
-import type { ListenOptions } from "./listener.ts";
+import { endingOnClose } from "./event-streams.ts";
+import { BODY_TIMEOUT, type ListenOptions } from "./listener.ts";
 import { isOwnResponse, sourceHost } from "./source-host.ts";
+import { needsWatching, type UploadHooks, WatchedUpload } from "./upload.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
   addressOf(request: Request, info: Info): string | undefined;
   accept(request: Request, offer: WebSocketOffer, response: Response, info: Info): Response;
+  /** Guards against a body that the runtime would send wrongly. */
+  checkBody?(response: Response): Response;
+  beginUpload(request: Request, info: Info): UploadHooks;
 }
 
 /** The request handler for `Deno.serve` or `Bun.serve`. */
 export function fetchHandler<Info>(
-  { handle, proxies, background }: ListenOptions,
+  { handle, proxies, bodyTimeout, background }: ListenOptions,
   host: FetchHost<Info>,
 ): (request: Request, info: Info) => Awaitable<Response> {
   return (arrived, info) => {
     const forwarded = readForwarded((name) => arrived.headers.get(name), proxies);
     const authority = forwarded.host ?? arrived.headers.get("host") ?? "localhost";
     if (!originOf("http", authority)) return badHost();
-    const request = relocate(arrived, forwarded.scheme ?? "http", authority);
+    const located = relocate(arrived, forwarded.scheme ?? "http", authority);
+    const upload = needsWatching(arrived, bodyTimeout !== undefined)
+      ? new WatchedUpload(located, bodyTimeout ?? BODY_TIMEOUT, host.beginUpload(arrived, info))
+      : undefined;
+    const request = upload?.request ?? located;
     let offer: WebSocketOffer | undefined;
     const context: WebSocketContext = {
       waitUntil: background.waitUntil,
@@ -32,9 +42,15 @@ export function fetchHandler<Info>(
 
     return andThen(handle(request, undefined, context, sourceHost), (response) => {
       if (offer && isPendingUpgrade(response)) return host.accept(arrived, background.watch(offer), response, info);
-      return response.headers.has("content-encoding") && !isOwnResponse(response)
-        ? withoutStaleEncoding(response)
-        : response;
+      const refusal = upload?.refusal;
+      if (refusal) {
+        discard(response);
+        return refusal;
+      }
+      const mayBeStale = response.headers.has("content-encoding") && !isOwnResponse(response);
+      return andThen(mayBeStale ? withoutStaleEncoding(response) : response, (decoded) =>
+        endingOnClose(request, host.checkBody?.(decoded) ?? decoded, background),
+      );
     });
   };
 }

@@ -1,3 +1,4 @@
+import { validateHeaderName, validateHeaderValue } from "node:http";
 import type { HeaderEditor } from "../../../src/http/response.ts";
 import { isConnectionHeader } from "../write.ts";
 
@@ -32,6 +33,14 @@ export function rawHeadersOf(fields: HeaderFields, length: number | undefined): 
   }
   if (length !== undefined) raw.push("content-length", `${length}`);
   return raw;
+}
+
+/** Throws if Node would refuse one of the fields. */
+export function checkFields(fields: HeaderFields): void {
+  for (const name in fields) {
+    validateHeaderName(name);
+    validateHeaderValue(name, String(fields[name]));
+  }
 }
 
 export function headersOf(fields: HeaderFields): Headers {

@@ -1,3 +1,4 @@
+import { guardOutput } from "../../../src/base/log.ts";
 import { checkNames, checkOption } from "../../../src/base/options.ts";
 import { asHandler } from "../../../src/core/app.ts";
 import type { App } from "../../../src/core/contract.ts";
@@ -18,13 +19,18 @@ export interface ServeOptions {
    * it, or requests are lost as it closes. Default: 5,000, or 75,000 with `trustProxy`.
    */
   keepAliveTimeout?: number;
+  /**
+   * For how many milliseconds a request's body may stall before the client gets 408; 0 is for ever. A body that keeps
+   * arriving may take any time. Default: 300,000.
+   */
+  bodyTimeout?: number;
 }
 
 export interface Server {
   readonly url: string;
   readonly port: number;
   /**
-   * Takes no new connection, and waits for the requests in flight and their `waitUntil` work.
+   * Takes no new connection, ends WebSockets and event streams, and waits for the requests in flight and their `waitUntil` work.
    * What is left after `deadline` milliseconds is cut off. Default: 10,000.
    */
   close(options?: { deadline?: number }): Promise<void>;
@@ -32,7 +38,7 @@ export interface Server {
 
 /** A timer set for longer than this fires at once. */
 const LONGEST_TIMER = 2 ** 31 - 1;
-const LONGEST_KEEP_ALIVE = 24 * 60 * 60 * 1000;
+const A_DAY = 24 * 60 * 60 * 1000;
 
 /**
  * Serves an app over HTTP on Node, Deno or Bun, and resolves once it listens.
@@ -41,8 +47,17 @@ const LONGEST_KEEP_ALIVE = 24 * 60 * 60 * 1000;
  * const server = await serve(app, { port: 3000 });
  * process.once("SIGTERM", () => server.close());
  */
-export async function serve(app: App, options: ServeOptions = {}): Promise<Server> {
-  checkNames(options, "serve", ["port", "host", "trustProxy", "keepAliveTimeout"]);
+export function serve(app: App, options: ServeOptions = {}): Promise<Server> {
+  return startServer(app, options, listen);
+}
+
+/** Like `serve`, with another way to get connections. */
+export async function startServer(
+  app: App,
+  options: ServeOptions,
+  start: (listening: ListenOptions) => Promise<Listener>,
+): Promise<Server> {
+  checkNames(options, "serve", ["port", "host", "trustProxy", "keepAliveTimeout", "bodyTimeout"]);
   const { port = 3000, host = "localhost", trustProxy } = options;
   const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
   checkOption(isPort, "serve", `port must be a whole number from 0 to 65535, not ${JSON.stringify(port)}.`);
@@ -50,28 +65,35 @@ export async function serve(app: App, options: ServeOptions = {}): Promise<Serve
 
   const background = new BackgroundWork();
   const proxies = countProxies(trustProxy, "serve");
-  const { keepAliveTimeout = proxies > 0 ? 75_000 : 5000 } = options;
-  checkOption(
-    Number.isInteger(keepAliveTimeout) && keepAliveTimeout >= 0 && keepAliveTimeout <= LONGEST_KEEP_ALIVE,
-    "serve",
-    `keepAliveTimeout must be a whole number of milliseconds, up to a day, not ${JSON.stringify(keepAliveTimeout)}.`,
-  );
+  const { keepAliveTimeout = proxies > 0 ? 75_000 : 5000, bodyTimeout } = options;
+  for (const [name, time = 0] of Object.entries({ keepAliveTimeout, bodyTimeout })) {
+    checkOption(
+      Number.isInteger(time) && time >= 0 && time <= A_DAY,
+      "serve",
+      `${name} must be a whole number of milliseconds, up to a day, not ${JSON.stringify(time)}.`,
+    );
+  }
   const handle = asHandler(app, "serve");
-  const listener = await listen({ handle, port, host, proxies, keepAliveTimeout, background });
+  guardOutput();
+  const listener = await start({ handle, port, host, proxies, keepAliveTimeout, bodyTimeout, background });
   let drained: Promise<void> | undefined;
 
   return {
-    url: `http://${host.includes(":") ? `[${host}]` : host}:${listener.port}`,
+    url: urlOf(host, listener.port),
     port: listener.port,
     async close({ deadline = 10_000 } = {}) {
       checkOption(typeof deadline === "number" && deadline >= 0, "close", "deadline must be 0 or more milliseconds.");
-      background.closeSockets();
+      background.beginClosing();
       drained ??= listener.drain().then(() => background.settled());
       if (await endsWithin(drained, deadline)) return;
       listener.cut();
       drained = Promise.resolve();
     },
   };
+}
+
+export function urlOf(host: string, port: number): string {
+  return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
 async function listen(listening: ListenOptions): Promise<Listener> {

@@ -9,7 +9,15 @@ import {
   type WholeBody,
 } from "../../../src/http/response.ts";
 import { sendsBody } from "../write.ts";
-import { copyFields, FieldEditor, fieldsOf, type HeaderFields, headersOf, rawHeadersOf } from "./header-fields.ts";
+import {
+  checkFields,
+  copyFields,
+  FieldEditor,
+  fieldsOf,
+  type HeaderFields,
+  headersOf,
+  rawHeadersOf,
+} from "./header-fields.ts";
 import { encodeUtf8 } from "./utf8.ts";
 
 /**
@@ -73,6 +81,8 @@ export class LightResponse {
     const fields = response.#headers ? fieldsOf(response.#headers) : response.#fields;
     const length = sendsBody(response.#status, outgoing) ? (body?.length ?? 0) : undefined;
     try {
+      // After refusing the head of a 204 or a 304, Node would drop the body of the 500 that is sent in its place.
+      if (hasNoBody(response.#status)) checkFields(fields);
       outgoing.writeHead(response.#status, rawHeadersOf(fields, length));
     } catch {
       // The caller falls back to `writeOrFail`, which meets the same invalid header and reports it.

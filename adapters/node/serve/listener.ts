@@ -1,9 +1,13 @@
+import { writeLog } from "../../../src/base/log.ts";
 import type { Handler } from "../../../src/core/app.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
 import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/websocket/hosts.ts";
 
 /** The size of the largest WebSocket message that Node and Bun take, in bytes. */
 export const MAX_MESSAGE_SIZE = 16 * 1024 * 1024;
+
+/** For how many milliseconds a request's body may stall, unless the user says otherwise. */
+export const BODY_TIMEOUT = 300_000;
 
 /** What `serve` asks of a runtime's server. */
 export interface ListenOptions {
@@ -12,6 +16,8 @@ export interface ListenOptions {
   readonly host: string;
   readonly proxies: number;
   readonly keepAliveTimeout: number;
+  /** Nothing, if the user has not chosen one. */
+  readonly bodyTimeout: number | undefined;
   readonly background: BackgroundWork;
 }
 
@@ -24,14 +30,14 @@ export interface Listener {
   cut(): void;
 }
 
-/** Tracks `waitUntil` work and open WebSockets, which outlive their responses, so that `close` can wait for them. */
+/** Tracks `waitUntil` work, which `close` waits for, and the WebSockets and event streams that it ends. */
 export class BackgroundWork implements HostContext {
   readonly #work = new Set<Promise<unknown>>();
-  readonly #sockets = new Set<HostSocket>();
+  readonly #onClosing = new Set<() => void>();
   #closing = false;
 
   readonly waitUntil = (work: Promise<unknown>): void => {
-    const tracked = work.catch((error: unknown) => console.error(error)).finally(() => this.#work.delete(tracked));
+    const tracked = work.catch((error: unknown) => writeLog("error", error)).finally(() => this.#work.delete(tracked));
     this.#work.add(tracked);
   };
 
@@ -40,9 +46,17 @@ export class BackgroundWork implements HostContext {
     return { protocol, connect: (socket) => this.#watchSocket(socket, connect(socket)) };
   }
 
-  closeSockets(): void {
+  /** Calls `end` when the server begins to close, or at once if it has. Gives the function that withdraws it. */
+  whenClosing(end: () => void): () => void {
+    if (this.#closing) end();
+    else this.#onClosing.add(end);
+    return () => void this.#onClosing.delete(end);
+  }
+
+  beginClosing(): void {
     this.#closing = true;
-    for (const socket of this.#sockets) socket.close(1001, "The server is closing.");
+    for (const end of this.#onClosing) end();
+    this.#onClosing.clear();
   }
 
   async settled(): Promise<void> {
@@ -51,16 +65,16 @@ export class BackgroundWork implements HostContext {
 
   #watchSocket(socket: HostSocket, events: SocketEvents): SocketEvents {
     let ended: (() => void) | undefined;
+    let withdraw: (() => void) | undefined;
     return {
       message: events.message,
       opened: () => {
-        this.#sockets.add(socket);
         this.waitUntil(new Promise<void>((resolve) => (ended = resolve)));
         events.opened();
-        if (this.#closing) this.closeSockets();
+        withdraw = this.whenClosing(() => socket.close(1001, "The server is closing."));
       },
       closed: (code, reason) => {
-        this.#sockets.delete(socket);
+        withdraw?.();
         events.closed(code, reason);
         ended?.();
       },

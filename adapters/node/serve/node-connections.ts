@@ -1,5 +1,6 @@
-import type { Server, ServerResponse } from "node:http";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { Server as NetServer, type Socket } from "node:net";
+import { breakOff } from "../write.ts";
 
 /** How long every connection must have been silent, in milliseconds, before the idle ones are closed. */
 const QUIET = 500;
@@ -15,8 +16,9 @@ export class Connections {
   readonly #sockets = new Set<Socket>();
   #draining = false;
 
-  constructor(server: Server) {
+  constructor(server: Server, bodyTimeout: number) {
     this.#server = server;
+    if (bodyTimeout > 0) server.once("listening", () => server.once("close", watchUploads(this.#sockets, bodyTimeout)));
     server.on("connection", (socket: Socket) => {
       this.#sockets.add(socket);
       socket.once("close", () => this.#sockets.delete(socket));
@@ -41,14 +43,19 @@ export class Connections {
     };
     // Timers run before sockets are read, so the sweep waits for the reads of its turn.
     const timer = setInterval(() => setImmediate(sweep), QUIET);
-    await new Promise((resolve) => NetServer.prototype.close.call(this.#server, resolve));
+    NetServer.prototype.close.call(this.#server);
+    await Promise.all([...this.#sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve))));
     clearInterval(timer);
     // The port is closed already; this stops the timer that checks for slow requests.
     this.#server.close();
   }
 
   cut(): void {
-    for (const socket of this.#sockets) socket.destroy();
+    for (const socket of this.#sockets) {
+      const outgoing = responseOn(socket);
+      if (outgoing?.headersSent) breakOff(outgoing);
+      socket.destroy();
+    }
   }
 
   /** The bytes moved so far, or `undefined` while a response is being sent. */
@@ -66,6 +73,36 @@ export class Connections {
     // Node does not count as idle a connection that a browser opened ahead of need.
     for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy();
   }
+}
+
+/** Ends each request whose body has stalled for `timeout` milliseconds. Gives the function that stops the watch. */
+function watchUploads(sockets: ReadonlySet<Socket>, timeout: number): () => void {
+  const progress = new WeakMap<Socket, { bytes: number; at: number }>();
+
+  function check(socket: Socket, now: number): void {
+    const outgoing = responseOn(socket);
+    const last = progress.get(socket);
+    if (!outgoing || !waitsForClient(outgoing.req)) progress.delete(socket);
+    else if (last?.bytes !== socket.bytesRead) progress.set(socket, { bytes: socket.bytesRead, at: now });
+    else if (now - last.at >= timeout) {
+      if (outgoing.headersSent) breakOff(outgoing);
+      else socket.write("HTTP/1.1 408 Request Timeout\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
+      socket.destroy();
+    }
+  }
+  function sweep(): void {
+    const now = performance.now();
+    for (const socket of sockets) check(socket, now);
+  }
+
+  // Timers run before sockets are read, so the sweep waits for the reads of its turn.
+  const timer = setInterval(() => setImmediate(sweep), Math.min(timeout / 4, 10_000)).unref();
+  return () => clearInterval(timer);
+}
+
+/** When the buffer is full, it is the client that waits for the app. */
+function waitsForClient(incoming: IncomingMessage): boolean {
+  return !incoming.complete && incoming.readableLength < incoming.readableHighWaterMark;
 }
 
 /**

@@ -2,6 +2,7 @@ import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import type { WebSocket } from "ws";
+import { writeLog } from "../../../src/base/log.ts";
 import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
 import { handshakeHeaders, isPendingUpgrade, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
 import { readAddress } from "../address.ts";
@@ -40,7 +41,7 @@ export function handleUpgrade(listening: ListenOptions, incoming: IncomingMessag
   }
 
   respond().catch((error: unknown) => {
-    console.error(error);
+    writeLog("error", error);
     leave();
   });
 }

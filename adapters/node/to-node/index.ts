@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+import { writeLog } from "../../../src/base/log.ts";
 import { checkNames } from "../../../src/base/options.ts";
 import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
 import { hasDotSegment, noteForeignRouting, redirectToCanonicalPath } from "../../../src/core/canonical-path.ts";
@@ -63,7 +64,7 @@ export function toNode(
     const outgoing = hostOutgoing as NodeResponse;
     handle(layer, proxies, hostIncoming as IncomingMessage, outgoing, next).catch((error: unknown) => {
       if (next && !outgoing.headersSent) return next(error);
-      console.error(error);
+      writeLog("error", error);
       outgoing.destroy(error as Error);
     });
   };

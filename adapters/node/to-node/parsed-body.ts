@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { isDeepStrictEqual } from "node:util";
+import { pulledStream } from "../../../src/http/body.ts";
 import { nestFields } from "../../../src/url/fields.ts";
-import { pulledStream } from "../../message/body.ts";
 
 /** Where body parsers leave their work. */
 interface Parsed {

@@ -1,3 +1,4 @@
+import { bytesOf } from "../../http/body.ts";
 import type { Encoder } from "./zlib.ts";
 
 /** The chunks of a body that arrived within one turn of the event loop. */
@@ -41,7 +42,9 @@ export class BatchReader {
         size += result.value.length;
       }
     } catch (error) {
-      if (size === 0) throw error;
+      if (size > 0) return { chunks, size, isLast: false };
+      this.cancel(error).catch(() => {});
+      throw error;
     } finally {
       clearTimeout(timer);
     }
@@ -53,7 +56,9 @@ export class BatchReader {
   }
 
   #next(): Promise<ReadableStreamReadResult<Uint8Array>> {
-    this.#pending ??= this.#reader.read();
+    this.#pending ??= this.#reader
+      .read()
+      .then((result) => (result.done ? result : { ...result, value: bytesOf(result.value) }));
     return this.#pending;
   }
 }

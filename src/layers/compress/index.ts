@@ -6,9 +6,18 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { afterNext } from "../../core/next.ts";
 import { amend, headersOf, wholeBodyOf, withBody } from "../../core/respond.ts";
-import { addVary, borrowBody, checkUnread, type HeaderEditor, hasNoBody } from "../../http/response.ts";
+import {
+  addVary,
+  borrowBody,
+  checkUnread,
+  type HeaderEditor,
+  type HeaderReader,
+  hasNoBody,
+  splitList,
+} from "../../http/response.ts";
 import { acceptedEncodings, isCompressible } from "../../site/encodings.ts";
 import type { Encoding } from "../../site/files.ts";
+import { NOT_MODIFIED } from "../../site/not-modified.ts";
 import { BatchReader, encodedStream } from "./batches.ts";
 import { compressWhole, createEncoder, loadZlib } from "./zlib.ts";
 
@@ -30,6 +39,8 @@ export function compress(...given: []): Layer {
   return builtIn((request, next) =>
     afterNext(next, request, (response) => {
       if (response.status === 304) return confirm(request, response);
+      if (response.status === 206)
+        return isPartOfCompressible(request, response) ? amend(request, response, vary) : response;
       if (!isWorthCompressing(request, response)) return response;
       const [encoding] = acceptedEncodings(request);
       if (!encoding) return amend(request, response, vary);
@@ -41,17 +52,28 @@ export function compress(...given: []): Layer {
   );
 }
 
+/** Whether a body with these headers is compressed, if it is large enough. */
+function allowsCompression(headers: Pick<HeaderReader, "get" | "has">): boolean {
+  return isCompressible(headers.get("content-type") ?? "") && !isFinal(headers);
+}
+
+function isFinal(headers: Pick<HeaderReader, "get" | "has">): boolean {
+  return headers.has("content-encoding") || /\bno-transform\b/i.test(headers.get("cache-control") ?? "");
+}
+
+/** A range is never compressed, but must have the `Vary` that the whole would have (RFC 9110, section 15.3.7). */
+function isPartOfCompressible(request: Request, response: Response): boolean {
+  const headers = headersOf(request, response);
+  // An answer with several ranges does not say what the type and the size of the whole are.
+  if (!headers.has("content-range")) return !isFinal(headers);
+  return allowsCompression(headers) && !(Number(headers.get("content-range")?.split("/")[1]) < SMALLEST);
+}
+
 function isWorthCompressing(request: Request, response: Response): boolean {
   const { status } = response;
-  if (status < 200 || status === 206 || hasNoBody(status)) return false;
+  if (status < 200 || hasNoBody(status)) return false;
   const headers = headersOf(request, response);
-  if (
-    !isCompressible(headers.get("content-type") ?? "") ||
-    headers.has("content-encoding") ||
-    headers.has("content-range")
-  )
-    return false;
-  if (/\bno-transform\b/i.test(headers.get("cache-control") ?? "")) return false;
+  if (!allowsCompression(headers) || headers.has("content-range")) return false;
   const whole = request.method === "HEAD" ? undefined : wholeBodyOf(request, response);
   if (whole === undefined) return Number(headers.get("content-length") ?? SMALLEST) >= SMALLEST;
   return whole !== null && byteLengthUpTo(whole, SMALLEST) >= SMALLEST;
@@ -79,11 +101,20 @@ function encode(request: Request, response: Response, encoding: Encoding): Await
   });
 }
 
-/** A 304 must have the `Vary` and the validator that the client has kept, which is weak if this layer made it so. */
+/** A 304 must have the `Vary` and the validator that a 200 would have had (RFC 9110, section 15.4.5). */
 function confirm(request: Request, response: Response): Response {
-  const etag = headersOf(request, response).get("etag");
-  const wasWeakened = etag && request.headers.get("if-none-match")?.includes(`W/${etag}`);
-  return amend(request, response, wasWeakened ? weaken : vary);
+  const headers = headersOf(request, response);
+  if (isFinal(headers)) return response;
+  const etag = headers.get("etag");
+  const file = NOT_MODIFIED.get(request);
+  const isEncodable = acceptedEncodings(request).length > 0;
+  if (file?.etag === etag) {
+    if (file.isEncoded || file.size < SMALLEST || !isCompressible(file.type)) return response;
+    return amend(request, response, isEncodable ? weaken : vary);
+  }
+  // Any other 304 says nothing of the body. A client that holds the strong validator has had that body uncompressed.
+  const holdsStrong = splitList(request.headers.get("if-none-match") ?? "").includes(etag ?? "");
+  return amend(request, response, isEncodable && !holdsStrong ? weaken : vary);
 }
 
 function markEncoded(headers: HeaderEditor, encoding: Encoding): void {

@@ -9,8 +9,8 @@ const encoder = /* @__PURE__ */ new TextEncoder();
 /** Sends the pieces in order, each as soon as those before it have gone. `tidy` is applied to each chunk. */
 export function streamOf(request: Request, pieces: Piece[], tidy: (text: string) => string): ReadableStream {
   // Deno tells of a client that leaves only if the signal is asked for before the response is returned.
-  const { signal } = request;
-  reportFailures(request, signal, pieces);
+  void request.signal;
+  reportFailures(request, pieces);
   /** What is still to be sent, the next piece last. */
   const stack = pieces.toReversed();
 
@@ -44,16 +44,12 @@ export async function joinPieces(pieces: readonly Piece[]): Promise<string> {
 }
 
 /** Each failure is reported when it happens, even if the body never gets that far. */
-function reportFailures(request: Request, signal: AbortSignal, pieces: readonly Piece[]): void {
+function reportFailures(request: Request, pieces: readonly Piece[]): void {
   for (const piece of pieces) {
     if (typeof piece === "string") continue;
     piece.later.then(
-      (inner) => reportFailures(request, signal, inner),
-      (thrown: unknown) => {
-        // Work that stops because the client has left is no fault.
-        const wasAborted = signal.aborted && (thrown === signal.reason || (thrown as Error)?.name === "AbortError");
-        if (!wasAborted) reportLateFailure(request, asError(thrown));
-      },
+      (inner) => reportFailures(request, inner),
+      (thrown: unknown) => reportLateFailure(request, asError(thrown)),
     );
   }
 }

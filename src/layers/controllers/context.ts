@@ -39,6 +39,8 @@ export class Context implements Members {
   matched = false;
   /** The function that made an answer which the running action has yet to return. */
   unreturned: string | undefined;
+  /** The latest response of `succeed`, which may hold an open stream. */
+  made: Response | undefined;
   readonly #depth: number;
   readonly #settings: ControllerSettings;
   #url: URL | undefined;
@@ -149,7 +151,8 @@ export class Context implements Members {
   get succeed(): Members["succeed"] {
     return (value, init) => {
       this.unreturned = "succeed";
-      return success(this.arrived, this.#settings.encoders, value, init);
+      this.made = success(this.arrived, this.#settings.encoders, value, init);
+      return this.made;
     };
   }
 

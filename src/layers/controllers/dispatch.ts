@@ -1,9 +1,9 @@
 import { type Awaitable, andThen, attempt, isPromise } from "../../base/awaitable.ts";
 import type { Next } from "../../core/contract.ts";
-import { afterNext, asResponse } from "../../core/next.ts";
+import { afterNext, asResponse, useOrDiscard } from "../../core/next.ts";
 import { amend } from "../../core/respond.ts";
 import { isGetOrHead } from "../../http/request.ts";
-import { isResponse, mergeHeaders } from "../../http/response.ts";
+import { discard, isResponse, mergeHeaders } from "../../http/response.ts";
 import { addSkipCheck } from "../../site/guards.ts";
 import { offerMethods } from "../../site/methods.ts";
 import { takePageResponse } from "../../site/page.ts";
@@ -71,23 +71,33 @@ function run(steps: readonly Step[], context: Context, start = 0): Answer {
       context.unreturned = undefined;
       const outcome = action(context);
       if (isPromise(outcome)) {
-        return outcome.then((value) => answerIn(value, context) ?? run(steps, context, index + 1), asResponse);
+        return outcome.then(
+          (value) => answerIn(value, context) ?? run(steps, context, index + 1),
+          (thrown) => answerFor(thrown, context),
+        );
       }
       const answer = answerIn(outcome, context);
       if (answer) return answer;
     } catch (error) {
-      return asResponse(error);
+      return answerFor(error, context);
     }
   }
   return undefined;
 }
 
 /** An action's return value is ignored unless it is a `Response`, so `({ vars }) => vars.list.push(1)` goes on. */
-function answerIn(outcome: unknown, { unreturned }: Context): Response | undefined {
+function answerIn(outcome: unknown, context: Context): Response | undefined {
   if (isResponse(outcome)) return outcome;
+  if (!context.unreturned) return undefined;
   // Continuing would let the request past a guard that forgot its `return`.
-  if (unreturned) throw new TypeError(`An action called ${unreturned}() and did not return its answer. Add return.`);
-  return undefined;
+  const mistake = new TypeError(`An action called ${context.unreturned}() and did not return its answer. Add return.`);
+  return answerFor(mistake, context);
+}
+
+/** What an action throws is its answer, if it is a `Response`. Otherwise any answer that it had made is discarded. */
+function answerFor(thrown: unknown, { made }: Context): Response {
+  if (made && !isResponse(thrown)) discard(made);
+  return asResponse(thrown);
 }
 
 function runWithAfter({ main, after }: Plan, context: Context): Answer {
@@ -95,7 +105,15 @@ function runWithAfter({ main, after }: Plan, context: Context): Answer {
     () => run(main, context),
     (error) => andThen(run(after, context), () => asResponse(error)),
   );
-  return andThen(acted, (answer) => andThen(run(after, context), (late) => late ?? answer));
+  return andThen(acted, (answer) => {
+    if (!answer) return run(after, context);
+    return useOrDiscard(answer, () =>
+      andThen(run(after, context), (late) => {
+        if (late && late !== answer) discard(answer);
+        return late ?? answer;
+      }),
+    );
+  });
 }
 
 /** Headers that were meant for a page go on whatever answers in its place. An action's own answer keeps its own. */

@@ -9,6 +9,7 @@ import { BodyError } from "./body/error.ts";
 import { asObject, nest } from "./body/index.ts";
 import type { BodyLimits } from "./body/limits.ts";
 import { parseBody } from "./body/parse.ts";
+import { checkWeight } from "./body/weight.ts";
 import { validate } from "./schema.ts";
 
 /** An action's `form`. */
@@ -32,6 +33,7 @@ async function readForm(request: Request, limits: BodyLimits, schema: StandardSc
     entries = "entries" in parsed ? parsed.entries : [];
     if ("excess" in parsed) throw parsed.excess;
     const data = "json" in parsed ? asObject(parsed.json) : withoutEmptyFiles(nest(nestIndexedFields, entries, limits));
+    if (schema) checkWeight(data, limits);
     const form = FORM.set(request, new SentForm("json" in parsed ? valuesInJson(data) : valuesInEntries(entries)));
     const validation = schema ? await validate("form", schema, data) : { output: data };
     if ("output" in validation) return validation.output;
@@ -58,8 +60,13 @@ function withoutEmptyFiles(value: unknown): unknown {
     return items.length > 0 ? items : undefined;
   }
   if (!isFields(value)) return value;
-  const entries = Object.entries(value).map(([key, inner]) => [key, withoutEmptyFiles(inner)]);
-  return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined));
+  // The object is changed in place, as a copy of one with numbers for keys can take kilobytes.
+  for (const [key, inner] of Object.entries(value)) {
+    const kept = withoutEmptyFiles(inner);
+    if (kept === undefined) delete value[key];
+    else value[key] = kept;
+  }
+  return value;
 }
 
 function valuesInEntries(entries: readonly Entry[]): SentValues {

@@ -4,11 +4,12 @@ import { searchOf } from "../../http/path.ts";
 import { addVary, plainText } from "../../http/response.ts";
 import { parseQuery } from "../../url/query.ts";
 import type { BodyLimits } from "./body/limits.ts";
+import { checkWeight } from "./body/weight.ts";
 import { problemsAsJson, type SchemaProblem, validate } from "./schema.ts";
 
 /** A request's query as data. Throws a `Response` that names what is wrong with it. */
 export async function readQuery(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
-  const data = parse(searchOf(request.url).slice(1), limits);
+  const data = parse(searchOf(request.url).slice(1), limits, schema !== undefined);
   if (!schema) return data;
   const validation = await validate("query", schema, data);
   if ("output" in validation) return validation.output;
@@ -28,10 +29,13 @@ function refusal(request: Request, problems: readonly SchemaProblem[]): Response
   return response;
 }
 
-function parse(query: string, { size, depth, fields }: BodyLimits): Record<string, unknown> {
+function parse(query: string, limits: BodyLimits, isForSchema: boolean): Record<string, unknown> {
+  const { size, depth, fields } = limits;
   try {
     if (query.length > size) throw new RangeError(`the query has more than ${size} bytes`);
-    return parseQuery(`?${query}`, { depth, fields });
+    const data = parseQuery(`?${query}`, { depth, fields });
+    if (isForSchema) checkWeight(data, limits);
+    return data;
   } catch (error) {
     throw plainText(400, `Bad Request: ${(error as Error).message}.`);
   }

@@ -1,3 +1,4 @@
+import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { createResponse } from "../../http/response.ts";
 import { formatEvent, type ServerEvent } from "./format.ts";
@@ -101,7 +102,7 @@ class EventSender implements UnderlyingDefaultSource<Uint8Array> {
     // A generator ends only once it next yields, so this is not waited for.
     Promise.resolve(this.#events?.return?.()).catch((error: unknown) => {
       if ((error as Error | undefined)?.name !== "AbortError")
-        console.error("An event stream's source failed to end:", error);
+        writeLog("error", "An event stream's source failed to end:", error);
     });
   }
 }

@@ -2,6 +2,7 @@ import { attempt, isPromise } from "../../base/awaitable.ts";
 import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
 import { failureResponse, logError } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest } from "../../core/visit.ts";
@@ -35,7 +36,7 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
 
   function report(error: unknown, request: Request): void {
     logError(error, request);
-    if (!onError) return;
+    if (!onError || isDeparture(error, request)) return;
     const reporting = attempt(
       () => onError(error, nativeRequest(request)),
       (cause) => logError(new Error("onError failed", { cause }), request),
@@ -51,7 +52,8 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
         if (isResponse(error)) return error;
         report(error, request);
         const failure = failureResponse(error, request);
-        return page && acceptsHtml(request) ? withErrorPage(request, next, page, failure) : failure;
+        const wantsPage = page && failure.status !== CLIENT_LEFT && acceptsHtml(request);
+        return wantsPage ? withErrorPage(request, next, page, failure) : failure;
       },
     );
   });

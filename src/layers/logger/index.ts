@@ -1,4 +1,5 @@
 import { andThen, attempt, isPromise } from "../../base/awaitable.ts";
+import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
@@ -59,5 +60,5 @@ export function logger(options: LoggerOptions = {}): Layer {
 
 function writeLine({ method, path, status, duration }: LogRecord): void {
   const oneWord = (text: string): string => text.replace(/[^!-~]+/g, escapeSegment);
-  console.log("%s", `${oneWord(method)} ${oneWord(path)} ${status} ${duration.toFixed(1)} ms`);
+  writeLog("log", "%s", `${oneWord(method)} ${oneWord(path)} ${status} ${duration.toFixed(1)} ms`);
 }

@@ -30,11 +30,17 @@ export function policyParts(given: Directives): string[] {
   const texts = [...directives].flatMap(([name, value]) => {
     if (value === null) return [];
     const sources = sourcesOf(name, value);
-    // Beside a nonce, a browser takes no notice of 'unsafe-inline'.
-    const needsNonce = TAKES_NONCE.test(name) && !sources.some((source) => /^'(?:none|unsafe-inline)'$/.test(source));
-    return [name, ...(needsNonce ? ["'nonce-\n'"] : []), ...sources].join(" ");
+    return [name, ...(needsNonce(name, sources) ? ["'nonce-\n'"] : []), ...sources].join(" ");
   });
   return texts.join("; ").split("\n");
+}
+
+/** Beside a nonce a browser ignores `'unsafe-inline'`, so a directive that relies on that gets none. */
+function needsNonce(name: string, sources: readonly string[]): boolean {
+  const has = (pattern: RegExp): boolean => sources.some((source) => pattern.test(source));
+  // With `'strict-dynamic'` or a hash the browser ignores `'unsafe-inline'` anyway. It is there for older ones.
+  if (/^(?:script-src(?:-elem)?|default-src)$/.test(name) && has(/^'strict-dynamic'$/i)) return true;
+  return TAKES_NONCE.test(name) && !has(/^'none'$/i) && (!has(/^'unsafe-inline'$/i) || has(/^'(?:sha\d+|nonce)-/i));
 }
 
 /** `imgSrc` is `img-src`. */

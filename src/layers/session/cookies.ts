@@ -1,9 +1,13 @@
 import { hostnameOf } from "../../http/path.ts";
+import { checkRoom } from "./header-limit.ts";
 import type { Settings } from "./options.ts";
 import { sealAtStart } from "./seal.ts";
 
 /** The most that browsers keep of one `Set-Cookie` line, with its name and attributes. */
 const COOKIE_SIZE = 4096;
+
+/** Browsers keep a cookie for at most 400 days, and Hono's cookie helpers refuse a longer life. In seconds. */
+const LONGEST_LIFE = 400 * 86_400;
 
 /** A parent domain or another path can set a cookie of the same name. Each costs cryptography, so few are tried. */
 const MAX_COOKIES_OF_ONE_NAME = 3;
@@ -30,7 +34,7 @@ export function readSeals(header: string, { name }: Settings): string[] {
 export function writeSeal(request: Request, seal: string, settings: Settings): string[] {
   const { name, maxCookies, browserSession, expiresAfter } = settings;
   const attributes = attributesFor(request, settings);
-  const lasting = browserSession ? attributes : `; Max-Age=${expiresAfter}${attributes}`;
+  const lasting = browserSession ? attributes : `; Max-Age=${Math.min(expiresAfter, LONGEST_LIFE)}${attributes}`;
   const room = COOKIE_SIZE - `${partName(name, maxCookies)}=${lasting}`.length;
   if (seal.length > room * maxCookies) {
     throw new RangeError(
@@ -38,7 +42,8 @@ export function writeSeal(request: Request, seal: string, settings: Settings): s
     );
   }
 
-  const sent = findCookies(request.headers.get("cookie") ?? "", name);
+  const header = request.headers.get("cookie") ?? "";
+  const sent = findCookies(header, name);
   const lines: string[] = [];
   for (let index = 0; index < maxCookies + MAX_STALE_PARTS; index++) {
     const part = seal.slice(index * room, (index + 1) * room);
@@ -47,7 +52,18 @@ export function writeSeal(request: Request, seal: string, settings: Settings): s
     else if (index === 0 || sent.has(cookie)) lines.push(`${cookie}=; Max-Age=0${attributes}`);
     else break;
   }
+  if (seal) checkRoom(request, header.length, growthBy(lines, sent));
   return lines;
+}
+
+/** By how many bytes these `Set-Cookie` lines lengthen the `Cookie` header of the next request. */
+function growthBy(lines: readonly string[], sent: ReadonlyMap<string, readonly string[]>): number {
+  return lines.reduce((growth, line) => {
+    const pair = line.slice(0, line.indexOf(";"));
+    const name = pair.slice(0, pair.indexOf("="));
+    const earlier = sent.get(name)?.[0];
+    return growth + pair.length + (earlier === undefined ? "; ".length : -`${name}=${earlier}`.length);
+  }, 0);
 }
 
 function partName(name: string, index: number): string {

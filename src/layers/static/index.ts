@@ -10,10 +10,10 @@ import { isGetOrHead } from "../../http/request.ts";
 import { addVary, discard, type HeaderRecord, malformedPath } from "../../http/response.ts";
 import { type FileSource, isBuiltInSource, isHidden, type StaticFile } from "../../site/files.ts";
 import { LOCALE_CHOICE } from "../../site/locale.ts";
-import { addSlash, lacksRootSlash, lacksSlash } from "../../site/location.ts";
+import { addSlash, expandSitePath, lacksRootSlash, lacksSlash, redirectWithQuery } from "../../site/location.ts";
 import { GET_AND_HEAD, offerMethods } from "../../site/methods.ts";
 import { escapePath } from "../../url/escape.ts";
-import { isBypass } from "./aliases.ts";
+import { guardedOriginal, isBypass } from "./aliases.ts";
 import { extensionAt } from "./media-types.ts";
 import { resolveOptions, type StaticFilesOptions } from "./options.ts";
 import { chooseEncoding, respondWithFile } from "./send.ts";
@@ -39,6 +39,9 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     const type = file && typeOf(file.path);
     if (!type) return undefined;
     checkCanonicalPath(request);
+    // Under its own name the guard decides who gets the file, and no shared cache keeps it for a year.
+    const original = guardedOriginal(request, file, index);
+    if (original) return redirectWithQuery(request, expandSitePath(request, escapePath(original)), 307);
     const headers: HeaderRecord = { "content-type": type };
     const caching = file.immutable ? IMMUTABLE : typeof cacheControl === "function" ? cacheControl(file) : cacheControl;
     if (caching) headers["cache-control"] = caching;

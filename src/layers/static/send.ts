@@ -5,6 +5,7 @@ import { respond } from "../../core/respond.ts";
 import type { HeaderRecord } from "../../http/response.ts";
 import { acceptedEncodings } from "../../site/encodings.ts";
 import type { Encoding, StaticFile } from "../../site/files.ts";
+import { NOT_MODIFIED } from "../../site/not-modified.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
 import { readRange } from "./range.ts";
 
@@ -47,7 +48,8 @@ export function respondWithFile(
   const status = checkPreconditions(request.headers, file);
   if (status === 412) return respond(request, null, 412, {});
   if (status === 304) {
-    const { "content-type": _type, "content-encoding": _encoding, ...validators } = headers;
+    const { "content-type": type = "", "content-encoding": encoding, ...validators } = headers;
+    NOT_MODIFIED.set(request, { etag: file.etag, type, size: file.size, isEncoded: encoding !== undefined });
     return respond(request, null, 304, validators);
   }
 

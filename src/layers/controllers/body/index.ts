@@ -5,6 +5,7 @@ import { problemsAsJson, validate } from "../schema.ts";
 import { BodyError } from "./error.ts";
 import type { BodyLimits } from "./limits.ts";
 import { parseBody } from "./parse.ts";
+import { checkWeight } from "./weight.ts";
 
 /** Each call of `body()` gives the same object. */
 const NESTED = new Slot<Fields>();
@@ -19,6 +20,7 @@ export async function readBody(request: Request, limits: BodyLimits, schema?: St
         ? parsed.json
         : (NESTED.get(request) ?? NESTED.set(request, nest(nestFields, parsed.entries, limits)));
     if (!schema) return asObject(value);
+    checkWeight(value, limits);
     const validation = await validate("body", schema, value);
     if ("output" in validation) return validation.output;
     throw problemsAsJson(422, validation.problems);

@@ -15,12 +15,14 @@ export interface BodyLimits {
 /** Looks at each chunk of a body as it arrives, and throws a 413 as soon as a limit is passed. */
 export type Meter = (chunk: Uint8Array) => void;
 
+export const DEFAULT_SIZE = 1024 * 1024;
+
 /** Below this size, a loop over the bytes is faster than `indexOf`. */
 const SEARCHED_FROM = 1024;
 
 export function resolveLimits(given: Partial<BodyLimits> = {}): BodyLimits {
   checkNames(given, "controller: limits", ["size", "depth", "fields"]);
-  const { size = 1024 * 1024, depth = FIELD_LIMITS.depth, fields = FIELD_LIMITS.fields } = given;
+  const { size = DEFAULT_SIZE, depth = FIELD_LIMITS.depth, fields = FIELD_LIMITS.fields } = given;
   for (const [name, limit] of Object.entries({ size, depth, fields })) {
     checkOption(Number.isInteger(limit) && limit > 0, "controller", `limits.${name} must be a whole number above 0.`);
   }

@@ -70,10 +70,10 @@ async function readMultipart(
   if (!boundary) throw new BodyError(400, "the Content-Type names no boundary");
   const meter = fieldMeter(`\r\n--${boundary}`, 1, limits);
   return readBytes(request, { size: limits.size, meter, keepsPartial }).then(
-    (bytes) => ({ entries: [...multipartEntries(bytes, boundary, charset)] }),
+    (bytes) => ({ entries: multipartEntries(bytes, boundary, charset) }),
     (error: unknown) => {
       if (!(error instanceof BodyError) || error.status !== 413 || !error.received) throw error;
-      return { entries: wholeEntries(multipartEntries(error.received, boundary, charset), limits), excess: error };
+      return { entries: multipartEntries(error.received, boundary, charset, limits.fields), excess: error };
     },
   );
 }
@@ -87,18 +87,4 @@ async function readEmpty(request: Request, { kind }: ContentType, { size }: Body
   };
   await readBytes(request, { size, meter: refuseAny });
   return { entries: [] };
-}
-
-/** The fields before the place where a form was cut off. */
-function wholeEntries(entries: Iterable<Entry>, { fields }: BodyLimits): Entry[] {
-  const whole: Entry[] = [];
-  try {
-    for (const entry of entries) {
-      whole.push(entry);
-      if (whole.length >= fields) break;
-    }
-  } catch (error) {
-    if (!(error instanceof BodyError)) throw error;
-  }
-  return whole;
 }

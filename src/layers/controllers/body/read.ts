@@ -1,4 +1,4 @@
-import { concatenate } from "../../../base/bytes.ts";
+import { ByteBuffer } from "../../../base/bytes.ts";
 import { onWorkerd } from "../../../base/runtime.ts";
 import type { ChunkReader } from "../../../core/host.ts";
 import { stateOf } from "../../../core/visit.ts";
@@ -24,8 +24,7 @@ export async function readBytes(request: Request, { size, meter, keepsPartial }:
   const reader = (!isTooLarge && stateOf(request).visit.host.readerOf?.(request)) || streamReaderOf(request);
   // Releasing a stream's lock makes the read that is waiting fail.
   const timer = isTooLarge ? setTimeout(() => reader?.release(), PARTIAL_READ_TIMEOUT) : undefined;
-  const chunks: Uint8Array[] = [];
-  let length = 0;
+  const received = new ByteBuffer();
   try {
     while (reader) {
       let value: Uint8Array | undefined;
@@ -35,16 +34,15 @@ export async function readBytes(request: Request, { size, meter, keepsPartial }:
         throw isTooLarge ? refusal() : new BodyError(400, "the body broke off");
       }
       if (!value) break;
-      const room = size - length;
-      chunks.push(value.length > room ? value.subarray(0, room) : value);
-      length += value.length;
-      if (length > size) throw refusal();
+      const room = size - received.length;
+      received.append(value.length > room ? value.subarray(0, room) : value);
+      if (value.length > room) throw refusal();
       meter(value);
     }
     if (isTooLarge) throw refusal();
-    return chunks[0]?.length === length ? chunks[0] : concatenate(chunks);
+    return received.bytes;
   } catch (error) {
-    if (error instanceof BodyError && keepsPartial) error.received = concatenate(chunks);
+    if (error instanceof BodyError && keepsPartial) error.received = received.bytes;
     if (onWorkerd && isTooLarge && reader) await discardRest(reader);
     throw error;
   } finally {

@@ -18,6 +18,16 @@ export function decode(bytes: Uint8Array, charset: string, keepMark = false): st
   }
 }
 
+/** The charset that a form's field `_charset_` names (RFC 7578, section 4.6), if a browser can send a form in it. */
+export function formCharset(label: string): string | undefined {
+  try {
+    const { encoding } = new TextDecoder(label);
+    return encoding.startsWith("utf-16") ? undefined : encoding;
+  } catch {
+    return undefined;
+  }
+}
+
 export function notText(charset: string): BodyError {
   return new BodyError(400, `the body is not ${charset} text. Send UTF-8, or name the charset in Content-Type`);
 }

@@ -1,10 +1,22 @@
 import { markedEncoding } from "../../../http/text.ts";
 import type { Entry } from "../../../url/fields.ts";
-import { decode, isUtf8, notText } from "./text.ts";
+import { decode, formCharset, isUtf8, notText } from "./text.ts";
 
 const LONE_PERCENT = /%(?![\da-f]{2})/i;
 
+/** A form that is not UTF-8 after all is read in the charset that its field `_charset_` names. */
 export function parseUrlEncoded(bytes: Uint8Array, charset: string): Entry[] {
+  try {
+    return parse(bytes, charset);
+  } catch (error) {
+    const label = /(?:^|&)_charset_=([\w-]{1,40})/.exec(new TextDecoder().decode(bytes))?.[1];
+    const named = label && isUtf8(charset) && formCharset(label);
+    if (!named) throw error;
+    return parse(bytes, named);
+  }
+}
+
+function parse(bytes: Uint8Array, charset: string): Entry[] {
   const encoding = markedEncoding(bytes) ?? charset;
   // In an older charset, a character's second byte may stand unescaped. So each byte is first kept as one character.
   const text = isUnicode(encoding)

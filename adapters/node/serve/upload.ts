@@ -1,0 +1,77 @@
+// Request bodies on Deno and Bun, whose servers cannot tell a slow upload from one that has stalled.
+import { BodyInterruptedError } from "../../../src/core/departure.ts";
+import { plainText } from "../../../src/http/response.ts";
+import { REPLAY_LIMIT } from "../../message/body.ts";
+
+/** Watching a body halves the rate of small requests, so one of up to this many bytes is watched only on demand. */
+const SMALL_BODY = 16 * 1024;
+/** A chunk counts as at least this many bytes while it waits, which bounds the number of tiny ones. */
+const CHUNK_OVERHEAD = 1024;
+
+/** Whether a request has a body that should be watched. */
+export function needsWatching({ method, headers }: Request, watchesSmall: boolean): boolean {
+  if (method === "GET" || method === "HEAD") return false;
+  const length = headers.get("content-length");
+  return length === null || Number(length) > (watchesSmall ? 0 : SMALL_BODY);
+}
+
+/** What a runtime needs done around an upload. */
+export interface UploadHooks {
+  /** Called when no more of the body will be read. */
+  onEnd?(): void;
+  /** With this, the body is read ahead of the app, until it settles. */
+  readonly answered?: Promise<unknown>;
+}
+
+/** A body that fails once the client has sent nothing for `timeout` milliseconds. */
+export class WatchedUpload {
+  readonly request: Request;
+  #hasStalled = false;
+
+  constructor(arrived: Request, timeout: number, { onEnd = () => {}, answered }: UploadHooks) {
+    const { url, method, headers, signal, body } = arrived;
+    if (!body) {
+      this.request = arrived;
+      onEnd();
+      return;
+    }
+    const reader = body.getReader();
+    reader.closed.then(onEnd, onEnd);
+    const source: UnderlyingDefaultSource<Uint8Array> = {
+      pull: async (stream) => {
+        const { value } = await this.#read(reader, timeout);
+        if (value) stream.enqueue(value);
+        else stream.close();
+      },
+      cancel: (reason) => reader.cancel(reason),
+    };
+    const size = ({ length }: Uint8Array): number => Math.max(length, CHUNK_OVERHEAD);
+    const watched = new ReadableStream(source, { highWaterMark: answered ? REPLAY_LIMIT : 0, size });
+    const letGo = (): void => void (watched.locked || watched.cancel().catch(() => {}));
+    answered?.then(letGo, letGo);
+    this.request = new Request(url, { method, headers, signal, body: watched, duplex: "half" } as RequestInit);
+  }
+
+  /** The answer that takes the place of the app's, if the body has stalled. */
+  get refusal(): Response | undefined {
+    if (!this.#hasStalled) return undefined;
+    const response = plainText(408, "Request Timeout");
+    response.headers.set("connection", "close");
+    return response;
+  }
+
+  #read(reader: ReadableStreamDefaultReader<Uint8Array>, timeout: number): Promise<{ value?: Uint8Array }> {
+    return new Promise((resolve, reject) => {
+      const stall = (): void => {
+        this.#hasStalled = true;
+        reject(new BodyInterruptedError(`The client sent nothing of the body for ${timeout} ms.`));
+        reader.cancel().catch(() => {});
+      };
+      const timer = timeout > 0 ? setTimeout(stall, timeout) : undefined;
+      reader
+        .read()
+        .then(resolve, () => reject(new BodyInterruptedError()))
+        .finally(() => clearTimeout(timer));
+    });
+  }
+}
