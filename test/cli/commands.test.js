@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { ExportFolder } from "../../dist/src/cli/crawl/export-folder.js";
 import { folderWith, SECRET, writeFiles } from "../sites.js";
 import { copyOfExample, utopia, utopiaServing } from "./command.js";
 
@@ -444,5 +445,30 @@ describe("new", () => {
       "mine",
       false,
     ]);
+  });
+});
+
+describe("export, with two pages whose names differ only in case,", () => {
+  const files = { "pages/About.xnode": "upper", "pages/about.xnode": "lower" };
+
+  test("writes both where the disk can, and warns", async () => {
+    const out = folderWith();
+    const { stdout } = await utopia("export", folderWith(files), "--out", out);
+    expect(stdout).toMatch(/about\/index\.html and about\/index\.html differ only in case/i);
+    expect(["About", "about"].map((name) => readFileSync(join(out, name, "index.html"), "utf8"))).toEqual([
+      "upper",
+      "lower",
+    ]);
+  });
+
+  test("keeps the first where the disk cannot, and says so", async () => {
+    const parent = folderWith();
+    const folder = new ExportFolder(join(parent, "out"));
+    await folder.add("About/index.html", "upper");
+    // A link gives one folder two names, as such a disk does.
+    const staging = join(parent, readdirSync(parent)[0]);
+    symlinkSync("About", join(staging, "about"));
+    expect(await folder.add("about/index.html", "lower")).toMatch(/takes about.* and About.* for one file/);
+    expect(readFileSync(join(staging, "About/index.html"), "utf8")).toBe("upper");
   });
 });

@@ -16,9 +16,15 @@ import { UserError } from "../../base/user-error.ts";
 /** Lists the files that an export wrote. Nothing else is ever deleted. */
 const RECORD = ".utopia-export";
 
+/** A path as the disks of macOS and Windows compare it. */
+const fold = (path: string): string => path.normalize().toLowerCase();
+
 /** The folder of a static copy. Files are gathered beside it, and it changes only when all of them are there. */
 export class ExportFolder {
   readonly files = new Set<string>();
+  /** The pairs of files that a disk which ignores case could not hold. */
+  readonly twins: [string, string][] = [];
+  readonly #byFoldedName = new Map<string, string>();
   readonly #out: string;
   readonly #staging: string;
 
@@ -31,20 +37,26 @@ export class ExportFolder {
     this.#staging = join(dirname(out), `.dist-${process.pid}-${crypto.randomUUID().slice(0, 8)}`);
   }
 
-  /**
-   * If two files have the same path, the first wins. Returns false if a file is in the way of a folder, or the reverse.
-   */
-  async add(path: string, body: string | Uint8Array | AsyncIterable<Uint8Array>): Promise<boolean> {
-    if (this.files.has(path)) return true;
+  /** If two files have the same path, the first wins. Gives the reason if the disk cannot hold this one. */
+  async add(path: string, body: string | Uint8Array | AsyncIterable<Uint8Array>): Promise<string | undefined> {
+    if (this.files.has(path)) return undefined;
+    const twin = this.#byFoldedName.get(fold(path));
+    if (!twin) this.#byFoldedName.set(fold(path), path);
+    const file = join(this.#staging, path);
     try {
-      mkdirSync(dirname(join(this.#staging, path)), { recursive: true });
-      await writeFile(join(this.#staging, path), body);
+      mkdirSync(dirname(file), { recursive: true });
+      // A disk that ignores case would otherwise let About overwrite about.
+      await writeFile(file, body, { flag: twin && twin !== path ? "wx" : "w" });
     } catch (error) {
-      if (/^E(?:EXIST|ISDIR|NOTDIR)$/.test((error as NodeJS.ErrnoException).code ?? "")) return false;
-      throw error;
+      if (!/^E(?:EXIST|ISDIR|NOTDIR)$/.test((error as NodeJS.ErrnoException).code ?? "")) {
+        rmSync(file, { force: true });
+        throw error;
+      }
+      return twin ? `this disk takes ${path} and ${twin} for one file` : "it is both a file and a folder";
     }
+    if (twin && this.files.has(twin)) this.twins.push([twin, path]);
     this.files.add(path);
-    return true;
+    return undefined;
   }
 
   publish(): void {

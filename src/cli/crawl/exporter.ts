@@ -68,6 +68,9 @@ export class Exporter {
     for (const resource of resources) await this.#saveRedirect(resource);
     await this.#folder.add("404.html", String(html`<!DOCTYPE html><title>Not Found</title><h1>Not Found</h1>`));
     if ([...this.#folder.files].some((file) => TOUCHED_BY_JEKYLL.test(file))) await this.#folder.add(".nojekyll", "");
+    for (const [first, second] of this.#folder.twins) {
+      this.notes.push(`${first} and ${second} differ only in case, so a copy on macOS or Windows will lose one.`);
+    }
   }
 
   async #save(resource: Resource, body: TextBody | Response): Promise<void> {
@@ -85,7 +88,7 @@ export class Exporter {
     }
   }
 
-  /** Returns the reason if the file is not written, as do `#saveStream` and `#write`. */
+  /** Returns the reason if the file is not written, as does `#saveStream`. */
   async #saveText(resource: Resource, body: TextBody): Promise<string | undefined> {
     const { address, anchors } = resource;
     const file = fileFor(address, anchors !== undefined);
@@ -94,21 +97,17 @@ export class Exporter {
     if (first)
       return first.hash === hash ? undefined : `its file, ${file}, holds ${first.address}, which is another page`;
     this.#texts.set(file, { address, hash });
-    return this.#write(file, this.#bytesOf(resource, body));
+    return this.#folder.add(file, this.#bytesOf(resource, body));
   }
 
   async #saveStream(address: string, response: Response): Promise<string | undefined> {
     if (/^text\/event-stream\b/i.test(response.headers.get("content-type") ?? "")) return "it is an event stream";
     try {
-      return await this.#write(fileFor(address, false), chunksOf(response));
+      return await this.#folder.add(fileFor(address, false), chunksOf(response));
     } catch (error) {
       if (error instanceof EndlessBodyError) return error.message;
       throw error;
     }
-  }
-
-  async #write(file: string, content: Uint8Array | AsyncIterable<Uint8Array>): Promise<string | undefined> {
-    return (await this.#folder.add(file, content)) ? undefined : "it is both a file and a folder";
   }
 
   #bytesOf({ address, anchors }: Resource, { text, encoding }: TextBody): Uint8Array {
