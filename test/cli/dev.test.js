@@ -1,5 +1,6 @@
 import { once } from "node:events";
-import { rmSync } from "node:fs";
+import { readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
@@ -162,4 +163,32 @@ test("a deferred page streams, gets the reload script, and has its failure print
 test("a feed gets no reload script", async () => {
   const server = await utopiaServing("dev", folderWith({ "pages/feed.xml.xnode": "<rss/>" }));
   expect((await server.get("/feed.xml", { accept: "text/html" })).text).toBe("<rss/>");
+});
+
+test("it watches the site's folders, and neither each file nor other folders", async () => {
+  const many = (name) => Array.from({ length: 300 }, (_, index) => [name(index), ""]);
+  const { child, write, shows } = await developing({
+    "site/pages/index.xnode": "first",
+    ...Object.fromEntries([...many((index) => `site/public/${index}.txt`), ...many((index) => `site/data/${index}/a`)]),
+  });
+  write({ "site/pages/index.xnode": "second" });
+  await shows("/", /^second/);
+  const folder = `/proc/${child.pid}/fdinfo`;
+  const descriptors = await Promise.all(
+    readdirSync(folder).map((name) => readFile(join(folder, name), "utf8").catch(() => "")),
+  );
+  expect(descriptors.join("").match(/^inotify wd:/gm)).toHaveLength(3);
+});
+
+test("a folder that is replaced whole, and a file behind a link, are still followed", async () => {
+  const { folder, write, shows } = await developing({ "site/pages/blog/index.xnode": "first", "linked.xnode": "near" });
+  write({ "new/blog/index.xnode": "second" });
+  symlinkSync(join(folder, "linked.xnode"), join(folder, "new/linked.xnode"));
+  rmSync(join(folder, "site/pages"), { recursive: true });
+  renameSync(join(folder, "new"), join(folder, "site/pages"));
+  await shows("/blog/", /^second/);
+  write({ "site/pages/blog/index.xnode": "third" });
+  await shows("/blog/", /^third/);
+  write({ "linked.xnode": "far" });
+  await shows("/linked", /^far/);
 });

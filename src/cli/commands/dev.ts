@@ -1,13 +1,13 @@
 import { once } from "node:events";
-import { statSync } from "node:fs";
 import type { AddressInfo } from "node:net";
-import { relative, sep } from "node:path";
-import { watch } from "chokidar";
+import { dirname, join, relative, sep } from "node:path";
 import { readPort } from "../../../adapters/node/launch.ts";
+import { urlOf } from "../../../adapters/node/serve/index.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readParameters } from "../command.ts";
 import { createDevProxy } from "../dev/proxy.ts";
 import { type LoadResult, Reloader } from "../dev/reloader.ts";
+import { FolderWatcher } from "../dev/watcher.ts";
 import { environmentOf } from "../environment.ts";
 import { paint } from "../terminal.ts";
 
@@ -22,12 +22,10 @@ The site's .env is read, and the race detector is on.`;
 
 const OPTIONS = { port: { type: "string" }, host: { type: "string" } } as const;
 
-const SITE_FILE = /^(?:(?:pages|public)\/|(?:app\.m?[jt]s|package\.json|[jt]sconfig(?:\.[\w-]+)?\.json|\.env)$)/;
+const SITE_FILE = /^(?:(?:pages|public)(?:\/|$)|(?:app\.m?[jt]s|package\.json|[jt]sconfig(?:\.[\w-]+)?\.json|\.env)$)/;
 const UNWATCHED = /^dist(?:\/|$)|(?:^|\/)(?:node_modules(?:\/|$)|\.(?!\.\/|\.$|env$|well-known))|~$/;
 /** Milliseconds to wait for the rest of a save, which can be several writes. */
 const DEBOUNCE_DELAY = 15;
-/** The watcher drops a second change to a file within 50 ms of the first, so the files are looked at again after that. */
-const RECHECK_DELAY = 70;
 
 export async function run(parameters: string[]): Promise<undefined> {
   const { values, positionals } = readParameters(parameters, OPTIONS, 1);
@@ -37,9 +35,9 @@ export async function run(parameters: string[]): Promise<undefined> {
   const nameOf = (path: string): string => relative(root, path).replaceAll(sep, "/");
 
   const modules = new Set<string>();
-  const watcher = watch(root, { ignoreInitial: true, atomic: false, ignored: (path) => UNWATCHED.test(nameOf(path)) });
+  const watcher = new FolderWatcher({ isIgnored: (path) => UNWATCHED.test(nameOf(path)), onChange });
   const reloader = new Reloader(root, (path) => {
-    if (!modules.has(path) && nameOf(path).startsWith("..")) watcher.add(path);
+    if (!UNWATCHED.test(nameOf(path))) watcher.addFolder(dirname(path));
     modules.add(path);
   });
   const { server, announce, isWriting } = createDevProxy(reloader);
@@ -49,8 +47,11 @@ export async function run(parameters: string[]): Promise<undefined> {
     if (loaded === shown) return;
     shown = loaded;
     announce(loaded.generation);
-    if ("failure" in loaded) console.error(loaded.failure);
-    else if (cause) console.log(`${paint("green", "Reloaded")} ${cause}`);
+    if ("failure" in loaded) {
+      // The mend may be a module that does not exist yet, in any folder.
+      watcher.addTree(root);
+      console.error(loaded.failure);
+    } else if (cause) console.log(`${paint("green", "Reloaded")} ${cause}`);
   }
 
   /** Files under `public/` are read from the disk on each request, so the process that runs can serve the new ones. */
@@ -73,30 +74,17 @@ export async function run(parameters: string[]): Promise<undefined> {
     needsProcess ||= !nameOf(path).startsWith("public/") || modules.has(path) || !shown || "failure" in shown;
     clearTimeout(timer);
     timer = setTimeout(async () => {
-      const stamp = stampOf(path);
-      setTimeout(() => {
-        if (stampOf(path) !== stamp) onChange(path);
-      }, RECHECK_DELAY);
       if (!needsProcess) return showFile(path);
       needsProcess = false;
       show(await reloader.reload(), nameOf(path));
     }, DEBOUNCE_DELAY);
   }
-  watcher.on("all", (_event, path) => onChange(path)).on("error", (error) => console.error(String(error)));
+  watcher.addFolder(root);
+  for (const folder of ["pages", "public"]) watcher.addTree(join(root, folder));
 
   process.env.HOST = host;
-  await Promise.all([
-    once(server.listen(readPort(values.port ?? (PORT || "3000")), host), "listening"),
-    once(watcher, "ready"),
-  ]);
+  await once(server.listen(readPort(values.port ?? (PORT || "3000")), host), "listening");
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
   show(await reloader.current(), "");
-  console.log(
-    `Developing at http://${host.includes(":") ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
-  );
-}
-
-function stampOf(path: string): string {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  return `${stats?.size} ${stats?.mtimeMs}`;
+  console.log(`Developing at ${urlOf(host, (server.address() as AddressInfo).port)}`);
 }
