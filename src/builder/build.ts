@@ -7,13 +7,14 @@ import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
 import { makeClientFiles } from "./client.ts";
 import { checkCloudflareLimits } from "./cloudflare-limits.ts";
-import { COPIES, listCopies, removeCopy } from "./copies.ts";
+import { COPIES, listCopies } from "./copies.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { storeHashed } from "./hashed.ts";
 import { resolveSiteOptions, type SiteOptions } from "./load.ts";
 import type { Addon } from "./plugins/addons.ts";
 import { installCommand } from "./plugins/packages.ts";
 import { isRunning } from "./process.ts";
+import { prune } from "./prune.ts";
 import { readSettings } from "./settings.ts";
 
 export interface Build {
@@ -22,12 +23,9 @@ export interface Build {
   readonly notes: readonly string[];
   /** Why there is no `worker.js`, if there is none. */
   readonly noWorker: string | undefined;
-  /** Removes what only earlier builds used. A server that still runs one of them needs it until then. */
-  prune(): void;
 }
 
 const STAGING = ".dist-";
-const HASHED_OUTPUT = /^(?:[\da-f]{32}(?:\.br|\.gz)?|thread-.*-[\da-f]{8}\.js(?:\.map)?)$/;
 
 /**
  * Builds a site into its `dist` folder, as `utopia build` does, and gives that folder's path.
@@ -38,8 +36,7 @@ const HASHED_OUTPUT = /^(?:[\da-f]{32}(?:\.br|\.gz)?|thread-.*-[\da-f]{8}\.js(?:
  */
 export async function buildSite(folder: string | URL = ".", options: SiteOptions = {}): Promise<string> {
   const { root, mode } = resolveSiteOptions("buildSite", folder, options);
-  const { dist, notes, noWorker, prune } = await build(root, mode);
-  prune();
+  const { dist, notes, noWorker } = await build(root, mode);
   for (const note of noWorker ? [...notes, noWorker] : notes) console.warn(note);
   return dist;
 }
@@ -78,13 +75,12 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
     writeFileSync(join(out, "site.d.ts"), SITE_TYPES);
     writeFileSync(join(out, "package.json"), '{ "type": "module" }\n');
 
-    const current = new Set([...assets.names, ...listCopies(out), ...readdirSync(out)]);
     publish(out, dist);
+    prune(dist);
     return {
       dist,
       notes: [...addons.map(describeAddon), ...describeExternal(root, external), ...notes, ...limits],
       noWorker: noWorker && `There is no worker.js, so the site cannot be deployed to Workers:\n${noWorker}`,
-      prune: () => prune(dist, current),
     };
   } finally {
     rmSync(out, { recursive: true, force: true });
@@ -130,12 +126,4 @@ function publish(out: string, dist: string): void {
   for (const name of [...assets, ...copies, ...rest.sort((first, second) => isEntry(first) - isEntry(second))]) {
     renameSync(join(out, name), join(dist, name));
   }
-}
-
-function prune(dist: string, current: ReadonlySet<string>): void {
-  for (const folder of [dist, join(dist, "assets")]) {
-    const stale = readdirSync(folder).filter((name) => HASHED_OUTPUT.test(name) && !current.has(name));
-    for (const name of stale) rmSync(join(folder, name), { force: true });
-  }
-  for (const hash of listCopies(dist)) if (!current.has(hash)) removeCopy(dist, hash);
 }

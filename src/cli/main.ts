@@ -1,3 +1,4 @@
+import { guardOutput } from "../base/log.ts";
 import { formatError, UserError } from "../base/user-error.ts";
 import type { Command } from "./command.ts";
 import { readManifest } from "./package.ts";
@@ -42,7 +43,7 @@ function print(text: string): number {
 }
 
 // A reader such as `head` may leave before the output ends.
-process.stdout.on("error", () => {});
+guardOutput();
 
 const code = await main(process.argv.slice(2)).catch((error: unknown) => {
   console.error(formatError(error).replace(/^\S+:\d+:\d+:/gm, (place) => paint("red", place, process.stderr)));

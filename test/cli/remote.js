@@ -19,11 +19,11 @@ export const SITE = {
 };
 
 /** A folder of `utopia server create`, and a repository whose `push` commits files and pushes them there. */
-export async function createRemote() {
+export async function createRemote(name = "my server") {
   const home = folderWith();
   // nginx's workers run as another user.
   chmodSync(home, 0o755);
-  const remote = join(home, "my server");
+  const remote = join(home, name);
   const port = await freePort();
   expect((await utopia("server", "create", remote, "--port", String(port))).code).toBe(0);
 
@@ -37,5 +37,5 @@ export async function createRemote() {
     return git("push", remote, "HEAD:refs/heads/main");
   }
   await git("init");
-  return { home, remote, port, push };
+  return { home, remote, port, push, git };
 }

@@ -1,9 +1,10 @@
 import { readdirSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { cookiesOf, folderWith, writeFiles } from "../sites.js";
-import { copyOfExample, utopiaServing } from "./command.js";
+import { copyOfExample, run, utopia, utopiaServing } from "./command.js";
 import { underLoad } from "./traffic.js";
 
 const PATIENT = { timeout: 20_000 };
@@ -104,3 +105,51 @@ test("a cookie from one instance works on another", async () => {
   for (const _ of [1, 2, 3])
     expect((await other.get("/members/", { cookie: cookiesOf(signedIn) })).text).toContain("Hello, Ada");
 });
+
+test("the port stays open while the only worker is replaced", async () => {
+  const server = await utopiaServing("start", folderWith(page("pid")), "--workers", "1");
+  const before = (await server.get("/")).text;
+  process.kill(Number(before.split(" ")[1]), "SIGKILL");
+  await server.printed(/Starting another/);
+  const { status, text } = await server.get("/");
+  expect([status, text === before]).toEqual([200, false]);
+});
+
+test("a connection that is on its way to a worker that dies goes to the next", async () => {
+  const server = await utopiaServing("start", folderWith(page("pid")), "--workers", "1");
+  const pid = Number((await server.get("/")).text.split(" ")[1]);
+  process.kill(pid, "SIGSTOP");
+  const requests = [server.get("/"), server.get("/")];
+  await sleep(200);
+  process.kill(pid, "SIGKILL");
+  expect((await Promise.all(requests)).map(({ status }) => status)).toEqual([200, 200]);
+});
+
+test("new connections are served while a reload's build is stuck", async () => {
+  const site = folderWith(page("first"));
+  const server = await utopiaServing("start", site, "--workers", "1");
+  // Reading a named pipe blocks the whole process until something is written to it.
+  const pipe = join(site, "package.json");
+  await run("mkfifo", [pipe]);
+  server.child.kill("SIGHUP");
+  const writer = await open(pipe, "w");
+  expect((await server.get("/")).text).toMatch(/^first/);
+  await writer.close();
+});
+
+test.each([[[]], [["--workers", "2"]]])(
+  "builds beside a live server leave it its files: %j",
+  async (options) => {
+    const site = folderWith({ "pages/index.xnode": "", "public/a.txt": "first" });
+    const server = await utopiaServing("start", site, ...options);
+    for (const text of ["second", "third"]) await utopia("build", writeFiles(site, { "public/a.txt": text }));
+    expect([(await server.get("/a.txt")).text, readdirSync(join(site, "dist/assets")).length]).toEqual(["first", 2]);
+
+    process.kill(-server.child.pid, "SIGKILL");
+    await server.exited;
+    await utopia("build", site);
+    expect(readdirSync(join(site, "dist/assets"))).toHaveLength(1);
+    expect(readdirSync(join(site, "dist")).filter((name) => /^(?:server|\.in-use)-/.test(name))).toEqual([]);
+  },
+  60_000,
+);

@@ -44,7 +44,7 @@ async function startNginx(home, remote, defaults = "") {
 
 /** Serves these layers behind the generated configuration, with one file where a build keeps its own. */
 async function behindNginx(makeLayers, defaults) {
-  const { home, remote, port } = await createRemote();
+  const { home, remote, port } = await createRemote("a folder whose name is far too long for a variable of nginx");
   const assets = writeFiles(join(remote, "current/dist/assets"), { "a.svg": "<svg/>" });
   const server = await serve(createApp(...makeLayers(assets)), { port, host: "127.0.0.1", trustProxy: true });
   onTestFinished(() => server.close({ deadline: 0 }));
@@ -72,10 +72,9 @@ test("nginx, with the generated configuration, stands in front of the latest rel
   const first = await exchange(front, "/large");
   const second = await exchange(front, "/large", {
     cookie: cookiesOf(first),
-    "accept-encoding": "gzip",
     "x-forwarded-host": "evil.test",
   });
-  expect([first.headers["set-cookie"].length, String(gunzipSync(second.bytes))]).toEqual([
+  expect([first.headers["set-cookie"].length, second.text]).toEqual([
     2,
     expect.stringContaining(`5700 127.0.0.1:${front} `),
   ]);
@@ -132,7 +131,7 @@ test("a quiet WebSocket outlasts nginx's own time limit", async () => {
 });
 
 test.each([
-  ["nginx", []],
+  ["nothing", []],
   ["the site", [compress()]],
 ])(
   "a browser behind nginx shows the start of a deferred page that %s compresses",
@@ -148,7 +147,7 @@ test.each([
     const response = await tab.goto(`http://127.0.0.1:${front}/page`, { waitUntil: "commit" });
     expect([await tab.textContent("h1"), response.headers()["content-encoding"]]).toEqual([
       "first",
-      above[0] ? "br" : "gzip",
+      above[0] ? "br" : undefined,
     ]);
     release("second");
     expect(await tab.textContent("h2")).toBe("second");
@@ -172,3 +171,9 @@ test("an EventSource behind nginx gets an event before the next is made", async 
     new Promise((resolve) => new EventSource("/events").addEventListener("message", ({ data }) => resolve(data)));
   expect(await tab.evaluate(listen)).toBe("first");
 }, 60_000);
+
+test("nginx does not compress what is marked no-transform, even where its own default is to compress", async () => {
+  const headers = { "content-type": "text/html", "cache-control": "no-transform" };
+  const { front } = await behindNginx(() => [compress(), () => new Response(CSS, { headers })], "gzip on;");
+  expect((await exchange(front, "/", { "accept-encoding": "gzip" })).text).toBe(CSS);
+});

@@ -8,7 +8,7 @@ import { paint, withProgress } from "../terminal.ts";
 export const help = `Usage: utopia build [dir]
 
 Writes these into the site's dist/. A build that fails leaves the previous one whole.
-  server.js   run it with node, deno or bun; it reads PORT, HOST, TRUST_PROXY and KEEP_ALIVE_TIMEOUT
+  server.js   run it with node, deno or bun; it reads PORT, HOST, TRUST_PROXY, KEEP_ALIVE_TIMEOUT and BODY_TIMEOUT
   worker.js   for Cloudflare Workers, unless the site needs a package that exists only for Node
   site.js     the compiled site, for an entry of your own
   assets/     the site's files, which all three need
@@ -17,8 +17,7 @@ Writes these into the site's dist/. A build that fails leaves the previous one w
 export async function run(parameters: string[]): Promise<number> {
   const root = siteRoot(readParameters(parameters, {}, 1).positionals[0] ?? ".");
   const started = performance.now();
-  const { dist, notes, noWorker, prune } = await withProgress((report) => build(root, "production", report));
-  prune();
+  const { dist, notes, noWorker } = await withProgress((report) => build(root, "production", report));
   for (const note of notes) console.log(`${paint("yellow", "note")} ${note}`);
   // wrangler sets this for the build that it runs. It would go on to say only that a file is missing.
   if (noWorker && process.env.WRANGLER_COMMAND) throw new UserError(noWorker);

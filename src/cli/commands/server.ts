@@ -3,6 +3,7 @@ import { userInfo } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { readPort } from "../../../adapters/node/launch.ts";
 import { UserError } from "../../base/user-error.ts";
+import { hashOf } from "../../disk/files.ts";
 import { readCount, readParameters } from "../command.ts";
 import { freshSecret } from "../environment.ts";
 import { checkFree, shellQuote, starterFiles, writeFiles } from "../scaffold.ts";
@@ -38,6 +39,8 @@ export async function run(parameters: string[]): Promise<number> {
     root,
     branch,
     name: basename(root).replace(/\W/g, "_"),
+    // nginx takes only short names for its variables, and two sites on one server must not share any.
+    id: hashOf(root).slice(0, 10),
     port: String(readPort(values.port ?? "")),
     workers: String(readCount(values.workers ?? "", "--workers", 256)),
     user: userInfo().username,
@@ -48,10 +51,10 @@ export async function run(parameters: string[]): Promise<number> {
   files.set(".env", { content: freshSecret(), mode: 0o600 });
   checkFree(root, [...files.keys(), ".git", "current", "releases"]);
 
-  const git = spawnSync("git", ["init", "--quiet", "--bare", `--initial-branch=${branch}`, resolve(root, ".git")], {
-    encoding: "utf8",
-  });
-  if (git.status !== 0) throw new UserError(`git init failed: ${git.error ? "install git." : git.stderr.trim()}`);
+  const repository = resolve(root, ".git");
+  git("init", "--quiet", "--bare", `--initial-branch=${branch}`, repository);
+  // The user's own setting of this would turn the hook off. A relative path starts at the repository.
+  git("config", "--file", resolve(repository, "config"), "core.hooksPath", "hooks");
   writeFiles(root, hook ? files.set(".git/hooks/pre-receive", hook) : files);
 
   console.log(`${paint("green", "Set up")} ${root}. From your site's repository:
@@ -62,4 +65,9 @@ export async function run(parameters: string[]): Promise<number> {
 After the first push, run ${shellQuote(`${root}/start`)}, or have systemd run it with site.service.
 nginx.conf is for the web server in front.`);
   return 0;
+}
+
+function git(command: string, ...parameters: string[]): void {
+  const { status, error, stderr } = spawnSync("git", [command, ...parameters], { encoding: "utf8" });
+  if (status !== 0) throw new UserError(`git ${command} failed: ${error ? "install git." : stderr.trim()}`);
 }

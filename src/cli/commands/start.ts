@@ -3,13 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { readPort } from "../../../adapters/node/launch.ts";
 import { UserError } from "../../base/user-error.ts";
-import { build } from "../../builder/build.ts";
 import { throwWithLocation } from "../../builder/option-error.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readCount, readParameters } from "../command.ts";
 import { environmentOf } from "../environment.ts";
+import { buildApart } from "../serve/build-apart.ts";
 import { type Release, supervise } from "../serve/cluster.ts";
-import { withProgress } from "../terminal.ts";
 
 export const help = `Usage: utopia start [dir] [options]
 
@@ -18,7 +17,7 @@ export const help = `Usage: utopia start [dir] [options]
   --trust-proxy    believe X-Forwarded-* headers; only behind a proxy that sets them
   --no-build       serve the dist/ that is there
   --workers N      run N processes: a dead one is replaced, and SIGHUP reloads them all
-  --pid-file FILE  with --workers, where to write the process id
+  --pid-file FILE  with --workers, where to write the process id; FILE.status says how each reload ended
 
 The site's .env is read. SIGTERM lets requests in flight finish.`;
 
@@ -42,16 +41,15 @@ export async function run(parameters: string[]): Promise<undefined> {
   /** The folder is looked up afresh each time, as it may be a link that now leads to another release. */
   async function prepare(): Promise<Release> {
     const root = siteRoot(positionals[0] ?? ".");
-    const built = values["no-build"] ? undefined : await withProgress((report) => build(root, "production", report));
+    if (!values["no-build"]) await buildApart(root);
     const entry = join(root, "dist", "server.js");
     if (!existsSync(entry)) throw new UserError(`There is no ${entry}. Run utopia build, or leave out --no-build.`);
-    return { entry, env: { NODE_ENV: "production", ...environmentOf(root) }, onLive: () => built?.prune() };
+    return { entry, env: { NODE_ENV: "production", ...environmentOf(root) } };
   }
 
   if (values.workers) return supervise(readCount(values.workers, "--workers", 256), prepare, values["pid-file"]);
-  const { entry, env, onLive } = await prepare();
+  const { entry, env } = await prepare();
   Object.assign(process.env, env);
   process.setSourceMapsEnabled(true);
   await import(pathToFileURL(entry).href).catch((error) => throwWithLocation(error, join(entry, "../..")));
-  onLive();
 }
