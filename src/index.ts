@@ -5,29 +5,12 @@ export type { App, Layer, Next } from "./core/contract.ts";
 export { mount } from "./core/mount.ts";
 export { getPlatform, type Platform } from "./core/platform.ts";
 export { getUrl } from "./core/visit.ts";
+export { getLocalization, type Localization } from "./kit/locale.ts";
+export type { RedirectStatus } from "./kit/location.ts";
 export { compress } from "./layers/compress/index.ts";
-export { type ContentOptions, type CustomTag, content } from "./layers/content/index.ts";
-export type { Link } from "./layers/content/link-index.ts";
-export type { Attributes } from "./layers/content/template.ts";
-export type { ActionResult } from "./layers/controllers/action.ts";
-export type { BodyLimits } from "./layers/controllers/body/limits.ts";
-export {
-  type Action,
-  type ActionContext,
-  type Controller,
-  type ControllerOptions,
-  controller,
-  controllers,
-  type DataReader,
-  type FormReader,
-  integer,
-  type Params,
-  text,
-} from "./layers/controllers/index.ts";
-export type { Extracted, SegmentPattern } from "./layers/controllers/patterns.ts";
-export type { MediaTypeEncoder } from "./layers/controllers/success.ts";
 export { type CorsOptions, cors } from "./layers/cors/index.ts";
 export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
+export { errorPages } from "./layers/error-pages/index.ts";
 export {
   type EventProducer,
   type EventStreamOptions,
@@ -40,7 +23,6 @@ export { type LoggerOptions, type LogRecord, logger } from "./layers/logger/inde
 export {
   type DirectoryIndexOptions,
   directoryIndex,
-  errorPages,
   type MovedOptions,
   moved,
   type RedirectOptions,
@@ -49,25 +31,43 @@ export {
 } from "./layers/redirection/index.ts";
 export type { RedirectFunction } from "./layers/redirection/rules.ts";
 export { type Directives, type SecurityHeadersOptions, securityHeaders } from "./layers/security-headers/index.ts";
+export { getNonce } from "./layers/security-headers/nonce.ts";
 export { type SessionOptions, session } from "./layers/session/index.ts";
 export type { SessionSecrets } from "./layers/session/options.ts";
+export { getSession, type Session } from "./layers/session/reader.ts";
+export type { ByteRange, Encoding, FileBody, FileSource, StaticFile } from "./layers/static/files.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export type { FileType } from "./layers/static/media-types.ts";
-export { html } from "./markup/html.ts";
-export { type Markup, raw } from "./markup/markup.ts";
-export type { ByteRange, Encoding, FileBody, FileSource, StaticFile } from "./site/files.ts";
-export type { Form, FormProblem } from "./site/form.ts";
-export { getLocalization, type Localization } from "./site/locale.ts";
-export type { RedirectStatus } from "./site/location.ts";
-export { getMessages, type Messages } from "./site/messages.ts";
-export { getNonce } from "./site/nonce.ts";
-export { getVars, type PageResponse } from "./site/page.ts";
-export { getSession, type Session } from "./site/session.ts";
-export type { LinkInfo, Mode, Site } from "./site/site.ts";
-export type { Render, SiteVars, Translate, WithSiteVars } from "./site/types.ts";
 export {
   upgradeWebSocket,
   type WebSocketConnection,
   type WebSocketHandlers,
   type WebSocketOptions,
-} from "./websocket/index.ts";
+} from "./layers/websocket/index.ts";
+export { html } from "./markup/html.ts";
+export { type Markup, raw } from "./markup/markup.ts";
+export { type ContentOptions, type CustomTag, content } from "./site/content/index.ts";
+export type { Link } from "./site/content/link-index.ts";
+export type { Attributes } from "./site/content/template.ts";
+export type { ActionResult } from "./site/controllers/action.ts";
+export type { BodyLimits } from "./site/controllers/body/limits.ts";
+export {
+  type Action,
+  type ActionContext,
+  type Controller,
+  type ControllerOptions,
+  controller,
+  controllers,
+  type DataReader,
+  type FormReader,
+  integer,
+  type Params,
+  text,
+} from "./site/controllers/index.ts";
+export type { Extracted, SegmentPattern } from "./site/controllers/patterns.ts";
+export type { MediaTypeEncoder } from "./site/controllers/success.ts";
+export type { Form, FormProblem } from "./site/form.ts";
+export { getMessages, type Messages } from "./site/messages/lookup.ts";
+export { getVars, type PageResponse } from "./site/page.ts";
+export type { LinkInfo, Mode, Site } from "./site/site.ts";
+export type { Render, SiteVars, Translate, WithSiteVars } from "./site/types.ts";

@@ -7,7 +7,7 @@ import { afterNext } from "../../src/core/next.ts";
 import { beginVisit, pathOf } from "../../src/core/visit.ts";
 import { joinSegments } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../src/site/error-page.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../src/kit/error-page.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 import { routeOf } from "./route.ts";
 

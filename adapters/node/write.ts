@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { logError } from "../../src/core/failure.ts";
 import { bytesOf } from "../../src/http/body.ts";
 import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
-import { BrokenBodyError } from "../../src/site/streaming.ts";
+import { BrokenBodyError } from "../../src/kit/streaming.ts";
 import { describesBytes, endToEnd } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 import { LengthCheck } from "./length-check.ts";

@@ -1,5 +1,5 @@
 import { getPlatform } from "../../src/core/platform.ts";
-import type { ByteRange, FileBody } from "../../src/site/files.ts";
+import type { ByteRange, FileBody } from "../../src/layers/static/files.ts";
 
 interface AssetsBinding {
   fetch(url: string, init: RequestInit): Promise<Response>;

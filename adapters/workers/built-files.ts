@@ -1,4 +1,4 @@
-import type { FileSource } from "../../src/site/files.ts";
+import type { FileSource } from "../../src/layers/static/files.ts";
 import { type Manifest, manifestFiles } from "../../src/site/manifest.ts";
 import { readAsset } from "./binding.ts";
 

@@ -1,7 +1,7 @@
 import { BoundedCache } from "../../src/base/cache.ts";
 import { checkNames } from "../../src/base/options.ts";
 import { discard } from "../../src/http/response.ts";
-import { type FileSource, isHostSetting } from "../../src/site/files.ts";
+import { type FileSource, isHostSetting } from "../../src/layers/static/files.ts";
 import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 

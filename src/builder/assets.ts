@@ -6,8 +6,8 @@ import { promisify } from "node:util";
 import { brotliCompress, constants, gzip } from "node:zlib";
 import { lookup } from "mrmime";
 import { type FoundFile, walk } from "../compiler/folder.ts";
-import { isCompressible } from "../site/encodings.ts";
-import { ENCODING_SUFFIXES, type Encoding, isHidden, isHostSetting, isPageSource } from "../site/files.ts";
+import { isCompressible } from "../layers/compress/encodings.ts";
+import { ENCODING_SUFFIXES, type Encoding, isHidden, isHostSetting, isPageSource } from "../layers/static/files.ts";
 import type { Manifest, ManifestEntry } from "../site/manifest.ts";
 import type { Settings } from "./settings.ts";
 

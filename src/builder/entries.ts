@@ -46,7 +46,7 @@ export function siteModule(
 }
 
 function appImports(appFile: string | undefined): string {
-  const stack = ownFile("src/layers/stack.js");
+  const stack = ownFile("src/site/stack.js");
   return `import site from "${SITE_MODULE}";
 import { assemble } from ${stack};
 import ${appFile ? `stack from ${quote(appFile)}` : `{ defaultStack as stack } from ${stack}`};`;

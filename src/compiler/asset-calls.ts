@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { isHidden, isHostSetting } from "../site/files.ts";
+import { isHidden, isHostSetting } from "../layers/static/files.ts";
 import type { Analysis } from "./analyze.ts";
 import { isFile } from "./folder.ts";
 import type { SourceFile } from "./problem.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { folderOf } from "../layers/content/template.ts";
-import { isPageSource } from "../site/files.ts";
+import { isPageSource } from "../layers/static/files.ts";
+import { folderOf } from "../site/content/template.ts";
 import type { Mode } from "../site/site.ts";
 import type { Asset } from "./asset-calls.ts";
 import { type Module, ModuleTable } from "./imports.ts";

@@ -9,7 +9,7 @@ import {
   type TimeElement,
   TYPE,
 } from "@formatjs/icu-messageformat-parser";
-import type { Cases, Message, Part } from "../layers/content/messages/message.ts";
+import type { Cases, Message, Part } from "../site/messages/message.ts";
 
 /** Its message continues a sentence that starts with the message's key. */
 export class MessageError extends Error {

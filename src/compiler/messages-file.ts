@@ -1,5 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, type Scalar, type YAMLMap } from "yaml";
-import type { Message } from "../layers/content/messages/message.ts";
+import type { Message } from "../site/messages/message.ts";
 import { compileMessage, MessageError } from "./message.ts";
 import type { SourceFile } from "./problem.ts";
 import { isEmpty, offsetOfNode, readYaml } from "./yaml.ts";

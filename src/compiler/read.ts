@@ -1,4 +1,4 @@
-import { templateTypeOf } from "../layers/content/template.ts";
+import { templateTypeOf } from "../site/content/template.ts";
 import { type Analysis, analyze } from "./analyze.ts";
 import { parse } from "./parse.ts";
 import type { SourceFile } from "./problem.ts";

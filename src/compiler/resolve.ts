@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../layers/content/template.ts";
+import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../site/content/template.ts";
 import { expandPath } from "../url/path.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { decodeHTMLAttribute } from "entities/decode";
-import { templateTypeOf } from "../layers/content/template.ts";
 import type { Reader } from "../markup/places/piece.ts";
 import type { Attribute, Run } from "../markup/tokens.ts";
+import { templateTypeOf } from "../site/content/template.ts";
 import { MODES, type Mode } from "../site/site.ts";
 import { emitAttributes } from "./attributes.ts";
 import { Emitter, traceCall } from "./emit.ts";

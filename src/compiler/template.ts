@@ -1,6 +1,6 @@
 import type { TransformFailure } from "esbuild";
-import { folderOf, splitSuffix } from "../layers/content/template.ts";
-import { MAX_DEPTH } from "../layers/content/trace.ts";
+import { folderOf, splitSuffix } from "../site/content/template.ts";
+import { MAX_DEPTH } from "../site/content/trace.ts";
 import type { Analysis, AwaitScope } from "./analyze.ts";
 import { type Asset, findAssets } from "./asset-calls.ts";
 import { applyEdits, type Edit } from "./edits.ts";

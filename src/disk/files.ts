@@ -4,7 +4,7 @@ import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { BoundedCache } from "../base/cache.ts";
 import { checkOption } from "../base/options.ts";
-import { builtInSource, ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../site/files.ts";
+import { builtInSource, ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../layers/static/files.ts";
 import { cacheBytes, cachedBytes, MAX_CACHED_FILE_SIZE, slice, streamFile } from "./file-body.ts";
 import { DiskFolders, type Folder, isFresh, resolveAndStat, settledStamp, stampOf } from "./folders.ts";
 

@@ -1,6 +1,6 @@
 import { readSource } from "../compiler/decode.ts";
 import { readMessagesFile } from "../compiler/messages-file.ts";
-import type { Message } from "../layers/content/messages/message.ts";
+import type { Message } from "../site/messages/message.ts";
 
 const VALUE_TYPES = {
   text: "{} | null",

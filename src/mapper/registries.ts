@@ -1,5 +1,5 @@
 import { isMarkdown } from "../compiler/sources.ts";
-import { splitSuffix } from "../layers/content/template.ts";
+import { splitSuffix } from "../site/content/template.ts";
 import { foldersAbove, type SiteFiles } from "./site-files.ts";
 
 const quote = JSON.stringify;

@@ -1,14 +1,14 @@
 // The types that a mapped template imports. Nothing here exists at run time.
 import type { Awaitable } from "../base/awaitable.ts";
-import type { Href } from "../layers/content/href.ts";
-import type { Links } from "../layers/content/links.ts";
-import type { Controller } from "../layers/controllers/controller.ts";
+import type { Localization } from "../kit/locale.ts";
+import type { Session } from "../layers/session/reader.ts";
 import type { html } from "../markup/html.ts";
 import type { Markup, raw } from "../markup/markup.ts";
+import type { Href } from "../site/content/href.ts";
+import type { Links } from "../site/content/links.ts";
+import type { Controller } from "../site/controllers/controller.ts";
 import type { Form } from "../site/form.ts";
-import type { Localization } from "../site/locale.ts";
 import type { PageResponse } from "../site/page.ts";
-import type { Session } from "../site/session.ts";
 import type { MessageRegistry, SiteVars, Translate } from "../site/types.ts";
 
 export type { MessageRegistry, TemplateRegistry } from "../site/types.ts";

@@ -6,7 +6,7 @@ import { declaresContent } from "../compiler/read.ts";
 import { Resolver } from "../compiler/resolve.ts";
 import { MESSAGES, Sources, templatePattern, withoutExtension } from "../compiler/sources.ts";
 import { hashOf } from "../disk/files.ts";
-import { folderOf, templateTypeOf } from "../layers/content/template.ts";
+import { folderOf, templateTypeOf } from "../site/content/template.ts";
 import { messageTypes } from "./message-types.ts";
 
 /** How far below a `tsconfig.json` sites are looked for. */

@@ -7,7 +7,7 @@ import {
   type FileBody,
   type FileSource,
   type StaticFile,
-} from "./files.ts";
+} from "../layers/static/files.ts";
 
 /** What `utopia build` knows of a file. It is stored in `dist/assets/` under its hash. */
 export interface ManifestEntry {

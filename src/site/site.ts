@@ -1,6 +1,6 @@
 import type { Layer } from "../core/contract.ts";
-import type { FileSource } from "./files.ts";
-import type { Messages } from "./messages.ts";
+import type { FileSource } from "../layers/static/files.ts";
+import type { Messages } from "./messages/lookup.ts";
 
 export type Mode = "development" | "test" | "production";
 export const MODES: readonly Mode[] = ["development", "test", "production"];

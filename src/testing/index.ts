@@ -2,7 +2,7 @@ import { CookieJar } from "tough-cookie";
 import { checkNames, checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
 import { discard } from "../http/response.ts";
-import { REDIRECT_STATUSES } from "../site/location.ts";
+import { REDIRECT_STATUSES } from "../kit/location.ts";
 import { type ClientBody, readBody } from "./body.ts";
 import { parseDocument } from "./document.ts";
 import type { ClientEvent } from "./events.ts";

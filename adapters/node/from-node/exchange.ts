@@ -7,7 +7,7 @@ import { CLIENT_LEFT } from "../../../src/core/departure.ts";
 import { FAILURE, failureResponse, logError } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
-import { isPendingUpgrade } from "../../../src/websocket/hosts.ts";
+import { isPendingUpgrade } from "../../../src/layers/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
 import { writeResponse } from "../write.ts";
 import { errorResponse, forgetAnswer } from "./error-response.ts";

@@ -4,7 +4,7 @@ import {
   handshakeHeaders,
   type SocketEvents,
   type WebSocketOffer,
-} from "../../../src/websocket/hosts.ts";
+} from "../../../src/layers/websocket/hosts.ts";
 import { fetchHandler } from "./fetch-host.ts";
 import { type Listener, type ListenOptions, MAX_MESSAGE_SIZE } from "./listener.ts";
 

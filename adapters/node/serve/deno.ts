@@ -1,5 +1,5 @@
 import { bytesOf } from "../../../src/http/body.ts";
-import { acceptOnPlatform } from "../../../src/websocket/hosts.ts";
+import { acceptOnPlatform } from "../../../src/layers/websocket/hosts.ts";
 import { LengthCheck } from "../length-check.ts";
 import { withDisconnectSignal } from "./deno-signal.ts";
 import { fetchHandler } from "./fetch-host.ts";

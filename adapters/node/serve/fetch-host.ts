@@ -1,7 +1,7 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
 import { discard } from "../../../src/http/response.ts";
-import type { WebSocketContext } from "../../../src/websocket/hosts.ts";
-import { isPendingUpgrade, type WebSocketOffer } from "../../../src/websocket/hosts.ts";
+import type { WebSocketContext } from "../../../src/layers/websocket/hosts.ts";
+import { isPendingUpgrade, type WebSocketOffer } from "../../../src/layers/websocket/hosts.ts";
 import { withoutStaleEncoding } from "../decoded.ts";
 import { badHost, originOf, readForwarded } from "../origin.ts";
 import { endingOnClose } from "./event-streams.ts";

@@ -1,7 +1,7 @@
 import { writeLog } from "../../../src/base/log.ts";
 import type { Handler } from "../../../src/core/app.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
-import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/websocket/hosts.ts";
+import type { HostSocket, SocketEvents, WebSocketOffer } from "../../../src/layers/websocket/hosts.ts";
 
 /** The size of the largest WebSocket message that Node and Bun take, in bytes. */
 export const MAX_MESSAGE_SIZE = 16 * 1024 * 1024;

@@ -1,5 +1,5 @@
 import { finished } from "node:stream";
-import type { LaterRoutes } from "../../../src/site/every-response.ts";
+import type { LaterRoutes } from "../../../src/kit/every-response.ts";
 import type { NodeResponse } from "../write.ts";
 
 /** What our layers can still learn and do, once a request has been left to the host's next handler. */

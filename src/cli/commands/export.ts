@@ -5,7 +5,7 @@ import { listFiles } from "../../builder/assets.ts";
 import { hashedPathsOf } from "../../builder/client-source.ts";
 import { readSettings } from "../../builder/settings.ts";
 import { isFile } from "../../compiler/folder.ts";
-import { HOST_SETTINGS } from "../../site/files.ts";
+import { HOST_SETTINGS } from "../../layers/static/files.ts";
 import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { ExportFolder } from "../crawl/export-folder.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { readSettings } from "../../builder/settings.ts";
 import { isFile } from "../../compiler/folder.ts";
-import { ROUTES } from "../../layers/controllers/route.ts";
+import { ROUTES } from "../../site/controllers/route.ts";
 import type { Site } from "../../site/site.ts";
 import { readParameters } from "../command.ts";
 import { loadInventory } from "../crawl/inventory.ts";

@@ -1,6 +1,6 @@
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
-import { inspectRequest } from "../../site/inspection.ts";
+import { inspectRequest } from "../../kit/inspection.ts";
 import { DEADLINE, readText, type TextBody } from "./body.ts";
 import { readPage, readStyle, type UrlReference } from "./references.ts";
 import { isXmlType } from "./xml.ts";

@@ -1,10 +1,10 @@
 import { loadSiteAndApp } from "../../builder/load.ts";
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
-import { isPublic, splitSuffix } from "../../layers/content/template.ts";
-import { TemplateIndex } from "../../layers/content/template-index.ts";
-import { type Inspection, inspectRequest } from "../../site/inspection.ts";
-import { LOCALE_CHOICE, type Localization } from "../../site/locale.ts";
+import { type Inspection, inspectRequest } from "../../kit/inspection.ts";
+import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
+import { isPublic, splitSuffix } from "../../site/content/template.ts";
+import { TemplateIndex } from "../../site/content/template-index.ts";
 import type { Site } from "../../site/site.ts";
 
 /** A path that no site has, so a request for it passes every layer. */

@@ -1,5 +1,5 @@
-import { pageTypeOf } from "../../layers/content/formats.ts";
-import { ENGLISH } from "../../layers/content/messages/index.ts";
+import { pageTypeOf } from "../../site/content/formats.ts";
+import { ENGLISH } from "../../site/messages/index.ts";
 import type { SiteInventory } from "./inventory.ts";
 
 type Note = [subject: string, message: string];

@@ -2,7 +2,7 @@ import { decompressed } from "../../../adapters/node/decompress.ts";
 import type { App, Layer } from "../../core/contract.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { borrowBody, discard } from "../../http/response.ts";
-import { inspectRequest } from "../../site/inspection.ts";
+import { inspectRequest } from "../../kit/inspection.ts";
 import type { LoadCommand } from "./messages.ts";
 import { errorPage, formatErrorReport, reloadTag } from "./pages.ts";
 import { allowingReload } from "./policy.ts";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { readPath } from "../../http/path.ts";
-import { folderOf, splitSuffix } from "../../layers/content/template.ts";
+import { folderOf, splitSuffix } from "../../site/content/template.ts";
 import { escapePath } from "../../url/escape.ts";
 
 const quote = JSON.stringify;

@@ -1,11 +1,11 @@
 import { decodeHTMLAttribute } from "entities/decode";
-import { defaultTitle } from "../../layers/content/link-index.ts";
-import { folderOf, isPublic, splitSuffix } from "../../layers/content/template.ts";
 import { URL_ATTRIBUTES } from "../../markup/elements.ts";
 import { MarkupError } from "../../markup/error.ts";
 import { keyOf, needsNonce } from "../../markup/places/attribute.ts";
 import { tokenize } from "../../markup/tokenizer.ts";
 import type { Tag } from "../../markup/tokens.ts";
+import { defaultTitle } from "../../site/content/link-index.ts";
+import { folderOf, isPublic, splitSuffix } from "../../site/content/template.ts";
 import type { LinkInfo } from "../../site/site.ts";
 import type { Edit } from "../edits.ts";
 import { jsonOf } from "../json.ts";

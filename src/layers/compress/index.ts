@@ -15,10 +15,10 @@ import {
   hasNoBody,
   splitList,
 } from "../../http/response.ts";
-import { acceptedEncodings, isCompressible } from "../../site/encodings.ts";
-import type { Encoding } from "../../site/files.ts";
-import { NOT_MODIFIED } from "../../site/not-modified.ts";
+import type { Encoding } from "../static/files.ts";
 import { BatchReader, encodedStream } from "./batches.ts";
+import { acceptedEncodings, isCompressible } from "./encodings.ts";
+import { NOT_MODIFIED } from "./not-modified.ts";
 import { compressWhole, createEncoder, loadZlib } from "./zlib.ts";
 
 /** Anything smaller fits in one packet as it is. */

@@ -1,6 +1,6 @@
 // Node, Deno and Bun all have node:zlib. `CompressionStream` has no Brotli on some, and cannot be flushed on any.
 import type { Awaitable } from "../../base/awaitable.ts";
-import type { Encoding } from "../../site/files.ts";
+import type { Encoding } from "../static/files.ts";
 
 type Zlib = typeof import("node:zlib");
 type Bytes = Uint8Array<ArrayBuffer>;

@@ -2,7 +2,7 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend, respond } from "../../core/respond.ts";
 import { addVary, type HeaderRecord } from "../../http/response.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../site/every-response.ts";
+import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
 import { type CorsOptions, resolveOptions } from "./options.ts";
 
 export type { CorsOptions };

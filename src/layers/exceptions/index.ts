@@ -8,8 +8,8 @@ import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { isResponse } from "../../http/response.ts";
-import { withErrorPage } from "../../site/error-page.ts";
-import { REPORTER } from "../../site/streaming.ts";
+import { withErrorPage } from "../../kit/error-page.ts";
+import { REPORTER } from "../../kit/streaming.ts";
 
 export interface ExceptionsOptions {
   /** The page to show. Default: none, which gives a line of plain text. */

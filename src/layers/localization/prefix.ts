@@ -1,7 +1,7 @@
 import { BoundedCache } from "../../base/cache.ts";
 import { type Path, readPath } from "../../http/path.ts";
-import type { LocaleChoice } from "../../site/locale.ts";
-import { encodeSitePath } from "../../site/location.ts";
+import type { LocaleChoice } from "../../kit/locale.ts";
+import { encodeSitePath } from "../../kit/location.ts";
 
 /** A link's path, and what it says about its locale. */
 interface Reading {

@@ -7,9 +7,9 @@ import { logError } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { stateOf } from "../../core/visit.ts";
 import { pathnameOf } from "../../http/path.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../site/every-response.ts";
-import { INSPECTION } from "../../site/inspection.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
+import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
+import { INSPECTION } from "../../kit/inspection.ts";
 import { escapeSegment } from "../../url/escape.ts";
 
 export interface LogRecord {

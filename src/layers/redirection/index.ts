@@ -1,5 +1,4 @@
 export { type DirectoryIndexOptions, directoryIndex } from "./directory-index.ts";
-export { errorPages } from "./error-pages.ts";
 export { type MovedOptions, moved } from "./moved.ts";
 export type { RedirectOptions } from "./options.ts";
 export { redirects } from "./redirects.ts";

@@ -5,8 +5,8 @@ import { afterNext } from "../../core/next.ts";
 import { pathOf } from "../../core/visit.ts";
 import { pathAfter, readPath, startsWith } from "../../http/path.ts";
 import { discard } from "../../http/response.ts";
-import { INSPECTION } from "../../site/inspection.ts";
-import { hasScheme } from "../../site/location.ts";
+import { INSPECTION } from "../../kit/inspection.ts";
+import { hasScheme } from "../../kit/location.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {

@@ -1,5 +1,5 @@
 import { checkHeaderValue, checkNames, checkOption } from "../../base/options.ts";
-import { locateAbsolute, REDIRECT_STATUSES, type RedirectStatus, redirectWithQuery } from "../../site/location.ts";
+import { locateAbsolute, REDIRECT_STATUSES, type RedirectStatus, redirectWithQuery } from "../../kit/location.ts";
 
 export interface RedirectOptions {
   /** Default: 301. For methods other than GET and HEAD, 301 is sent as 308 and 302 as 307. */

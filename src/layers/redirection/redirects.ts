@@ -3,7 +3,7 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { pathOf } from "../../core/visit.ts";
 import { readablePath } from "../../http/path.ts";
-import { INSPECTION } from "../../site/inspection.ts";
+import { INSPECTION } from "../../kit/inspection.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
 

@@ -1,7 +1,7 @@
 import { checkOption, checkSitePath } from "../../base/options.ts";
 import { nativeRequest } from "../../core/visit.ts";
 import { readablePath, readPath } from "../../http/path.ts";
-import { hasScheme } from "../../site/location.ts";
+import { hasScheme } from "../../kit/location.ts";
 
 /** Gives the target for a path, or nothing. The path is decoded, but for `%25`, `%2F`, `%5C`, `%3F` and `%23`. */
 export type RedirectFunction = (path: string, request: Request) => string | undefined | null | false;

@@ -3,9 +3,9 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { amend } from "../../core/respond.ts";
 import type { HeaderEditor } from "../../http/response.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../site/every-response.ts";
-import { INSPECTION } from "../../site/inspection.ts";
-import { NONCE, type Nonce, newNonce } from "../../site/nonce.ts";
+import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
+import { INSPECTION } from "../../kit/inspection.ts";
+import { NONCE, type Nonce, newNonce } from "./nonce.ts";
 import { type Directives, policyParts } from "./policy.ts";
 
 export type { Directives };

@@ -7,11 +7,11 @@ import { amend, headersOf } from "../../core/respond.ts";
 import { nativeRequest, stateOf, type Visit } from "../../core/visit.ts";
 import type { HeaderEditor } from "../../http/response.ts";
 import { addVary, splitList } from "../../http/response.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../site/error-page.ts";
-import { OPEN_SESSION } from "../../site/session.ts";
-import { STREAMS } from "../../site/streaming.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
+import { STREAMS } from "../../kit/streaming.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, resolveOptions, type SessionOptions } from "./options.ts";
+import { OPEN_SESSION } from "./reader.ts";
 import { Sealer } from "./seal.ts";
 import { SessionStore } from "./store.ts";
 

@@ -1,5 +1,5 @@
-import type { Session } from "../../site/session.ts";
 import { toJson } from "./json.ts";
+import type { Session } from "./reader.ts";
 import type { Contents, Opened } from "./seal.ts";
 
 interface Draft {

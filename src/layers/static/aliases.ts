@@ -1,8 +1,8 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { pathOf } from "../../core/visit.ts";
-import type { FileSource, StaticFile } from "../../site/files.ts";
-import { bypassesAction } from "../../site/guards.ts";
-import { LOCALE_CHOICE } from "../../site/locale.ts";
+import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import type { FileSource, StaticFile } from "./files.ts";
+import { bypassesAction } from "./guards.ts";
 import { extensionAt } from "./media-types.ts";
 
 const HASH = /-[\da-f]{10}(?=(?:\.[^./]*)?$)/;

@@ -1,4 +1,4 @@
-import type { StaticFile } from "../../site/files.ts";
+import type { StaticFile } from "./files.ts";
 
 const HTTP_DATE =
   /^[A-Z][a-z]+(?:, \d\d[ -][A-Z][a-z]{2}[ -]\d{2,4} [\d:]{8} GMT| [A-Z][a-z]{2} [ \d]\d [\d:]{8} \d{4})$/;

@@ -1,5 +1,5 @@
 import { checkHeaderValue, checkNames, checkOption, checkSitePath } from "../../base/options.ts";
-import type { StaticFile } from "../../site/files.ts";
+import type { StaticFile } from "./files.ts";
 import { type FileType, mediaTypes } from "./media-types.ts";
 
 export interface StaticFilesOptions {

@@ -1,4 +1,4 @@
-import type { ByteRange } from "../../site/files.ts";
+import type { ByteRange } from "./files.ts";
 
 /**
  * The one range that a `Range` header asks for. Anything else (several ranges, another unit, bad

@@ -3,10 +3,10 @@ import { onWorkerd } from "../../base/runtime.ts";
 import { FINALIZER } from "../../core/app.ts";
 import { respond } from "../../core/respond.ts";
 import type { HeaderRecord } from "../../http/response.ts";
-import { acceptedEncodings } from "../../site/encodings.ts";
-import type { Encoding, StaticFile } from "../../site/files.ts";
-import { NOT_MODIFIED } from "../../site/not-modified.ts";
+import { acceptedEncodings } from "../compress/encodings.ts";
+import { NOT_MODIFIED } from "../compress/not-modified.ts";
 import { allowsRange, checkPreconditions } from "./conditions.ts";
+import type { Encoding, StaticFile } from "./files.ts";
 import { readRange } from "./range.ts";
 
 /** Saves formatting a date on each request. */

@@ -1,0 +1,90 @@
+import { type Awaitable, attempt } from "../base/awaitable.ts";
+import type { Next } from "../core/contract.ts";
+import { logError } from "../core/failure.ts";
+import { afterNext } from "../core/next.ts";
+import { headersOf, wholeBodyOf, withBody } from "../core/respond.ts";
+import { inheritState, Slot, stateOf } from "../core/visit.ts";
+import { pathStart } from "../http/path.ts";
+import { addVary, borrowBody, discard, mergeHeaders } from "../http/response.ts";
+import { takePageResponse } from "../site/page.ts";
+import { escapeIllegal } from "../url/escape.ts";
+
+/** Request headers that describe the first request's body or resource. The request for the error page drops them. */
+const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encoding$|upgrade$|expect$)/;
+/** Response headers that are valid only when the error page is served at its own URL. */
+const ABOUT_RESOURCE = ["etag", "last-modified", "accept-ranges"];
+/** Response headers that describe a body, and are removed when the body is replaced. */
+const ABOUT_BODY = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-language",
+  "content-disposition",
+  ...ABOUT_RESOURCE,
+];
+/** A path that `Request` would leave as it is. */
+const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
+
+/** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
+export const ASKED_FOR_ERROR_PAGE = new Slot<true>();
+
+/**
+ * Asks the layers further in for `page` and sends it with the status and headers of `failure`.
+ * If the page cannot be had, that is logged and `failure` goes out as it is.
+ */
+export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
+  takePageResponse(request);
+  ASKED_FOR_ERROR_PAGE.set(request, true);
+
+  return attempt(
+    () =>
+      afterNext(next, inheritState(request, requestForPage(request, page)), (response) => {
+        const isPage = response.ok || (response.status === failure.status && !isPlainError(request, response));
+        if (isPage) return combine(request, failure, response);
+        discard(response);
+        throw new Error(`it answered ${response.status}. Check that it exists, and that no layer guards it.`);
+      }),
+    (cause) => {
+      logError(new Error(`The error page ${page} failed`, { cause }), request);
+      return failure;
+    },
+  );
+}
+
+/** Whether a response has no body, or only plain text. */
+export function isPlainError(request: Request, response: Response): boolean {
+  const headers = headersOf(request, response);
+  if (/^text\/plain\b/i.test(headers.get("content-type") ?? "")) return true;
+  if (headers.has("content-length")) return headers.get("content-length") === "0";
+  return bodyOf(request, response) === null;
+}
+
+function requestForPage(request: Request, page: string): Request {
+  const url = request.url.slice(0, pathStart(request.url)) + escapeIllegal(page);
+  const derived = IS_PLAIN.test(page) && stateOf(request).visit.host.deriveRequest?.(request, url, ABOUT_REQUEST);
+  if (derived) return derived;
+  const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
+  return new Request(url, { headers, signal: request.signal });
+}
+
+function combine(request: Request, failure: Response, page: Response): Response {
+  // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
+  const pageHeaders = [...headersOf(request, page)];
+  if (wholeBodyOf(request, failure) === undefined) discard(failure);
+  return withBody(request, failure, bodyOf(request, page), (headers) => {
+    for (const name of ABOUT_BODY) headers.delete(name);
+    // The page's own freshness must not make the failure cacheable.
+    const isStricter = (caching: string): boolean =>
+      /private|no-store/i.test(caching) && !/no-store/i.test(headers.get("cache-control") ?? "");
+    const isKept = ([name, value]: [string, string]): boolean =>
+      name === "cache-control" ? isStricter(value) : !ABOUT_RESOURCE.includes(name);
+    mergeHeaders(headers, pageHeaders.filter(isKept));
+    addVary(headers, "Accept");
+  });
+}
+
+/** The text or the bytes where they are known, and else the stream. */
+function bodyOf(request: Request, response: Response): BodyInit | null {
+  const whole = wholeBodyOf(request, response) as BodyInit | null | undefined;
+  return whole === undefined ? borrowBody(response) : whole;
+}

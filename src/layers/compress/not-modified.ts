@@ -1,0 +1,12 @@
+import { Slot } from "../../core/visit.ts";
+
+/** What a 304 leaves out about the file that it stands for. */
+export interface UnsentFile {
+  readonly etag: string;
+  readonly type: string;
+  readonly size: number;
+  readonly isEncoded: boolean;
+}
+
+/** Set with a file's 304, so that `compress` can give it the headers that it would have given the file. */
+export const NOT_MODIFIED = new Slot<UnsentFile>();

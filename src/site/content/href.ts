@@ -1,0 +1,38 @@
+import { stateOf } from "../../core/visit.ts";
+import { searchOf } from "../../http/path.ts";
+import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
+import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { expandSitePath, hasScheme, visitorSitePath } from "../../kit/location.ts";
+import { type QueryData, withQuery } from "../../url/query.ts";
+import { Reference } from "../../url/reference.ts";
+
+export interface HrefOptions {
+  /** Default: the one in the visitor's URL, if there is one. */
+  locale?: string;
+  /** Laid over the target's own query. `null` removes a name. */
+  query?: QueryData;
+}
+
+type Target = string | null | undefined;
+
+/** A template's `href`. */
+export type Href = <Given extends Target>(target: Given, options?: HrefOptions) => string | Exclude<Given, string>;
+
+export function hrefFor(request: Request, target: Target, { locale, query }: HrefOptions = {}): Target {
+  if (target === null || target === undefined) return target;
+  const href = hasScheme(target) ? target : expand(request, target, locale);
+  return query ? withQuery(href, query) : href;
+}
+
+function expand(request: Request, target: string, locale: string | undefined): string {
+  if (locale !== undefined && !LOCALE_CHOICE.get(request)?.localization.locales.includes(locale)) {
+    throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
+  }
+  if (target.startsWith("/")) return expandSitePath(request, target, locale);
+  // On an error page, `request` is for that page, and has no query.
+  const search = searchOf(ASKED_FOR_ERROR_PAGE.get(request) ? stateOf(request).visit.url : request.url);
+  // The link to this page in another locale is on most pages, and needs no resolving.
+  if (target === "") return expandSitePath(request, visitorSitePath(request) + search, locale);
+  const here = new Reference({ path: visitorSitePath(request), query: search.slice(1) || undefined });
+  return expandSitePath(request, here.resolve(target).toString(), locale);
+}

@@ -1,0 +1,72 @@
+import { checkNames, checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
+import type { Layer } from "../../core/contract.ts";
+import { pathOf } from "../../core/visit.ts";
+import { isGetOrHead } from "../../http/request.ts";
+import { malformedPath } from "../../http/response.ts";
+import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
+import { addSlash, lacksRootSlash, lacksSlash, locateAbsolute, redirectWithQuery } from "../../kit/location.ts";
+import { GET_AND_HEAD, offerMethods } from "../../kit/methods.ts";
+import { ACTION_MATCHED } from "../page.ts";
+import { isSite, type Site } from "../site.ts";
+import type { ContentContext, CustomTag } from "./page.ts";
+import { PageRenderer } from "./renderer.ts";
+import { isPublic } from "./template.ts";
+
+export type { CustomTag };
+
+export interface ContentOptions {
+  /** Tags written in code, by namespace and name. Default: none. */
+  namespaces?: Readonly<Record<string, Readonly<Record<string, CustomTag>>>>;
+}
+
+/**
+ * Renders a site's pages: `/blog/post` is `pages/blog/post.xnode`, and `/blog/` is `pages/blog/index.xnode`.
+ *
+ * @example
+ * content(site, { namespaces: { ui: { badge: ({ children }) => html`<b class="badge">${children}</b>` } } });
+ */
+export function content(site: Site, options: ContentOptions = {}): Layer {
+  checkOption(isSite(site), "content", "give the site that app.ts receives, or `await loadSite(folder)`.");
+  checkNames(options, "content", ["namespaces"]);
+  const renderer = new PageRenderer(site, readNamespaces(options));
+  const { library, links } = renderer.context;
+
+  function methodsFor(name: string, localization: Localization | undefined): readonly string[] {
+    const paths = name.endsWith("/") ? [`${name}index`] : [name, `${name}/index`];
+    return paths.some((path) => library.page(path, localization) ?? links.uri(path, localization)) ? GET_AND_HEAD : [];
+  }
+
+  const layer: Layer = (request, next) => {
+    const { name, directory, malformed } = pathOf(request);
+    if (malformed) return malformedPath();
+    if (name === undefined || !isPublic(name)) return next(request);
+    const localization = LOCALE_CHOICE.get(request)?.localization;
+    if (!isGetOrHead(request) && !ACTION_MATCHED.get(request)) {
+      offerMethods(request, () => methodsFor(name, localization));
+      return next(request);
+    }
+
+    const path = directory ? `${name}index` : name;
+    const variant = library.page(path, localization);
+    if (variant) return lacksRootSlash(request, name) ? addSlash(request) : renderer.render(request, path, variant);
+
+    const index = library.page(`${name}/index`, localization);
+    if (index && isGetOrHead(request) && lacksSlash(request)) return addSlash(request);
+    if (index) return renderer.render(request, `${name}/index`, index);
+    const uri = links.uri(path, localization) ?? links.uri(`${name}/index`, localization);
+    return uri ? redirectWithQuery(request, locateAbsolute(request, uri), 307) : next(request);
+  };
+  return builtIn(layer, (request) => renderer.enter(request));
+}
+
+function readNamespaces({ namespaces = {} }: ContentOptions): ContentContext["namespaces"] {
+  const entries = Object.entries(namespaces).map(([namespace, tags]) => {
+    const isFree = /^[a-z][\w.-]*$/i.test(namespace) && !["content", "relative", "utopia"].includes(namespace);
+    checkOption(isFree, "content", `"${namespace}" cannot be a namespace. Choose another name, in letters and digits.`);
+    const valid = typeof tags === "object" && Object.values(tags).every((tag) => typeof tag === "function");
+    checkOption(valid, "content", `namespaces.${namespace} must be an object with a function for each tag.`);
+    return [namespace, new Map(Object.entries(tags))] as const;
+  });
+  return new Map(entries);
+}

@@ -1,0 +1,98 @@
+import { checkNames } from "../../base/options.ts";
+import { readPath } from "../../http/path.ts";
+import type { Localization } from "../../kit/locale.ts";
+import { expandPath } from "../../url/path.ts";
+import { type Link, type LinkEntry, type LinkIndex, preferring, sortLinks } from "./link-index.ts";
+import { folderOf } from "./template.ts";
+
+export interface LinkOptions {
+  /** A key of `links.yaml`, `title`, `name`, or a comparison. Default: `order`. */
+  sort?: string | ((first: Link, second: Link) => number);
+  /** The key that hides an entry when it is `false`; or `false`, to hide nothing. Default: `display`. */
+  display?: boolean | string;
+  locale?: string;
+  name?: string | RegExp;
+  files?: boolean;
+  directories?: boolean;
+  virtuals?: boolean;
+  indices?: boolean;
+}
+
+/** A template's `links`. */
+export interface Links {
+  (path?: string, options?: LinkOptions): Link[];
+  /** The links of the folder that lists the page being served. */
+  siblings(options?: LinkOptions): Link[];
+  /** Each folder above the page that has an index, from the top, and then the page. */
+  breadcrumbs(): Link[];
+  /** The page in each locale that it has a file for, or else that the site has messages for. */
+  alternates(): (Link & { readonly href: string; readonly locale: string })[];
+}
+
+/** The page being served. */
+export interface CurrentPage {
+  readonly path: string;
+  readonly localization: Localization | undefined;
+  /** The site path that the visitor asked for. */
+  readonly address: string;
+  isOfferedIn(locale: string): boolean;
+}
+
+const OPTIONS = ["sort", "display", "locale", "name", "files", "directories", "virtuals", "indices"];
+
+/** `links` for the templates of one folder, as seen from one page. */
+export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPage): Links {
+  const { path: served, localization } = currentPage;
+  const own = served.endsWith("/index") ? folderOf(served) : served;
+  const inLocale = (locale: string | undefined): Localization | undefined =>
+    locale && localization ? preferring(localization, locale) : localization;
+
+  function view({ kind, name, title, href, locale, info, page }: LinkEntry): Link {
+    const current = page === served;
+    const active = current || (kind === "directory" && served.startsWith(folderOf(page ?? "")));
+    return { kind, name, title, href, locale, info, current, active };
+  }
+
+  function list(folder: string, options: LinkOptions = {}): Link[] {
+    checkNames(options, "links", OPTIONS);
+    const { sort, display = true, name, files = true, directories = true, virtuals = true, indices = false } = options;
+    const wanted = { file: files, directory: directories, virtual: virtuals, index: indices };
+    const links = index
+      .list(folder, inLocale(options.locale))
+      .filter((link) => wanted[link.kind] && isShown(link, display) && (!name || hasName(link, name)))
+      .map(view);
+    if (typeof sort === "function") return links.sort(sort);
+    return sort && sort !== "order" ? sortLinks(links, sort, localization?.locale) : links;
+  }
+
+  function links(path = ".", options?: LinkOptions): Link[] {
+    if (typeof path !== "string") throw new TypeError('links: the path comes first. Write links(".", options).');
+    if (path === ".") return list(base, options);
+    if (path === "/") return list(path, options);
+    const folder = `${expandPath(base, path)}/`;
+    // A link's href is percent-encoded; a path that an author types need not be.
+    return list(readPath(folder).name ?? folder, options);
+  }
+
+  return Object.assign(links, {
+    siblings: (options?: LinkOptions) => list(folderOf(own.slice(0, -1)) || "/", options),
+    breadcrumbs: () => index.breadcrumbs(own, localization).map(view),
+    alternates() {
+      if (!localization) return [];
+      const { address } = currentPage;
+      return index
+        .alternates(own, localization, (locale) => currentPage.isOfferedIn(locale))
+        .map(({ link: { kind, name, title, info }, locale, current }) => {
+          return { kind, name, title, href: `/${locale}${address}`, locale, info, current, active: current };
+        });
+    },
+  });
+}
+
+function isShown({ info }: LinkEntry, display: boolean | string): boolean {
+  return !display || info[display === true ? "display" : display] !== false;
+}
+
+function hasName({ name }: LinkEntry, wanted: string | RegExp): boolean {
+  return typeof wanted === "string" ? name === wanted : name.search(wanted) >= 0;
+}

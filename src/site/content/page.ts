@@ -1,0 +1,219 @@
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { getUrl, nativeRequest, stateOf } from "../../core/visit.ts";
+import { readPath } from "../../http/path.ts";
+import type { Localization } from "../../kit/locale.ts";
+import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { visitorSitePath } from "../../kit/location.ts";
+import { useNonce } from "../../layers/security-headers/nonce.ts";
+import { getSession, type Session } from "../../layers/session/reader.ts";
+import { text } from "../../markup/escape/text.ts";
+import { Markup } from "../../markup/markup.ts";
+import type { Format } from "../../markup/tokens.ts";
+import { escapePath } from "../../url/escape.ts";
+import { expandPath } from "../../url/path.ts";
+import { FORM, type Form, SentForm } from "../form.ts";
+import { translatorOf } from "../messages/lookup.ts";
+import type { PageResponse } from "../page.ts";
+import { getVars, pageResponseOf, sealPageResponse } from "../page.ts";
+import type { Site } from "../site.ts";
+import type { Translate } from "../types.ts";
+import { type Href, hrefFor } from "./href.ts";
+import type { LinkIndex } from "./link-index.ts";
+import { type Links, linksFor } from "./links.ts";
+import { type Piece, Placeholders } from "./placeholders.ts";
+import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
+import type { TemplateIndex, Variant } from "./template-index.ts";
+
+/** A tag of a custom namespace. What it returns is written like the value of a hole, so a string is escaped. */
+export type CustomTag = (tag: { attributes: Attributes; children: Markup; request: Request }) => unknown;
+
+/** What every page of one `content` layer shares. */
+export interface ContentContext {
+  readonly site: Site;
+  readonly library: TemplateIndex;
+  readonly links: LinkIndex;
+  readonly namespaces: ReadonlyMap<string, ReadonlyMap<string, CustomTag>>;
+}
+
+/** One rendering of one page: the names that templates have in scope, and the tags that are found at run time. */
+export class Page {
+  /** The template being served, without any locale suffix. */
+  readonly path: string;
+  readonly localization: Localization | undefined;
+  readonly locale: string | undefined;
+  readonly format: Format;
+  readonly #request: Request;
+  readonly #context: ContentContext;
+  #url: URL | undefined;
+  #placeholders: Placeholders | undefined;
+  #sealed: PageResponse | undefined;
+
+  constructor(request: Request, context: ContentContext, path: string, { suffix, type }: Variant) {
+    this.#request = request;
+    this.path = path;
+    this.localization = LOCALE_CHOICE.get(request)?.localization;
+    this.#context = context;
+    this.locale = suffix ?? (context.site.messages ? this.#firstSpoken() : this.localization?.locale);
+    this.format = type.format;
+  }
+
+  get request(): Request {
+    return nativeRequest(this.#request);
+  }
+
+  get vars(): object {
+    return getVars(this.#request);
+  }
+
+  get url(): URL {
+    this.#url ??= getUrl(this.#request);
+    return this.#url;
+  }
+
+  get response(): PageResponse {
+    return this.#sealed ?? pageResponseOf(this.#request);
+  }
+
+  get session(): () => Promise<Session> {
+    return () => getSession(this.#request);
+  }
+
+  get address(): string {
+    return visitorSitePath(this.#request);
+  }
+
+  /** A policy is sent with HTML alone. */
+  get nonce(): string | undefined {
+    return this.format === "html" ? useNonce(this.#request) : undefined;
+  }
+
+  /** The URL of a hashed file, which is the same in every locale. */
+  asset(path: string): string {
+    return stateOf(this.#request).base + escapePath(path);
+  }
+
+  get form(): Form {
+    return FORM.get(this.#request) ?? new SentForm();
+  }
+
+  get t(): Translate {
+    return translatorOf(this.#request, this.#context.site);
+  }
+
+  get href(): Href {
+    return ((target, options) => hrefFor(this.#request, target, options)) as Href;
+  }
+
+  /** Whether the page can be read in a locale: it has a file for it, or is one template that messages translate. */
+  isOfferedIn(locale: string): boolean {
+    const { plain, translations } = this.#context.library.entries.get(this.path) ?? {};
+    if (translations?.has(locale)) return true;
+    if (!plain || locale === this.localization?.defaultLocale) return plain !== undefined;
+    return !this.localization?.locales.some((each) => translations?.has(each)) && this.#hasLocale(locale) === true;
+  }
+
+  links(holder: string): Links {
+    return linksFor(this.#context.links, folderOf(holder), this);
+  }
+
+  partial(holder: string, depth: number): (tag: string, attributes?: Attributes) => Awaitable<Markup> {
+    return (tag, attributes = {}) => {
+      const [, namespace = "content", name = ""] = /^(?:([^:]*):)?(.*)$/s.exec(tag) ?? [];
+      const template =
+        namespace === "content"
+          ? this.content(holder, name)
+          : namespace === "relative"
+            ? this.relative(name)
+            : this.custom(namespace, name);
+      if (!template) throw new Error(`partial: there is no namespace "${namespace}". Give it to content().`);
+      const rendered = andThen(template(this, attributes, "", undefined, depth + 1), (html) => this.finish(html));
+      return andThen(rendered, (html) => new Markup(html));
+    };
+  }
+
+  content(holder: string, name: string): Template {
+    return this.#context.library.partial(holder, name, this.localization) ?? this.#missing("content", name, holder);
+  }
+
+  relative(name: string): Template {
+    const folder = folderOf(this.path);
+    return this.#context.library.partial(folder, name, this.localization) ?? this.#missing("relative", name, folder);
+  }
+
+  node(holder: string, target: unknown): Template {
+    const path = readPath(expandPath(holder, String(target))).name?.replace(/\/$/, "/index");
+    const variant = path && isPublic(path) && this.#context.library.page(path, this.localization);
+    if (variant) return variant.template;
+    throw new Error(`<utopia:node> names ${JSON.stringify(target)}, but there is no such page.`);
+  }
+
+  /** Nothing, if the namespace is not registered: such a tag is written as it stands. */
+  custom(namespace: string, name: string): Template | undefined {
+    const tags = this.#context.namespaces.get(namespace);
+    if (!tags) return undefined;
+    const tag = tags.get(name);
+    if (!tag) throw new Error(`There is no <${namespace}:${name}>. The namespace has ${[...tags.keys()].join(", ")}.`);
+    return (_page, attributes, written) =>
+      andThen(this.finish(written), (children) =>
+        andThen(tag({ attributes, children: new Markup(children), request: this.request }), (value) =>
+          text(value, this),
+        ),
+      );
+  }
+
+  /** Text that can be written now, though it may be a marker for text that comes later. */
+  placeholder(html: Awaitable<string>): string {
+    if (typeof html === "string") return html;
+    this.#placeholders ??= new Placeholders();
+    return this.#placeholders.add(html, false);
+  }
+
+  /** Starts to render the children of a `<utopia:defer>`, and gives a marker that the response does not wait for. */
+  defer(render: () => Promise<string>): string {
+    this.#placeholders ??= new Placeholders();
+    return this.#placeholders.add(render(), true);
+  }
+
+  /**
+   * Calls a template that reads `children` as a value once there is no marker in them: as a value they may go
+   * where a marker's HTML would not be safe. Gives nothing if they are whole already.
+   */
+  whenWhole(children: string, call: (whole: string) => Awaitable<string>): string | undefined {
+    const whole = this.finish(children);
+    return typeof whole === "string" ? undefined : this.placeholder(whole.then(call));
+  }
+
+  /** The same HTML with no marker left in it. */
+  finish(html: string): Awaitable<string> {
+    return this.#placeholders ? this.#placeholders.fill(html) : html;
+  }
+
+  /** The same for the page as a whole, which is in pieces if it has a deferred part. */
+  conclude(html: string): Awaitable<string | Piece[]> {
+    if (!this.#placeholders) return html;
+    const isWhole = (pieces: Piece[]): boolean => pieces.every((piece) => typeof piece === "string");
+    return andThen(this.#placeholders.piecesOf(html), (pieces) => (isWhole(pieces) ? pieces.join("") : pieces));
+  }
+
+  /** From now on, a template that changes `response` gets an error. */
+  seal(response: PageResponse): void {
+    this.#sealed = sealPageResponse(response);
+  }
+
+  /** The visitor's first locale that the site has messages for. */
+  #firstSpoken(): string | undefined {
+    return this.localization?.preferred.find((locale) => this.#hasLocale(locale));
+  }
+
+  /** Nothing, if the site has no messages. */
+  #hasLocale(locale: string): boolean | undefined {
+    return this.localization && this.#context.site.messages?.hasLocale(locale, this.localization);
+  }
+
+  #missing(namespace: string, name: string, from: string): never {
+    const where = `in pages${folderOf(from)} or a folder above it`;
+    throw new Error(
+      `<${namespace}:${name}> has no partial ${where}${this.locale ? `, for the locale ${this.locale}` : ""}.`,
+    );
+  }
+}

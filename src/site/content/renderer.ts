@@ -1,0 +1,83 @@
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { checkCanonicalPath } from "../../core/canonical-path.ts";
+import { amend, respond, respondWithText } from "../../core/respond.ts";
+import { stateOf } from "../../core/visit.ts";
+import { type HeaderRecord, hasNoBody, mergeHeaders } from "../../http/response.ts";
+import { INSPECTION } from "../../kit/inspection.ts";
+import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { STREAMS } from "../../kit/streaming.ts";
+import { useNonce } from "../../layers/security-headers/nonce.ts";
+import { newPageResponse, takePageResponse } from "../page.ts";
+import { type Renderer, SITE_SCOPE } from "../scope.ts";
+import type { Site } from "../site.ts";
+import { type PageType, tidyXml } from "./formats.ts";
+import { LinkIndex } from "./link-index.ts";
+import { type ContentContext, Page } from "./page.ts";
+import type { Piece } from "./placeholders.ts";
+import { joinPieces, streamOf } from "./stream.ts";
+import type { Attributes } from "./template.ts";
+import { TemplateIndex, type Variant } from "./template-index.ts";
+
+const NO_ATTRIBUTES = Object.freeze({});
+
+/** For a `controllers` layer that does not share a stack with its `content`, as when each is mounted in Hono. */
+const latest = new WeakMap<Site, PageRenderer>();
+
+/** Makes responses of one site's templates. */
+export class PageRenderer {
+  readonly context: ContentContext;
+
+  constructor(site: Site, namespaces: ContentContext["namespaces"] = new Map()) {
+    const library = new TemplateIndex(site);
+    this.context = { site, library, links: new LinkIndex(site, library), namespaces };
+    latest.set(site, this);
+  }
+
+  static of(site: Site): PageRenderer {
+    return latest.get(site) ?? new PageRenderer(site);
+  }
+
+  /** Lets the layers that see this request next reach the site. */
+  enter(request: Request): void {
+    SITE_SCOPE.set(request, { site: this.context.site, base: stateOf(request).base, render: this.#renderByPath });
+  }
+
+  render(
+    request: Request,
+    path: string,
+    variant: Variant,
+    attributes: Attributes = NO_ATTRIBUTES,
+  ): Awaitable<Response> {
+    checkCanonicalPath(request);
+    INSPECTION.get(request)?.rendered.push(path);
+    const page = new Page(request, this.context, path, variant);
+    const written = andThen(variant.template(page, attributes, "", undefined, 0), (text) => page.conclude(text));
+    return andThen(written, (body) => respondWithPage(request, body, variant.type, page));
+  }
+
+  readonly #renderByPath: Renderer = (request, path, attributes) => {
+    const variant = this.context.library.page(path, LOCALE_CHOICE.get(request)?.localization);
+    return variant && this.render(request, path, variant, attributes);
+  };
+}
+
+function respondWithPage(request: Request, body: string | Piece[], type: PageType, page: Page): Awaitable<Response> {
+  const given = takePageResponse(request);
+  const status = given?.status ?? 200;
+  const headers: HeaderRecord = { "content-type": type.contentType };
+  if (page.locale) headers["content-language"] = page.locale;
+  const tidy = type.format === "xml" ? tidyXml : String;
+  const withGiven = (response: Response): Response =>
+    given ? amend(request, response, (own) => mergeHeaders(own, given.headers)) : response;
+  const sendWhole = (text: string): Response => withGiven(respondWithText(request, tidy(text), status, headers));
+  if (typeof body === "string") return sendWhole(body);
+
+  page.seal(given ?? newPageResponse());
+  if (INSPECTION.get(request)?.isCopy || hasNoBody(status)) return joinPieces(body).then(sendWhole);
+  STREAMS.set(request, true);
+  // A part may yet write the nonce, and the headers must allow for that.
+  if (type.format === "html") useNonce(request);
+  // nginx would otherwise hold the first piece back until its buffer is full.
+  headers["x-accel-buffering"] = "no";
+  return withGiven(respond(request, streamOf(request, body, tidy), status, headers));
+}

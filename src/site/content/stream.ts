@@ -1,0 +1,68 @@
+// The body of a page with <utopia:defer>, which is still being rendered when its head is sent.
+import type { Awaitable } from "../../base/awaitable.ts";
+import { isResponse } from "../../http/response.ts";
+import { BrokenBodyError, reportLateFailure } from "../../kit/streaming.ts";
+import type { Piece } from "./placeholders.ts";
+
+const encoder = /* @__PURE__ */ new TextEncoder();
+
+/** Sends the pieces in order, each as soon as those before it have gone. `tidy` is applied to each chunk. */
+export function streamOf(request: Request, pieces: Piece[], tidy: (text: string) => string): ReadableStream {
+  // Deno tells of a client that leaves only if the signal is asked for before the response is returned.
+  void request.signal;
+  reportFailures(request, pieces);
+  /** What is still to be sent, the next piece last. */
+  const stack = pieces.toReversed();
+
+  async function nextText(): Promise<string> {
+    let text = "";
+    for (let piece = stack.pop(); piece !== undefined; piece = stack.pop()) {
+      if (typeof piece === "string") text += piece;
+      else if (text) {
+        stack.push(piece);
+        break;
+      } else for (const inner of (await piece.later.catch(breakBody)).toReversed()) stack.push(inner);
+    }
+    return text;
+  }
+
+  const source: UnderlyingDefaultSource<Uint8Array> = {
+    async pull(stream) {
+      const text = await nextText();
+      if (text) stream.enqueue(encoder.encode(tidy(text)));
+      if (stack.length === 0) stream.close();
+    },
+  };
+  return new ReadableStream(source, { highWaterMark: 0 });
+}
+
+/** The whole text, for a page that is not streamed after all. */
+export async function joinPieces(pieces: readonly Piece[]): Promise<string> {
+  const textOf = (piece: Piece): Awaitable<string> =>
+    typeof piece === "string" ? piece : piece.later.then(joinPieces, (thrown) => Promise.reject(asError(thrown)));
+  return (await Promise.all(pieces.map(textOf))).join("");
+}
+
+/** Each failure is reported when it happens, even if the body never gets that far. */
+function reportFailures(request: Request, pieces: readonly Piece[]): void {
+  for (const piece of pieces) {
+    if (typeof piece === "string") continue;
+    piece.later.then(
+      (inner) => reportFailures(request, inner),
+      (thrown: unknown) => reportLateFailure(request, asError(thrown)),
+    );
+  }
+}
+
+/** Waits a turn so that earlier chunks are sent first. A part that fails at once then breaks the page where it stands. */
+async function breakBody(thrown: unknown): Promise<never> {
+  await new Promise((resolve) => setTimeout(resolve));
+  throw new BrokenBodyError(asError(thrown));
+}
+
+function asError(thrown: unknown): unknown {
+  if (!isResponse(thrown)) return thrown;
+  return new TypeError(
+    `A Response (${thrown.status}) was thrown inside <utopia:defer>, too late to be sent. Throw it outside that tag.`,
+  );
+}

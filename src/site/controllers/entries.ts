@@ -1,0 +1,53 @@
+import { pathOf, stateOf } from "../../core/visit.ts";
+import { joinSegments } from "../../http/path.ts";
+import { splitSuffix } from "../content/template.ts";
+import { SITE_SCOPE } from "../scope.ts";
+import type { Site } from "../site.ts";
+import { ROUTES } from "./route.ts";
+
+const known = new WeakMap<Site, ReadonlySet<string>>();
+
+/**
+ * Whether the site has a page, a file, a folder or an inner controller's action at `segments`, from the folder that is
+ * `depth` deep in the path.
+ */
+export function hasEntry(request: Request, depth: number, segments: readonly string[]): boolean {
+  const scope = SITE_SCOPE.get(request);
+  // A controller under a mount of its own has no folder.
+  if (scope?.base !== stateOf(request).base || segments.some((segment) => segment.includes("/"))) return false;
+  const entries = entriesOf(scope.site);
+  let path = depth > 0 ? joinSegments(pathOf(request).segments.slice(0, depth), false) : "";
+  for (const [index, segment] of segments.entries()) {
+    const inner = index > 0 ? scope.site.controllers[`${path}/`] : undefined;
+    if (inner && ROUTES.get(inner)?.some((route) => route.hasLiteral(segments.slice(index)))) return true;
+    path += `/${segment}`;
+    if (!entries.has(path)) return false;
+  }
+  return true;
+}
+
+function entriesOf(site: Site): ReadonlySet<string> {
+  const cached = known.get(site);
+  if (cached) return cached;
+  const entries = listEntries(site);
+  known.set(site, entries);
+  return entries;
+}
+
+function listEntries({ templates, controllers, links, files = [] }: Site): Set<string> {
+  const redirects = Object.entries(links).flatMap(([folder, infos]) =>
+    Object.keys(infos).flatMap((name) => (infos[name]?.uri === undefined ? [] : folder + name)),
+  );
+  // What has only translations is asked for by the name that they share.
+  const paths = [
+    ...[...Object.keys(templates), ...redirects].flatMap((path) => [path, splitSuffix(path)?.[0] ?? path]),
+    ...files.flatMap((path) => [path, path.replace(/(?<=[^/])\.[a-z]{2,3}(?:-\w+)*(?=\.\w+$)/i, "")]),
+    ...Object.keys(controllers),
+  ];
+  const entries = new Set<string>();
+  for (const path of paths) {
+    for (const { index, 0: name } of path.replace(/\/_.*/s, "").matchAll(/\/[^/]+/g))
+      entries.add(path.slice(0, index + name.length));
+  }
+  return entries;
+}

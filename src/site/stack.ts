@@ -1,0 +1,31 @@
+import { checkOption } from "../base/options.ts";
+import { createApp } from "../core/app.ts";
+import type { App, Layer } from "../core/contract.ts";
+import { crossOriginGuard } from "../layers/cross-origin/index.ts";
+import { exceptions } from "../layers/exceptions/index.ts";
+import { staticFiles } from "../layers/static/index.ts";
+import { content } from "./content/index.ts";
+import { controllers } from "./controllers/index.ts";
+import type { Site } from "./site.ts";
+
+/** The stack of a site that has no `app.ts`. */
+export function defaultStack(site: Site): App {
+  return createApp(
+    exceptions(),
+    staticFiles(site.public),
+    crossOriginGuard(),
+    controllers(site),
+    staticFiles(site.pages),
+    content(site),
+  );
+}
+
+/** Calls the default export of `app.ts`. */
+export async function assemble(stack: unknown, site: Site): Promise<App> {
+  const hint = "must default-export (site) => createApp(…).";
+  checkOption(typeof stack === "function", "app.ts", hint);
+  const app: App | Layer | undefined = await stack(site);
+  if (typeof app === "function") return createApp(app);
+  checkOption(typeof app?.fetch === "function", "app.ts", hint);
+  return app;
+}
