@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { cacheBytes, cachedBytes, MAX_CACHED_FILE_SIZE, slice, streamFile } from "../../src/disk/file-body.ts";
 import type { FileSource } from "../../src/layers/static/files.ts";
+import { cacheBytes, cachedBytes, MAX_CACHED_FILE_SIZE, slice, streamFile } from "../../src/loader/disk/file-body.ts";
 import { type Manifest, manifestFiles } from "../../src/site/manifest.ts";
 import { leaseBuild } from "./lease.ts";
 

@@ -1,4 +1,4 @@
-export { diskFiles } from "../../src/disk/files.ts";
+export { diskFiles } from "../../src/loader/disk/files.ts";
 export { fromNode } from "./from-node/index.ts";
 export { type ServeOptions, type Server, serve } from "./serve/index.ts";
 export { type NodeNext, type ToNodeOptions, toNode } from "./to-node/index.ts";

@@ -14,7 +14,7 @@ async function loadDefaultExport(): Promise<unknown> {
   const needsLoader = getEnvironmentData("utopia-fetch/loader") || /\.(?:m?ts|[jt]sx)$/.test(new URL(url).pathname);
   if (isNode && !isBuilt && needsLoader) {
     // The specifier is computed so that bundlers leave the loader out: a built site has no TypeScript to compile.
-    const loader = ["..", "builder", "loader", "index.js"].join("/");
+    const loader = ["..", "loader", "modules", "index.js"].join("/");
     const { enableLoader }: { enableLoader(): void } = await import(loader);
     enableLoader();
   }

@@ -1,11 +1,11 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { readSettings } from "../builder/settings.ts";
 import { readSource } from "../compiler/decode.ts";
 import { declaresContent } from "../compiler/read.ts";
 import { Resolver } from "../compiler/resolve.ts";
 import { MESSAGES, Sources, templatePattern, withoutExtension } from "../compiler/sources.ts";
-import { hashOf } from "../disk/files.ts";
+import { hashOf } from "../loader/disk/files.ts";
+import { readSettings } from "../loader/settings.ts";
 import { folderOf, templateTypeOf } from "../site/content/template.ts";
 import { messageTypes } from "./message-types.ts";
 

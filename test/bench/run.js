@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { buildSite } from "../../dist/src/builder/index.js";
+import { buildSite } from "../../dist/src/bundler/index.js";
 import { HERE, ROUNDS, SECONDS } from "./measure.js";
 import * as compression from "./parts/compression.js";
 import * as concurrency from "./parts/concurrency.js";

@@ -13,9 +13,9 @@ const LEVELS = [
   ["src/kit"],
   ["src/layers"],
   ["src/site"],
-  ["src/disk"],
   ["src/compiler"],
-  ["src/builder", "src/mapper"],
+  ["src/loader"],
+  ["src/bundler", "src/mapper"],
   ["src/index.ts", "src/cli", "src/testing", "src/concurrency", "src/actor", "adapters"],
 ];
 

@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import { UserError } from "../../base/user-error.ts";
-import { build } from "../../builder/build.ts";
+import { build } from "../../bundler/build.ts";
 import { siteRoot } from "../../compiler/folder.ts";
 import { readParameters } from "../command.ts";
 import { paint, withProgress } from "../terminal.ts";

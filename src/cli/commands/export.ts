@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import { UserError } from "../../base/user-error.ts";
-import { listFiles } from "../../builder/assets.ts";
-import { hashedPathsOf } from "../../builder/client-source.ts";
-import { readSettings } from "../../builder/settings.ts";
+import { listFiles } from "../../bundler/assets.ts";
 import { isFile } from "../../compiler/folder.ts";
 import { HOST_SETTINGS } from "../../layers/static/files.ts";
+import { hashedPathsOf } from "../../loader/client-source.ts";
+import { readSettings } from "../../loader/settings.ts";
 import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { ExportFolder } from "../crawl/export-folder.ts";

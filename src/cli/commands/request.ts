@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { STATUS_CODES } from "node:http";
 import { UserError } from "../../base/user-error.ts";
-import { loadApp } from "../../builder/load.ts";
+import { loadApp } from "../../loader/load.ts";
 import { readParameters } from "../command.ts";
 import { enterSite } from "../environment.ts";
 

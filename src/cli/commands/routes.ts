@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { readSettings } from "../../builder/settings.ts";
 import { isFile } from "../../compiler/folder.ts";
+import { readSettings } from "../../loader/settings.ts";
 import { ROUTES } from "../../site/controllers/route.ts";
 import type { Site } from "../../site/site.ts";
 import { readParameters } from "../command.ts";

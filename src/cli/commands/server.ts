@@ -3,7 +3,7 @@ import { userInfo } from "node:os";
 import { basename, dirname, resolve } from "node:path";
 import { readPort } from "../../../adapters/node/launch.ts";
 import { UserError } from "../../base/user-error.ts";
-import { hashOf } from "../../disk/files.ts";
+import { hashOf } from "../../loader/disk/files.ts";
 import { readCount, readParameters } from "../command.ts";
 import { freshSecret } from "../environment.ts";
 import { checkFree, shellQuote, starterFiles, writeFiles } from "../scaffold.ts";

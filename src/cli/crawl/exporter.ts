@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { UserError } from "../../base/user-error.ts";
-import { hashOf } from "../../disk/files.ts";
+import { hashOf } from "../../loader/disk/files.ts";
 import { html } from "../../markup/html.ts";
 import { escapePath } from "../../url/escape.ts";
 import { toLocalPath } from "../../url/path.ts";

@@ -1,8 +1,8 @@
-import { loadSiteAndApp } from "../../builder/load.ts";
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
 import { type Inspection, inspectRequest } from "../../kit/inspection.ts";
 import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
+import { loadSiteAndApp } from "../../loader/load.ts";
 import { isPublic, splitSuffix } from "../../site/content/template.ts";
 import { TemplateIndex } from "../../site/content/template-index.ts";
 import type { Site } from "../../site/site.ts";

@@ -1,7 +1,7 @@
 // Builds the site in the folder that is its argument, and sends the process that started it the reason if that fails.
 import { guardOutput } from "../../base/log.ts";
 import { formatError } from "../../base/user-error.ts";
-import { build } from "../../builder/build.ts";
+import { build } from "../../bundler/build.ts";
 import { withProgress } from "../terminal.ts";
 
 guardOutput();

@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from "node:fs";
 import { appendFile, copyFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { removeAbandoned } from "../../builder/prune.ts";
+import { removeAbandoned } from "../../bundler/prune.ts";
 
 export interface PinnedEntry {
   readonly path: string;

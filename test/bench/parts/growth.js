@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
-import { buildSite, loadSite } from "../../../dist/src/builder/index.js";
+import { buildSite, loadSite } from "../../../dist/src/bundler/index.js";
 import { alternate, HERE, load, memoryOf, printTable, start, verdict, whole } from "../measure.js";
 
 const ROOT = join(HERE, "../..");
@@ -35,7 +35,7 @@ function growSite(folder, size) {
 }
 
 function timeBuild(site) {
-  const script = `import { buildSite } from ${JSON.stringify(join(ROOT, "dist/src/builder/index.js"))};
+  const script = `import { buildSite } from ${JSON.stringify(join(ROOT, "dist/src/bundler/index.js"))};
     await buildSite(${JSON.stringify(site)}); console.log(process.resourceUsage().maxRSS / 1024);`;
   const started = performance.now();
   const memory = Number(execFileSync("taskset", ["-c", "0,1", process.execPath, "--input-type=module", "-e", script]));

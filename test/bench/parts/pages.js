@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { Agent, get } from "node:http";
 import { join } from "node:path";
-import { buildSite } from "../../../dist/src/builder/index.js";
+import { buildSite } from "../../../dist/src/bundler/index.js";
 import { SECRET } from "../data.js";
 import { OURS } from "../jobs.js";
 import { alternate, BROWSER, HERE, load, median, printTable, start, verdict, whole } from "../measure.js";

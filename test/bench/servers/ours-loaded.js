@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { diskFiles, fromNode, serve } from "../../../dist/adapters/node/index.js";
 import { isolate } from "../../../dist/src/actor/index.js";
-import { loadSite } from "../../../dist/src/builder/index.js";
+import { loadSite } from "../../../dist/src/bundler/index.js";
 import { compress, controller, mount, staticFiles } from "../../../dist/src/index.js";
 import express from "./express-app.js";
 import heavy from "./heavy.js";

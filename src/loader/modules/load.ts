@@ -5,8 +5,8 @@ import type { BuildOptions } from "esbuild";
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { isInstalled, type RunEsbuild } from "../../compiler/find-import.ts";
 import { isOwnFile } from "../../compiler/folder.ts";
-import { wasmFromDisk } from "../plugins/wasm.ts";
 import { BASE_BUILD_OPTIONS, compileModule, needsCompiling, runForText } from "../transpile.ts";
+import { wasmFromDisk } from "../wasm.ts";
 import { noteImports } from "./imported-names.ts";
 import { NAMES_PARAMETER } from "./resolve.ts";
 

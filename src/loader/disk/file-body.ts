@@ -1,5 +1,5 @@
 import { type FileHandle, open } from "node:fs/promises";
-import type { ByteRange } from "../layers/static/files.ts";
+import type { ByteRange } from "../../layers/static/files.ts";
 
 /** Files up to this size are read whole and kept in memory. */
 export const MAX_CACHED_FILE_SIZE = 256 * 1024;

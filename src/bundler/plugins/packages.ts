@@ -4,9 +4,9 @@ import { build, type Plugin } from "esbuild";
 import { findAlias, findImport, isInstalled, isOwnPackage } from "../../compiler/find-import.ts";
 import { findPackage, PACKAGE_ROOT, packageNameOf } from "../../compiler/folder.ts";
 import { findInstalled } from "../../compiler/imports.ts";
-import { needsCompiling } from "../transpile.ts";
+import { commonJsWrapper, throwOnLoadModule } from "../../loader/hosts.ts";
+import { needsCompiling } from "../../loader/transpile.ts";
 import { type Addons, PACKAGE_IMPORT, readPackage } from "./addons.ts";
-import { commonJsWrapper, throwOnLoadModule } from "./hosts.ts";
 
 /**
  * Resolves every import of this package to the running copy. A second copy could not read the first one's request

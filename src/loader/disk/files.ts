@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { type BigIntStats, readFileSync } from "node:fs";
+import { type BigIntStats, createReadStream, readFileSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { BoundedCache } from "../base/cache.ts";
-import { checkOption } from "../base/options.ts";
-import { builtInSource, ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../layers/static/files.ts";
+import { BoundedCache } from "../../base/cache.ts";
+import { checkOption } from "../../base/options.ts";
+import { builtInSource, ENCODING_SUFFIXES, type FileSource, type StaticFile } from "../../layers/static/files.ts";
 import { cacheBytes, cachedBytes, MAX_CACHED_FILE_SIZE, slice, streamFile } from "./file-body.ts";
 import { DiskFolders, type Folder, isFresh, resolveAndStat, settledStamp, stampOf } from "./folders.ts";
 
@@ -79,4 +79,10 @@ export function diskFiles(root: string | URL): FileSource {
 
 export function hashOf(content: Uint8Array | string): string {
   return createHash("sha256").update(content).digest("hex").slice(0, 32);
+}
+
+export async function hashFile(path: string): Promise<string> {
+  const hasher = createHash("sha256");
+  for await (const chunk of createReadStream(path)) hasher.update(chunk);
+  return hasher.digest("hex").slice(0, 32);
 }

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { transform } from "esbuild";
-import { withoutOwnNames } from "./names.ts";
+import { withoutOwnNames } from "../loader/names.ts";
 
 export interface Script {
   readonly code: string;

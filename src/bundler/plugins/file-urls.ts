@@ -8,12 +8,12 @@ import { build, type Plugin } from "esbuild";
 import { applyEdits, type Edit } from "../../compiler/edits.ts";
 import { isInstalled } from "../../compiler/find-import.ts";
 import { isFile, isOwnFile } from "../../compiler/folder.ts";
-import { hashOf } from "../../disk/files.ts";
+import { hashOf } from "../../loader/disk/files.ts";
+import { parseModule } from "../../loader/syntax.ts";
+import { compileModule, needsCompiling } from "../../loader/transpile.ts";
 import { escapePath } from "../../url/escape.ts";
 import { type Copies, TOO_LARGE_TO_COPY } from "../copies.ts";
 import { type FileReference, findFileReferences } from "../file-references.ts";
-import { parseModule } from "../syntax.ts";
-import { compileModule, needsCompiling } from "../transpile.ts";
 
 /** A module that is to be a bundle of its own. */
 export interface ThreadModule {

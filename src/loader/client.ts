@@ -9,8 +9,8 @@ import { readPath } from "../http/path.ts";
 import { isHidden } from "../layers/static/files.ts";
 import { extensionAt } from "../layers/static/media-types.ts";
 import type { Mode } from "../site/site.ts";
-import { hashFile } from "./assets.ts";
 import { bundlerError } from "./bundler-error.ts";
+import { hashFile } from "./disk/files.ts";
 
 export interface ClientFiles {
   /** For each asset, its path in `site.public`. */

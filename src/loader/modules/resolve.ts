@@ -13,7 +13,7 @@ import {
   type RunEsbuild,
 } from "../../compiler/find-import.ts";
 import { isFile, isOwnFile } from "../../compiler/folder.ts";
-import { onlyOnWorkers } from "../plugins/hosts.ts";
+import { onlyOnWorkers } from "../hosts.ts";
 import { importedNames } from "./imported-names.ts";
 
 /** The query by which `resolveModule` tells `loadModule` which exports are wanted of a CommonJS module. */

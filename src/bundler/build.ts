@@ -2,20 +2,20 @@ import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync }
 import { join } from "node:path";
 import { compile } from "../compiler/compile.ts";
 import { findPackage } from "../compiler/folder.ts";
+import { makeClientFiles } from "../loader/client.ts";
+import { resolveSiteOptions, type SiteOptions } from "../loader/load.ts";
+import { readSettings } from "../loader/settings.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
 import { bundle } from "./bundle.ts";
-import { makeClientFiles } from "./client.ts";
 import { checkCloudflareLimits } from "./cloudflare-limits.ts";
 import { COPIES, listCopies } from "./copies.ts";
 import { SITE_TYPES, siteModule } from "./entries.ts";
 import { storeHashed } from "./hashed.ts";
-import { resolveSiteOptions, type SiteOptions } from "./load.ts";
 import type { Addon } from "./plugins/addons.ts";
 import { installCommand } from "./plugins/packages.ts";
 import { isRunning } from "./process.ts";
 import { prune } from "./prune.ts";
-import { readSettings } from "./settings.ts";
 
 export interface Build {
   readonly dist: string;

@@ -3,7 +3,7 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { UserError } from "../../base/user-error.ts";
 import { packageUrl } from "../../compiler/imports.ts";
-import { onlyOnWorkers } from "../plugins/hosts.ts";
+import { onlyOnWorkers } from "../hosts.ts";
 import { enableLoader } from "./index.ts";
 
 type Namespace = Record<string, unknown>;

@@ -5,8 +5,8 @@ import { join, resolve } from "node:path";
 import type { Plugin } from "esbuild";
 import { isInstalled } from "../../compiler/find-import.ts";
 import { findPackage, isFile, packageNameOf } from "../../compiler/folder.ts";
+import { throwOnCallModule, throwOnLoadModule } from "../../loader/hosts.ts";
 import type { Copies } from "../copies.ts";
-import { throwOnCallModule, throwOnLoadModule } from "./hosts.ts";
 
 export interface Addon {
   readonly name: string;

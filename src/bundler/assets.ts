@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { createReadStream, existsSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { copyFile, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -8,8 +7,9 @@ import { lookup } from "mrmime";
 import { type FoundFile, walk } from "../compiler/folder.ts";
 import { isCompressible } from "../layers/compress/encodings.ts";
 import { ENCODING_SUFFIXES, type Encoding, isHidden, isHostSetting, isPageSource } from "../layers/static/files.ts";
+import { hashFile } from "../loader/disk/files.ts";
+import type { Settings } from "../loader/settings.ts";
 import type { Manifest, ManifestEntry } from "../site/manifest.ts";
-import type { Settings } from "./settings.ts";
 
 const SMALLEST_COMPRESSED = 256;
 const LARGEST_COMPRESSED = 32 * 1024 * 1024;
@@ -36,12 +36,6 @@ export function listFiles(root: string, { components, markdown }: Settings): Rec
     public: [...own, ...packaged],
     pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path, markdown)),
   };
-}
-
-export async function hashFile(path: string): Promise<string> {
-  const hasher = createHash("sha256");
-  for await (const chunk of createReadStream(path)) hasher.update(chunk);
-  return hasher.digest("hex").slice(0, 32);
 }
 
 /** Stores files under the hash of their content, so no name reveals or reaches one, and equal files are stored once. */

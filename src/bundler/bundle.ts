@@ -3,21 +3,22 @@ import { dirname, join, relative } from "node:path";
 import { type BuildOptions, build, type Message, type Plugin } from "esbuild";
 import { appFile } from "../compiler/folder.ts";
 import { fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
-import { hashOf } from "../disk/files.ts";
+import { bundlerError, explainMessage } from "../loader/bundler-error.ts";
+import { hashOf } from "../loader/disk/files.ts";
+import { builtinPlugin, cloudflarePlugin } from "../loader/hosts.ts";
+import { withFewerNames } from "../loader/names.ts";
+import { BASE_BUILD_OPTIONS } from "../loader/transpile.ts";
+import { wasmFromDisk, wasmFromEither, wasmFromUpload } from "../loader/wasm.ts";
 import type { Mode } from "../site/site.ts";
-import { bundlerError, explainMessage } from "./bundler-error.ts";
 import { Copies } from "./copies.ts";
 import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
 import { minify } from "./minify.ts";
-import { withFewerNames } from "./names.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
-import { builtinPlugin, cloudflarePlugin } from "./plugins/hosts.ts";
 import { packageFilesPlugin } from "./plugins/package-files.ts";
 import { installCommand, optionalPackagesPlugin, ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
-import { wasmFromDisk, wasmFromEither, wasmFromUpload, wasmPlugin } from "./plugins/wasm.ts";
+import { wasmPlugin } from "./plugins/wasm.ts";
 import { SITE_FILE_SUFFIX, SiteFile } from "./site-file.ts";
-import { BASE_BUILD_OPTIONS } from "./transpile.ts";
 
 export interface BundleOptions {
   readonly root: string;

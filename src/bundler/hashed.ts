@@ -2,9 +2,9 @@
 // files too.
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import type { ClientFiles } from "../loader/client.ts";
 import type { Manifest } from "../site/manifest.ts";
 import type { AssetWriter } from "./assets.ts";
-import type { ClientFiles } from "./client.ts";
 
 /** The file of `dist` that lists them. */
 const RECORD = "hashed.json";

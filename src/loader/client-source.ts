@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { andThen } from "../base/awaitable.ts";
-import { slice } from "../disk/file-body.ts";
 import { builtInSource, type FileSource, type StaticFile } from "../layers/static/files.ts";
 import type { ClientFiles } from "./client.ts";
+import { slice } from "./disk/file-body.ts";
 
 const hashedPaths = new WeakMap<FileSource, readonly string[]>();
 

@@ -1,8 +1,8 @@
 // Finds where a module names a file beside itself.
 import type { AnyNode, Program } from "acorn";
 import { ancestor, simple } from "acorn-walk";
+import { nameOf } from "../loader/syntax.ts";
 import type { Span } from "../markup/tokens.ts";
-import { nameOf } from "./syntax.ts";
 
 /** A relative URL in a module. The span is a whole string, or the start of a template literal's text. */
 export interface FileReference extends Span {

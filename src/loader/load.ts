@@ -6,15 +6,15 @@ import { compile } from "../compiler/compile.ts";
 import { appFile, siteRoot } from "../compiler/folder.ts";
 import { SiteError } from "../compiler/problem.ts";
 import type { App } from "../core/contract.ts";
-import { diskFiles } from "../disk/files.ts";
 import { builtInSource, type FileSource, hiding, isHostSetting, isPageSource } from "../layers/static/files.ts";
 import * as runtime from "../site/content/runtime.ts";
 import { MODES, type Mode, type Site } from "../site/site.ts";
 import { assemble, defaultStack } from "../site/stack.ts";
 import { makeClientFiles } from "./client.ts";
 import { withClientFiles } from "./client-source.ts";
-import { importAsBundled, importModule } from "./loader/import.ts";
-import { noteLoaded } from "./loader/index.ts";
+import { diskFiles } from "./disk/files.ts";
+import { importAsBundled, importModule } from "./modules/import.ts";
+import { noteLoaded } from "./modules/index.ts";
 import { throwWithLocation } from "./option-error.ts";
 import { type Component, readSettings } from "./settings.ts";
 
