@@ -7,6 +7,7 @@ export { getPlatform, type Platform } from "./core/platform.ts";
 export { getUrl } from "./core/visit.ts";
 export { getLocalization, type Localization } from "./kit/locale.ts";
 export type { RedirectStatus } from "./kit/location.ts";
+export { getRoute } from "./kit/route.ts";
 export { compress } from "./layers/compress/index.ts";
 export { type CorsOptions, cors } from "./layers/cors/index.ts";
 export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
@@ -67,7 +68,7 @@ export {
 export type { Extracted, SegmentPattern } from "./site/controllers/patterns.ts";
 export type { MediaTypeEncoder } from "./site/controllers/success.ts";
 export type { Form, FormProblem } from "./site/form.ts";
-export { getMessages, type Messages } from "./site/messages/lookup.ts";
+export { getMessages } from "./site/messages/lookup.ts";
 export { getVars, type PageResponse } from "./site/page.ts";
-export type { LinkInfo, Mode, Site } from "./site/site.ts";
+export type { LinkInfo, Messages, Mode, Site } from "./site/site.ts";
 export type { Render, SiteVars, Translate, WithSiteVars } from "./site/types.ts";

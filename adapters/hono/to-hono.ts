@@ -1,13 +1,13 @@
 import type { Context, MiddlewareHandler } from "hono";
+import { attempt } from "../../src/base/awaitable.ts";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import { noteForeignRouting } from "../../src/core/canonical-path.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
-import { mount } from "../../src/core/mount.ts";
+import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
-import { beginVisit, pathOf } from "../../src/core/visit.ts";
-import { joinSegments } from "../../src/http/path.ts";
+import { beginVisit, isSubrequest, pathOf } from "../../src/core/visit.ts";
 import { discard } from "../../src/http/response.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../src/kit/error-page.ts";
+import { failureHeaders } from "../message/headers.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
 import { routeOf } from "./route.ts";
 
@@ -35,7 +35,7 @@ export function toHono(target: Layer | App): MiddlewareHandler {
 
     const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
       // Hono has chosen its routes for the visitor's request, and runs them once. They cannot serve an error page.
-      if (passed || ASKED_FOR_ERROR_PAGE.get(arrived)) return notFound(arrived);
+      if (passed || isSubrequest(handed)) return notFound(arrived);
       passed = true;
       context.req.raw = handed;
       await next();
@@ -43,16 +43,24 @@ export function toHono(target: Layer | App): MiddlewareHandler {
     };
 
     const run = async (request: Request, last: Next): Promise<Response> => {
-      const prefix = joinSegments(pathOf(request).spelled.slice(0, depth), false);
+      const prefix = pathOf(request).segments.slice(0, depth);
       const readable = await requestOf(context);
-      const mounted: Next = (own = readable) => mount(prefix, layer)(own, (handed = own) => last(handed));
+      const mounted: Next = (own = readable) =>
+        prefix.length > 0 ? runMounted(layer, prefix, own, last) : layer(own, (handed = own) => last(handed));
       return afterNext(mounted, readable, (response) =>
         // What comes from Hono's routes has those headers already, as far as they left them.
         passed && response === context.res ? response : withHonoHeaders(response),
       );
     };
 
-    const response = await answer(run, arrived, laterRoutes, own);
+    const response = await attempt(
+      () => answer(run, arrived, laterRoutes, own),
+      (error) => {
+        for (const [name, value] of failureHeaders(arrived, error))
+          context.header(name, value, { append: name === "set-cookie" });
+        throw error;
+      },
+    );
     if (isAnswered && !passed) discard(response);
     else setResponse(context, response);
   };

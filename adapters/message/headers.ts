@@ -1,3 +1,4 @@
+import { FAILURE } from "../../src/core/failure.ts";
 import { amend } from "../../src/core/respond.ts";
 import { addVary, splitList } from "../../src/http/response.ts";
 
@@ -44,6 +45,13 @@ export function withEarlierHeaders(
     headers.delete("set-cookie");
     for (const cookie of new Set([...cookies, ...own])) headers.append("set-cookie", cookie);
   });
+}
+
+/** The headers that layers have put on the 500 for an error, which a host that answers the error itself should send too. */
+export function failureHeaders(request: Request, error: unknown): [string, string][] {
+  const failure = FAILURE.get(request);
+  if (!failure || failure.error !== error) return [];
+  return [...failure.response.headers].filter(([name]) => name !== "content-type" && !describesBytes(name));
 }
 
 /** Whether a header is true only of the very body that it was set for. */

@@ -1,9 +1,8 @@
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { logError } from "../../src/core/failure.ts";
+import { reportLateFailure } from "../../src/core/failure.ts";
 import { bytesOf } from "../../src/http/body.ts";
 import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
-import { BrokenBodyError } from "../../src/kit/streaming.ts";
 import { describesBytes, endToEnd } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 import { LengthCheck } from "./length-check.ts";
@@ -31,10 +30,10 @@ export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeRe
   outgoing.setHeader("set-cookie", [outgoing.getHeader("set-cookie") ?? [], cookies].flat().map(String));
 }
 
-/** Sends a response. If that fails, it logs why, and answers 500 or, once the head is out, breaks the connection. */
+/** Sends a response. If that fails, it reports why, and answers 500 or, once the head is out, breaks the connection. */
 export function writeOrFail(response: Response, request: Request, outgoing: NodeResponse): Promise<void> {
   return writeResponse(response, outgoing).catch((error: unknown) => {
-    if (!(error instanceof BrokenBodyError)) logError(error, request);
+    reportLateFailure(request, error);
     if (outgoing.headersSent) return breakOff(outgoing, error);
     for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
     const text = "Internal Server Error";

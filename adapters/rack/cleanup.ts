@@ -1,5 +1,5 @@
 import { attempt, isPromise } from "../../src/base/awaitable.ts";
-import { logError } from "../../src/core/failure.ts";
+import { reportLateFailure } from "../../src/core/failure.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { pulledStream } from "../../src/http/body.ts";
 import type { Chunks } from "./body.ts";
@@ -67,7 +67,7 @@ export class ResponseCleanup {
 
   /** One step that fails must not keep the others from running. */
   #safely(step: () => unknown): void {
-    const result = attempt(step, (error) => logError(error, this.#request));
+    const result = attempt(step, (error) => reportLateFailure(this.#request, error));
     if (isPromise(result)) getPlatform(this.#request).waitUntil(result);
   }
 }

@@ -41,3 +41,8 @@ export function checkOrigin(text: string, owner: string, option: string): string
   );
   return origin;
 }
+
+/** Whether a target is a full URL, as opposed to a path. */
+export function hasScheme(target: string): boolean {
+  return target[0] !== "/" && /^[a-z][a-z\d+.-]*:/i.test(target);
+}

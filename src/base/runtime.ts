@@ -1,2 +1,3 @@
 export const onWorkerd: boolean = globalThis.navigator?.userAgent === "Cloudflare-Workers";
 export const onDeno: boolean = "Deno" in globalThis;
+export const onBun: boolean = "Bun" in globalThis;

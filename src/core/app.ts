@@ -7,20 +7,23 @@ import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
 import { isDeparture } from "./departure.ts";
 import { failureResponse, reportFailure } from "./failure.ts";
+import { finishUnanswered, watchFinish } from "./finish.ts";
 import type { Host } from "./host.ts";
+import { createKey } from "./keys.ts";
 import { respondWithPlainText } from "./respond.ts";
-import { beginVisit, pathOf, Slot, stateOf, type Visit } from "./visit.ts";
+import { claim } from "./stack-site.ts";
+import { beginVisit, pathOf, stateOf, type Visit } from "./visit.ts";
 
 /** An app's `fetch`, for a server that has a `Host` of its own. */
 export type Handler = (request: Request, env?: unknown, context?: unknown, host?: Host) => Awaitable<Response>;
 
 /** Turns the final response into what the host needs, such as its answer to a WebSocket handshake. */
-export const FINALIZER = new Slot<(response: Response) => Response>();
+export const FINALIZER = /* @__PURE__ */ createKey<(response: Response) => Response>("finalizer");
 
 const made = new WeakMap<App, { readonly stack: Layer; readonly fetch: App["fetch"] }>();
 
 /** Replaces the 404 that is sent when no layer answers, as with a 405. */
-export const UNANSWERED = new Slot<(request: Request) => Awaitable<Response>>();
+export const UNANSWERED = /* @__PURE__ */ createKey<(request: Request) => Awaitable<Response>>("unanswered");
 
 export function notFound(request: Request): Response {
   return respondWithPlainText(request, "Not Found", 404);
@@ -38,7 +41,7 @@ export function unanswered(request: Request): Awaitable<Response> {
  * export default createApp(redirects({ "/": "/welcome" }), content(site));
  */
 export function createApp(...layers: Layer[]): App {
-  const stack = compose(...layers);
+  const stack = claimed(compose(...layers));
   const handle = handlerOf(stack);
   const app: App = { fetch: (request, env, context) => handle(request, env, context) };
   made.set(app, { stack, fetch: app.fetch });
@@ -47,7 +50,7 @@ export function createApp(...layers: Layer[]): App {
 
 /** Turns a layer or an app into a layer that built-in layers can call. An app of `createApp` passes on what it does not answer. */
 export function asLayer(target: App | Layer, owner: string): Layer {
-  if (typeof target === "function") return wrapUserLayer(target);
+  if (typeof target === "function") return claimed(compose(target));
   checkOption(typeof target?.fetch === "function", owner, "give a layer, or an app with a fetch method.");
   const ours = made.get(target);
   // A guard or a monitoring library may have put a `fetch` of its own on one of our apps.
@@ -58,9 +61,20 @@ export function asHandler(app: App, owner: string): Handler {
   return handlerOf(asLayer(app, owner));
 }
 
+function claimed(stack: Layer): Layer {
+  claim(stack);
+  return stack;
+}
+
 function handlerOf(layer: Layer): Handler {
   return (request, env, context, host) =>
-    answer(layer, request, () => unanswered(request), beginVisit(request, env, context, host), reportFailure);
+    answer(
+      layer,
+      request,
+      (handed = request) => unanswered(handed),
+      beginVisit(request, env, context, host),
+      reportFailure,
+    );
 }
 
 function fetchingLayer(app: App): Layer {
@@ -86,6 +100,7 @@ export function answer(
     if (isResponse(error)) return attempt(() => finish(request, error, own), fail);
     if (recover) return finish(request, recover(error, request), own);
     if (isDeparture(error, request)) return finish(request, failureResponse(error, request), own);
+    if (own) finishUnanswered(own);
     throw error;
   };
   try {
@@ -97,7 +112,7 @@ export function answer(
   }
 }
 
-function finish(request: Request, response: unknown, own: Visit | undefined): Response {
+function finish(request: Request, response: unknown, own: Visit | undefined): Awaitable<Response> {
   if (!isResponse(response)) throw new TypeError("A layer gave no Response. Return one, or return next().");
   if (own) own.answered = true;
   // Deno, Bun and Workers refuse a response of another class, such as undici's.
@@ -106,10 +121,13 @@ function finish(request: Request, response: unknown, own: Visit | undefined): Re
   // A control character in a header ends Deno's process.
   if (onDeno) checkHeaders(sendable);
   const finalize = own && FINALIZER.get(request);
-  if (finalize) return finalize(sendable);
-  if (request.method !== "HEAD") return sendable;
-  const { status, statusText, headers, body } = sendable;
-  if (!body) return sendable;
-  discard(sendable);
+  const final = finalize ? finalize(sendable) : request.method === "HEAD" ? withoutBody(sendable) : sendable;
+  return own ? watchFinish(request, own, final) : final;
+}
+
+function withoutBody(response: Response): Response {
+  const { status, statusText, headers, body } = response;
+  if (!body) return response;
+  discard(response);
   return new Response(null, { status, statusText, headers });
 }

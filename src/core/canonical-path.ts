@@ -1,9 +1,6 @@
 import { pathnameOf, searchOf } from "../http/path.ts";
-import { respond } from "./respond.ts";
-import { Slot, stateOf } from "./visit.ts";
-
-/** Set when another framework's router has seen the path in a spelling that it may read otherwise than we do. */
-const AMBIGUOUS_PATH = new Slot<true>();
+import { hostResponse } from "./respond.ts";
+import { stateOf } from "./visit.ts";
 
 /** A repeated slash, but for that of a URL inside the path, or an escaped letter, digit, `-`, `.` or `_`. */
 const NON_CANONICAL = /(?<![:/])\/{2,}|%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/gi;
@@ -16,8 +13,8 @@ const DOT_SEGMENT = /\\|\/(?:\.|%2e){1,2}(?:\/|$)/i;
  * as our layers do, and so may have skipped a guard. `target` is what it routed by, if that is not the request's URL.
  */
 export function noteForeignRouting(request: Request, target = ""): void {
-  const path = pathnameOf(stateOf(request).visit.url);
-  if (path.search(NON_CANONICAL) >= 0 || hasDotSegment(target)) AMBIGUOUS_PATH.set(request, true);
+  const { visit } = stateOf(request);
+  visit.isAmbiguous ||= pathnameOf(visit.url).search(NON_CANONICAL) >= 0 || hasDotSegment(target);
 }
 
 export function hasDotSegment(target: string): boolean {
@@ -26,7 +23,7 @@ export function hasDotSegment(target: string): boolean {
 
 /** Called before a layer acts on the path. Throws a redirect if the path may have bypassed another router's guard. */
 export function checkCanonicalPath(request: Request): void {
-  if (AMBIGUOUS_PATH.get(request)) throw redirectToCanonicalPath(request);
+  if (stateOf(request).visit.isAmbiguous) throw redirectToCanonicalPath(request);
 }
 
 /** A redirect to the visitor's URL in the spelling that every router reads alike. */
@@ -35,5 +32,5 @@ export function redirectToCanonicalPath(request: Request): Response {
   const path = pathnameOf(url).replace(NON_CANONICAL, (found) =>
     found.startsWith("%") ? decodeURIComponent(found) : "/",
   );
-  return respond(request, null, 308, { location: path + searchOf(url) });
+  return hostResponse(request, null, 308, { location: path + searchOf(url) });
 }

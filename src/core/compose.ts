@@ -1,6 +1,8 @@
 import { checkOption } from "../base/options.ts";
-import { builtIn, builtIns, wrapUserLayer } from "./boundary.ts";
+import { builtIn, wrapUserLayer } from "./boundary.ts";
 import type { Layer, Next } from "./contract.ts";
+import { claimSite, offerSite, SITE } from "./stack-site.ts";
+import { stateOf } from "./visit.ts";
 
 /**
  * Makes one layer of several. The first is the outermost.
@@ -25,9 +27,10 @@ export function compose(...layers: Layer[]): Layer {
     );
   }
 
-  const prelude = layers.map((layer) => builtIns.get(layer)).find(Boolean);
-  return builtIn((request, next) => {
-    prelude?.(request);
+  const site = claimSite(layers);
+  const stack = builtIn((request, next) => {
+    if (site) SITE.set(request, stateOf(request).base, site);
     return enter(0, request, next);
-  }, prelude);
+  });
+  return site ? offerSite(stack, site) : stack;
 }

@@ -1,14 +1,23 @@
 import { writeLog } from "../base/log.ts";
 import { pathnameOf } from "../http/path.ts";
 import { CLIENT_LEFT, isDeparture } from "./departure.ts";
-import { respond, respondWithPlainText } from "./respond.ts";
-import { Slot, stateOf } from "./visit.ts";
+import { createKey } from "./keys.ts";
+import { hostResponse, respondWithPlainText } from "./respond.ts";
+import { stateOf } from "./visit.ts";
 
-/** Where a tool that made the request collects its errors, in place of the console. */
-export const ERROR_LOG = new Slot<unknown[]>();
+/** Takes the place of the console, for a tool that made the request. */
+export interface Log {
+  /** Gives false to leave the error to the console after all. */
+  error(error: unknown): boolean;
+}
+
+export const LOG = /* @__PURE__ */ createKey<Log>("log");
+
+/** Set by the `exceptions` layer, which cannot catch what fails after it has returned. */
+export const REPORTER = /* @__PURE__ */ createKey<(error: unknown, request: Request) => void>("reporter");
 
 /** The response to send for a thrown error in place of the plain 500, unless an outer layer handles the error. */
-export const FAILURE = new Slot<{ readonly error: unknown; readonly response: Response }>();
+export const FAILURE = /* @__PURE__ */ createKey<{ readonly error: unknown; readonly response: Response }>("failure");
 
 /**
  * Logs an error with its stack and the request that met it, unless it says only that the client has left.
@@ -16,9 +25,22 @@ export const FAILURE = new Slot<{ readonly error: unknown; readonly response: Re
  */
 export function logError(error: unknown, request: Request): void {
   if (isDeparture(error, request)) return;
-  const log = ERROR_LOG.get(request);
-  if (log) log.push(error);
-  else writeLog("error", "%s %s failed:", request.method, pathnameOf(stateOf(request).visit.url), error);
+  if (LOG.get(request)?.error(error)) return;
+  writeLog("error", "%s %s failed:", request.method, pathnameOf(stateOf(request).visit.url), error);
+}
+
+/** Logs a failure that came after the response's head, and tells `onError`. Each is reported once. */
+export function reportLateFailure(request: Request, error: unknown): void {
+  if (stateOf(request).visit.reported?.has(error)) return;
+  (REPORTER.get(request) ?? logError)(asReported(request, error), request);
+}
+
+/** Marks an error as one that needs no further report, and gives it back. */
+export function asReported(request: Request, error: unknown): unknown {
+  const { visit } = stateOf(request);
+  visit.reported ??= new Set();
+  visit.reported.add(error);
+  return error;
 }
 
 /** The answer to an error that nothing handled. It says nothing about the cause. */
@@ -26,7 +48,7 @@ export function failureResponse(error: unknown, request: Request): Response {
   const failure = FAILURE.get(request);
   FAILURE.set(request, undefined);
   if (failure && failure.error === error) return failure.response;
-  if (isDeparture(error, request)) return respond(request, null, CLIENT_LEFT, {});
+  if (isDeparture(error, request)) return hostResponse(request, null, CLIENT_LEFT, {});
   return respondWithPlainText(request, "Internal Server Error", 500);
 }
 

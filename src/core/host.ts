@@ -36,6 +36,10 @@ export interface Host {
   readerOf?(request: Request): ChunkReader | undefined;
   /** The platform's own `Request` for one that may be the server's lighter stand-in. Each call gives the same one. */
   nativeRequest?(request: Request): Request;
+  /** Whether a request is such a stand-in, which only the layers of this package ever hold. */
+  isLight?(request: Request): boolean;
+  /** Whether the server itself reports a body that fails, so that no stream need be wrapped to find out. */
+  readonly reportsBodies?: boolean;
   /** Without it, seals go through Web Crypto. */
   readonly iron?: Iron;
 }

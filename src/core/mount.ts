@@ -1,13 +1,16 @@
+import type { Awaitable } from "../base/awaitable.ts";
 import { checkSitePath } from "../base/options.ts";
-import { pathAfter, pathnameOf, readPath, startsWith, withPathname } from "../http/path.ts";
+import { joinSegments, pathAfter, pathnameOf, readPath, startsWith, withPathname } from "../http/path.ts";
 import { isUnchangedCopy } from "../http/request.ts";
 import { escapeSegment } from "../url/escape.ts";
 import { asLayer } from "./app.ts";
 import { builtIn } from "./boundary.ts";
 import { checkCanonicalPath } from "./canonical-path.ts";
 import { compose } from "./compose.ts";
-import type { App, Layer } from "./contract.ts";
-import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
+import type { App, Layer, Next } from "./contract.ts";
+import { LEFT_MOUNT } from "./mounted-key.ts";
+import { claim } from "./stack-site.ts";
+import { pathOf, relocate, stateOf, withPath } from "./visit.ts";
 
 /**
  * Runs a layer for the paths under a prefix of whole segments. The layer sees the path without the
@@ -19,24 +22,33 @@ import { pathOf, relocate, rewrite, stateOf } from "./visit.ts";
  */
 export function mount(prefix: string, target: Layer | App, ...inside: (Layer | App)[]): Layer {
   checkSitePath(prefix, "mount", "prefix");
-  const first = asLayer(target, "mount");
-  const layer = inside.length === 0 ? first : compose(first, ...inside.map((each) => asLayer(each, "mount")));
+  const layers = [target, ...inside].map((each) => (typeof each === "function" ? each : asLayer(each, "mount")));
+  const stack = compose(...layers);
   const { segments } = readPath(prefix);
-  if (segments.length === 0) return layer;
-  const spelled = `/${segments.map(escapeSegment).join("/")}`;
+  if (segments.length === 0) return stack;
+  claim(stack);
+  return builtIn((request, next) =>
+    startsWith(pathOf(request), segments) ? runMounted(stack, segments, request, next) : next(request),
+  );
+}
 
-  return builtIn((request, next) => {
-    const path = pathOf(request);
-    if (!startsWith(path, segments)) return next(request);
-    checkCanonicalPath(request);
-    const { base, depth } = stateOf(request);
-    const inner = rewrite(request, pathAfter(path, segments.length), base + spelled);
+/** Runs a layer for a request whose path starts with these segments. */
+export function runMounted(
+  layer: Layer,
+  segments: readonly string[],
+  request: Request,
+  next: Next,
+): Awaitable<Response> {
+  checkCanonicalPath(request);
+  const spelled = joinSegments(segments.map(escapeSegment), false);
+  const { base, depth } = stateOf(request);
+  const inner = withPath(request, pathAfter(pathOf(request), segments.length), base + spelled);
 
-    return layer(inner, (handed = inner) => {
-      // Deno and Bun accept a WebSocket only for the very object that arrived.
-      if (handed === inner && isUnchangedCopy(inner, request)) return next(request);
-      const url = handed.url === inner.url ? request.url : withPathname(handed.url, spelled + pathnameOf(handed.url));
-      return next(relocate(handed, url, base, depth));
-    });
+  return layer(inner, (handed = inner) => {
+    LEFT_MOUNT.set(handed, base + spelled);
+    // Deno and Bun accept a WebSocket only for the very object that arrived.
+    if (handed === inner && isUnchangedCopy(inner, request)) return next(request);
+    const url = handed.url === inner.url ? request.url : withPathname(handed.url, spelled + pathnameOf(handed.url));
+    return next(relocate(handed, url, base, depth));
   });
 }

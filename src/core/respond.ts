@@ -12,20 +12,20 @@ import {
 import { stateOf } from "./visit.ts";
 
 /** A response of the kind that this request's server sends fastest. */
-export function respond(request: Request, body: BodyInit | null, status: number, headers: HeaderRecord): Response {
+export function hostResponse(request: Request, body: BodyInit | null, status: number, headers: HeaderRecord): Response {
   return (stateOf(request).visit.host.respond ?? createResponse)(body, status, headers);
 }
 
 export function respondWithPlainText(request: Request, text: string, status: number): Response {
-  return respond(request, text, status, { "content-type": PLAIN_TEXT });
+  return hostResponse(request, text, status, { "content-type": PLAIN_TEXT });
 }
 
 /** A response with a text body, which HEAD gets as a length alone. */
 export function respondWithText(request: Request, text: string, status: number, headers: HeaderRecord): Response {
-  if (hasNoBody(status)) return respond(request, null, status, headers);
-  if (request.method !== "HEAD") return respond(request, text, status, headers);
+  if (hasNoBody(status)) return hostResponse(request, null, status, headers);
+  if (request.method !== "HEAD") return hostResponse(request, text, status, headers);
   headers["content-length"] = String(new TextEncoder().encode(text).length);
-  return respond(request, null, status, headers);
+  return hostResponse(request, null, status, headers);
 }
 
 /**

@@ -1,22 +1,35 @@
+import { Stamp } from "../base/stamp.ts";
 import { type Path, pathnameOf, readPath, withPathname } from "../http/path.ts";
-import { copyRequest } from "../http/request.ts";
+import { copyRequest, isGetOrHead } from "../http/request.ts";
 import type { Host } from "./host.ts";
-import { SideTable } from "./side-table.ts";
+import { EMPTY, replay, Scope } from "./scope.ts";
 
-/** One exchange with a visitor, however often its request is rewritten. */
+/** One exchange with a visitor. It stores what is the same for all of its requests, however a layer branches. */
 export class Visit {
   /** The request as it arrived. */
   readonly request: Request;
   /** The second and third arguments of `fetch`. */
-  readonly env: unknown;
-  readonly context: unknown;
-  readonly host: Host;
+  env: unknown;
+  context: unknown;
+  host: Host;
   /** The URL that the visitor asked for. An adapter sets it when its host has rewritten the request's. */
   url: string;
+  /** The path of that URL, once something has read it. */
+  path: Path | undefined;
+  /** Whether another framework's router has seen that path in a spelling that it may read otherwise than we do. */
+  isAmbiguous = false;
+  /** Whether no app has begun this visit. Something has only read or set the state of its request. */
+  isImplicit = false;
   /** Set once the app has answered, so that a `Request` which is sent again starts afresh. */
   answered = false;
-  /** The values of the slots. Only `Slot` reads and writes it. */
-  readonly slots: unknown[] = [];
+  /** Whether a page is still being rendered when its head is sent. */
+  hasDeferredPage = false;
+  /** Whether an `onError` wants to hear of a body that fails. */
+  watchesBody = false;
+  /** The failures that have been reported, each of which must be reported only once. */
+  reported: Set<unknown> | undefined;
+  /** The callbacks of `onFinish` that have yet to be called. */
+  finishers: (() => void)[] | undefined;
 
   constructor(request: Request, env?: unknown, context?: unknown, host: Host = {}) {
     this.request = request;
@@ -27,46 +40,73 @@ export class Visit {
   }
 }
 
-let slotCount = 0;
-
-/** One value that a feature keeps for each visit. The feature declares it once, in its own module. */
-export class Slot<Value> {
-  readonly #index = slotCount++;
-
-  get(request: Request): Value | undefined {
-    return stateOf(request).visit.slots[this.#index] as Value | undefined;
-  }
-
-  set<Given extends Value | undefined>(request: Request, value: Given): Given {
-    stateOf(request).visit.slots[this.#index] = value;
-    return value;
-  }
-}
-
 /** The state of one `Request` object. A rewritten request has its own, with the same visit. */
 export interface State {
   readonly visit: Visit;
+  scope: Scope;
   /** The prefixes that mounts have taken off the path, percent-encoded, with no slash at the end. */
   readonly base: string;
   path: Path | undefined;
   /** How many segments of the path name the folder that the running layer belongs to. */
   depth: number;
+  /** What was read of the body. The requests that have one body share this, as it can be read only once. */
+  upload: { parsed?: unknown } | undefined;
+  /** Stands for the subrequest, such as that for an error page, which this request is or was handed on from. */
+  subrequest: object | undefined;
 }
 
-export function attach(request: Request, visit: Visit, base: string, depth = 0): State {
-  const state: State = { visit, base, path: undefined, depth };
-  SideTable.set(request, state);
+/**
+ * Works as a `WeakMap` from requests to their state: no other code can see or reach an entry. A real
+ * `WeakMap` keeps V8 from collecting each request while it is young, which costs more than all the layers do.
+ */
+class SideTable extends Stamp {
+  #state: State | undefined;
+
+  static get(request: Request): State | undefined {
+    return #state in request ? request.#state : undefined;
+  }
+
+  static set(request: Request, state: State): State {
+    (#state in request ? request : new SideTable(request)).#state = state;
+    return state;
+  }
+}
+
+/** Gives a request of a visit a state with nothing in it. */
+export function attach(request: Request, visit: Visit, base: string): State {
+  const scope = new Scope();
+  return SideTable.set(request, {
+    visit,
+    scope,
+    base,
+    path: undefined,
+    depth: 0,
+    upload: undefined,
+    subrequest: undefined,
+  });
+}
+
+function attachLike(request: Request, from: State, base: string, depth: number, hasSameBody: boolean): State {
+  if (hasSameBody) from.upload ??= {};
+  const { visit, scope, subrequest } = from;
+  const upload = hasSameBody ? from.upload : undefined;
+  return SideTable.set(request, { visit, scope, base, path: undefined, depth, upload, subrequest });
+}
+
+/** The request's state. One that no app has seen gets an implicit visit here. */
+export function stateOf(request: Request): State {
+  const known = SideTable.get(request);
+  if (known) return known;
+  const state = attach(request, new Visit(request), "");
+  state.visit.isImplicit = true;
   return state;
 }
 
-/** The request's state. A layer that is used alone starts the visit here. */
-export function stateOf(request: Request): State {
-  return SideTable.get(request) ?? attach(request, new Visit(request), "");
-}
-
 /** Starts a visit, unless one is under way: an app that a layer or an adapter calls takes part in that one. */
-export function beginVisit(request: Request, env?: unknown, context?: unknown, host?: Host): Visit | undefined {
-  if (SideTable.get(request)?.visit.answered === false) return undefined;
+export function beginVisit(request: Request, env?: unknown, context?: unknown, host: Host = {}): Visit | undefined {
+  const earlier = SideTable.get(request)?.visit;
+  if (earlier?.isImplicit) return Object.assign(earlier, { env, context, host, isImplicit: false });
+  if (earlier?.answered === false) return undefined;
   return attach(request, new Visit(request, env, context, host), "").visit;
 }
 
@@ -76,15 +116,21 @@ export function pathOf(request: Request): Path {
   return state.path;
 }
 
-/** Makes `to`, which a layer passes to `next` in place of `from`, part of the same visit. */
-export function inheritState(from: Request, to: Request): Request {
+/**
+ * Makes `to`, which is handed on in place of `from`, part of the same visit. Whatever was set on `to` before is kept.
+ * It shares the scope of `from`, or with `isBranch` gets one that holds only those values so far.
+ */
+export function inheritState(from: Request, to: Request, isBranch = false): Request {
   if (to === from) return to;
-  const { visit, base, depth } = stateOf(from);
-  const earlier = SideTable.get(to)?.visit;
-  if (earlier === visit) return to;
+  const parent = stateOf(from);
+  const earlier = SideTable.get(to);
+  if (earlier?.visit === parent.visit) return to;
+  const given = earlier?.visit.isImplicit ? earlier.scope : undefined;
   // A layer may hand on one constant request for all visitors, who must not share its state.
-  const own = earlier && !to.body ? new Request(to) : to;
-  attach(own, visit, base, depth);
+  const own = earlier && !given && !to.body ? new Request(to) : to;
+  const state = attachLike(own, parent, parent.base, parent.depth, !isGetOrHead(to) && to.body === from.body);
+  if (isBranch) state.scope = Object.assign(given ?? new Scope(), { origin: EMPTY });
+  else if (given) state.scope.restore(replay(EMPTY, given.snapshot(), state.scope.snapshot()));
   return own;
 }
 
@@ -96,17 +142,34 @@ export function nativeRequest(request: Request): Request {
   return native;
 }
 
-/** The same request, in the same visit, for another URL. */
+/** The same request, with the same scope, for another URL. */
 export function relocate(request: Request, url: string, base: string, depth = 0): Request {
-  const { visit } = stateOf(request);
-  const moved = visit.host.moveRequest?.(request, url) ?? copyRequest(request, url);
-  attach(moved, visit, base, depth);
+  const state = stateOf(request);
+  const moved = state.visit.host.moveRequest?.(request, url) ?? copyRequest(request, url);
+  attachLike(moved, state, base, depth, !isGetOrHead(request));
   return moved;
 }
 
-/** The same for another percent-encoded path. */
-export function rewrite(request: Request, pathname: string, base: string = stateOf(request).base): Request {
+/** The same request, with the same scope, for another percent-encoded path. */
+export function withPath(request: Request, pathname: string, base: string = stateOf(request).base): Request {
   return relocate(request, withPathname(request.url, pathname), base);
+}
+
+/** Makes `to` a subrequest of `from`. It goes on in the same scope, and so sees what was set below `from`. */
+export function beginSubrequest(from: Request, to: Request): Request {
+  const parent = stateOf(from);
+  attachLike(to, parent, parent.base, parent.depth, false).subrequest = {};
+  return to;
+}
+
+/**
+ * Whether the visitor did not send this request, as with the one for an error page. A counter must not count it.
+ *
+ * @example
+ * if (!isSubrequest(request)) visits++;
+ */
+export function isSubrequest(request: Request): boolean {
+  return stateOf(request).subrequest !== undefined;
 }
 
 /**

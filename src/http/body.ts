@@ -113,7 +113,7 @@ function isNodeStream(value: unknown): value is NodeStream {
 }
 
 /** Such a stream holds nothing but bytes, and the runtime may know its length and pipe it without us. */
-function isByteStream(stream: ReadableStream): boolean {
+export function isByteStream(stream: ReadableStream): boolean {
   try {
     stream.getReader({ mode: "byob" }).releaseLock();
     return true;

@@ -15,8 +15,11 @@ export function isWholeBody(body: unknown): body is WholeBody {
 }
 
 /**
- * Knows a response by its shape. `instanceof` would miss those of the undici package, and every earlier one
+ * Tells whether a value is a `Response`, by its shape. `instanceof` would miss those of the undici package, and every earlier one
  * once a package has replaced the global class.
+ *
+ * @example
+ * try { await work(); } catch (thrown) { if (isResponse(thrown)) return thrown; throw thrown; }
  */
 export function isResponse(value: unknown): value is Response {
   if (typeof value !== "object" || value === null) return false;
@@ -103,7 +106,12 @@ export function copyWithBody(
   return new Response(body, { status: response.status, statusText: response.statusText, headers });
 }
 
-/** Adds a name, or a list of them, to `Vary` and keeps the names that are there. */
+/**
+ * Adds a name, or a list of them, to `Vary`, and keeps the names that are there.
+ *
+ * @example
+ * withHeaders(request, next, (headers) => addVary(headers, "Origin"));
+ */
 export function addVary(headers: Pick<HeaderEditor, "get" | "set">, names: string): void {
   const vary = headers.get("vary");
   headers.set("vary", vary ? joinVary(vary, names) : names);

@@ -3,10 +3,9 @@ import type { Next } from "../core/contract.ts";
 import { logError } from "../core/failure.ts";
 import { afterNext } from "../core/next.ts";
 import { headersOf, wholeBodyOf, withBody } from "../core/respond.ts";
-import { inheritState, Slot, stateOf } from "../core/visit.ts";
+import { beginSubrequest, stateOf } from "../core/visit.ts";
 import { pathStart } from "../http/path.ts";
 import { addVary, borrowBody, discard, mergeHeaders } from "../http/response.ts";
-import { takePageResponse } from "../site/page.ts";
 import { escapeIllegal } from "../url/escape.ts";
 
 /** Request headers that describe the first request's body or resource. The request for the error page drops them. */
@@ -25,20 +24,14 @@ const ABOUT_BODY = [
 /** A path that `Request` would leave as it is. */
 const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
 
-/** Set once an error page is asked for. That request is not the visitor's, so no host's routes may take it. */
-export const ASKED_FOR_ERROR_PAGE = new Slot<true>();
-
 /**
  * Asks the layers further in for `page` and sends it with the status and headers of `failure`.
  * If the page cannot be had, that is logged and `failure` goes out as it is.
  */
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
-  takePageResponse(request);
-  ASKED_FOR_ERROR_PAGE.set(request, true);
-
   return attempt(
     () =>
-      afterNext(next, inheritState(request, requestForPage(request, page)), (response) => {
+      afterNext(next, beginSubrequest(request, requestForPage(request, page)), (response) => {
         const isPage = response.ok || (response.status === failure.status && !isPlainError(request, response));
         if (isPage) return combine(request, failure, response);
         discard(response);

@@ -1,4 +1,5 @@
-import { Slot } from "../core/visit.ts";
+import { MountedKey } from "../core/mounted-key.ts";
+import { SITE } from "../core/stack-site.ts";
 import type { Path } from "../http/path.ts";
 
 /** The languages of a site, and the order in which one visitor wants them. */
@@ -26,7 +27,12 @@ export interface LocaleChoice {
   readonly prefix: (mount: string, path: string, locale: string | undefined, fallback: string | undefined) => string;
 }
 
-export const LOCALE_CHOICE = new Slot<LocaleChoice>();
+/** It belongs to the site in whose stack the layer stands, and so does not leave a mounted site. */
+export const LOCALE_CHOICE = /* @__PURE__ */ new MountedKey<LocaleChoice>("locale choice");
+
+export function setLocaleChoice(request: Request, choice: LocaleChoice): void {
+  LOCALE_CHOICE.set(request, SITE.find(request)?.base ?? "", choice);
+}
 
 /**
  * The visitor's locale. Throws when no localization layer has seen the request.
@@ -35,7 +41,7 @@ export const LOCALE_CHOICE = new Slot<LocaleChoice>();
  * const { locale, preferred } = getLocalization(request);
  */
 export function getLocalization(request: Request): Localization {
-  const choice = LOCALE_CHOICE.get(request);
+  const choice = LOCALE_CHOICE.getOrInner(request);
   if (choice) return choice.localization;
   throw new Error("There is no locale here. Put localization({ locales }) above this layer in the stack.");
 }

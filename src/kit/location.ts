@@ -1,5 +1,6 @@
-import { respond } from "../core/respond.ts";
-import { Slot, stateOf } from "../core/visit.ts";
+import { hasScheme } from "../base/options.ts";
+import { hostResponse } from "../core/respond.ts";
+import { stateOf } from "../core/visit.ts";
 import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "../http/path.ts";
 import { isGetOrHead } from "../http/request.ts";
 import type { HeaderRecord } from "../http/response.ts";
@@ -12,12 +13,6 @@ export const REDIRECT_STATUSES: readonly RedirectStatus[] = [301, 302, 303, 307,
 
 /** A site path that needs no encoding. Testing for one is quicker than running the replacement. */
 const PLAIN_PATH = /^\/(?!\/)[\w./-]*$/;
-
-const VISITOR_PATH = /* @__PURE__ */ new Slot<Path>();
-
-export function hasScheme(target: string): boolean {
-  return target[0] !== "/" && /^[a-z][a-z\d+.-]*:/i.test(target);
-}
 
 /**
  * A site path as a browser must ask for it: encoded, behind the mount prefix and a locale. The locale is
@@ -48,7 +43,7 @@ export function locateAbsolute(request: Request, target: string): string {
   return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
 }
 
-/** The same, also for a path that is relative to the visitor's URL. */
+/** The `Location` for a URL, a site path, or a path that is relative to the visitor's URL. */
 export function locate(request: Request, target: string): string {
   if (hasScheme(target) || target.startsWith("/")) return locateAbsolute(request, target);
   const query = searchOf(stateOf(request).visit.url).slice(1) || undefined;
@@ -65,7 +60,7 @@ export function redirectWithQuery(
   const headers: HeaderRecord = { location: addQuery(location, searchOf(request.url)) };
   if (cacheControl) headers["cache-control"] = cacheControl;
   const keepingMethod = status === 301 ? 308 : status === 302 ? 307 : status;
-  return respond(request, null, isGetOrHead(request) ? status : keepingMethod, headers);
+  return hostResponse(request, null, isGetOrHead(request) ? status : keepingMethod, headers);
 }
 
 /** Sends a visitor who named a folder without its slash to the URL with it, where relative links work. */
@@ -84,14 +79,16 @@ export function lacksRootSlash(request: Request, name: string): boolean {
 }
 
 function visitorPath(request: Request): Path {
-  return VISITOR_PATH.get(request) ?? VISITOR_PATH.set(request, readPath(pathnameOf(stateOf(request).visit.url)));
+  const { visit } = stateOf(request);
+  visit.path ??= readPath(pathnameOf(visit.url));
+  return visit.path;
 }
 
 function withAsciiHost(url: string): string {
   return /^[ -~]*$/.test(url) ? url : new URL(url).href;
 }
 
-function addQuery(location: string, search: string): string {
+export function addQuery(location: string, search: string): string {
   const [, path, own = "", fragment = ""] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/.exec(location) ?? [];
   const query = [own, search.slice(1)].filter(Boolean).join("&");
   return `${path}${query && `?${query}`}${fragment}`;

@@ -1,10 +1,10 @@
 // The types that a mapped template imports. Nothing here exists at run time.
 import type { Awaitable } from "../base/awaitable.ts";
+import type { Href } from "../kit/href.ts";
 import type { Localization } from "../kit/locale.ts";
 import type { Session } from "../layers/session/reader.ts";
 import type { html } from "../markup/html.ts";
 import type { Markup, raw } from "../markup/markup.ts";
-import type { Href } from "../site/content/href.ts";
 import type { Links } from "../site/content/links.ts";
 import type { Controller } from "../site/controllers/controller.ts";
 import type { Form } from "../site/form.ts";

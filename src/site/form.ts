@@ -1,4 +1,4 @@
-import { Slot } from "../core/visit.ts";
+import { createKey } from "../core/keys.ts";
 import { keysOf } from "../url/fields.ts";
 
 /** One thing that is wrong with a form. As text, it is its message. */
@@ -27,7 +27,7 @@ type Path = readonly PropertyKey[];
 /** How much of a form was read before a limit cut it off. */
 type Extent = "all" | "start" | "none";
 
-export const FORM = new Slot<SentForm>();
+export const FORM = /* @__PURE__ */ createKey<SentForm>("form");
 
 /** The texts that were sent under a name; nothing if it was not. */
 export type SentValues = (name: string) => readonly string[] | undefined;

@@ -1,4 +1,5 @@
-import { Slot } from "../core/visit.ts";
+import { createKey, ScopedKey } from "../core/keys.ts";
+import { stateOf } from "../core/visit.ts";
 import type { SiteVars } from "./types.ts";
 
 /** What a controller or a template says about the page to come. */
@@ -7,16 +8,26 @@ export interface PageResponse {
   readonly headers: Headers;
 }
 
-/** The status and headers of the page to come, once something has asked for them. */
-export const PAGE_RESPONSE = new Slot<PageResponse>();
+/** The status and headers of the page to come, once something has asked for them, and the subrequest that asked. */
+const PAGE_RESPONSE = /* @__PURE__ */ new ScopedKey<{ page: PageResponse; subrequest: object | undefined }>(
+  "page response",
+  ({ page, subrequest }) => ({ page: { status: page.status, headers: new Headers(page.headers) }, subrequest }),
+);
 
 /** Set once a controller's action has run, which lets a page answer any method. */
-export const ACTION_MATCHED = new Slot<true>();
+export const ACTION_MATCHED = /* @__PURE__ */ createKey<true>("action matched");
 
-const VARS = new Slot<object>();
+/** What has been said about the page so far. An error page does not get what was meant for the page that failed. */
+export function pendingPageResponse(request: Request): PageResponse | undefined {
+  const pending = PAGE_RESPONSE.get(request);
+  return pending && pending.subrequest === stateOf(request).subrequest ? pending.page : undefined;
+}
 
 export function pageResponseOf(request: Request): PageResponse {
-  return PAGE_RESPONSE.get(request) ?? PAGE_RESPONSE.set(request, newPageResponse());
+  return (
+    pendingPageResponse(request) ??
+    PAGE_RESPONSE.set(request, { page: newPageResponse(), subrequest: stateOf(request).subrequest }).page
+  );
 }
 
 export function newPageResponse(): PageResponse {
@@ -33,10 +44,10 @@ export function sealPageResponse(page: PageResponse): PageResponse {
   return Object.defineProperty(page, "status", { get: () => status, set: refuse });
 }
 
-/** Removes the page's status and headers from the visit and returns them, so that only one response gets them. */
+/** Removes the page's status and headers from the request and returns them, so that only one response gets them. */
 export function takePageResponse(request: Request): PageResponse | undefined {
-  const page = PAGE_RESPONSE.get(request);
-  if (page) PAGE_RESPONSE.set(request, undefined);
+  const page = pendingPageResponse(request);
+  if (PAGE_RESPONSE.get(request)) PAGE_RESPONSE.set(request, undefined);
   return page;
 }
 
@@ -47,5 +58,7 @@ export function takePageResponse(request: Request): PageResponse | undefined {
  * const greet: Layer = (request, next) => { getVars(request).greeting = "Hello"; return next(); };
  */
 export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars & SiteVars {
-  return (VARS.get(request) ?? VARS.set(request, {})) as Vars & SiteVars;
+  const { scope } = stateOf(request);
+  scope.vars ??= {};
+  return scope.vars as Vars & SiteVars;
 }

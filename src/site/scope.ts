@@ -1,20 +1,28 @@
 import type { Awaitable } from "../base/awaitable.ts";
-import { Slot } from "../core/visit.ts";
+import type { Mounted } from "../core/mounted-key.ts";
+import { SITE } from "../core/stack-site.ts";
+import { stateOf } from "../core/visit.ts";
 import type { Site } from "./site.ts";
 
-/** Answers with a page or a partial. Gives nothing if there is no template at `path`, which is below `pages/`. */
-export type Renderer = (
-  request: Request,
-  path: string,
-  attributes: Readonly<Record<string, unknown>>,
-) => Awaitable<Response> | undefined;
-
-/** The site whose stack a request is in. */
+/** A site, and the way to render its templates. */
 export interface SiteScope {
   readonly site: Site;
-  /** The mount prefix at which the site starts. */
-  readonly base: string;
-  readonly render: Renderer;
+  /** Answers with a page or a partial. Gives nothing if there is no template at `path`, which is below `pages/`. */
+  renderPath(
+    request: Request,
+    path: string,
+    attributes: Readonly<Record<string, unknown>>,
+  ): Awaitable<Response> | undefined;
 }
 
-export const SITE_SCOPE = new Slot<SiteScope>();
+/** The site that a request is in, and the mount prefix at which that site starts. */
+export function siteOf(request: Request): Mounted<SiteScope> | undefined {
+  return SITE.find(request) as Mounted<SiteScope> | undefined;
+}
+
+/** Makes this the request's site, unless it is already. */
+export function enterSite(request: Request, scope: SiteScope): void {
+  const { base } = stateOf(request);
+  const current = siteOf(request);
+  if (current?.value.site !== scope.site || current.base !== base) SITE.set(request, base, scope);
+}

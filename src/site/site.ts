@@ -1,12 +1,24 @@
 import type { Layer } from "../core/contract.ts";
+import type { Localization } from "../kit/locale.ts";
 import type { FileSource } from "../layers/static/files.ts";
-import type { Messages } from "./messages/lookup.ts";
+import type { Translate } from "./types.ts";
 
 export type Mode = "development" | "test" | "production";
 export const MODES: readonly Mode[] = ["development", "test", "production"];
 
 /** One entry of a `links.yaml`. */
 export type LinkInfo = Readonly<Record<string, unknown>>;
+
+/** A site's `_messages.yaml` and its translations. */
+export interface Messages {
+  /** The keys of each file, by the locale in its name. That of `_messages.yaml` is `""`. */
+  keys(): Map<string, string[]>;
+  /** Whether there is a file for this locale. */
+  hasLocale(locale: string, localization: Localization): boolean;
+  /** Whether one of the visitor's locales has this message. */
+  hasMessage(key: string, localization: Localization | undefined): boolean;
+  translator(request: Request, localization: Localization | undefined): Translate;
+}
 
 /** A folder of templates and controllers, compiled by `loadSite` or `utopia build`. */
 export interface Site {

@@ -59,9 +59,7 @@ test("every source file has a level", () => {
 
 test("imports run down the levels, never up", () => {
   expect(imports).toContainEqual(["src/core/app.ts", "src/base/awaitable.ts"]);
-  expect(imports.filter(([from, to]) => levelOf(to) > levelOf(from))).toEqual([
-    ["src/kit/error-page.ts", "src/site/page.ts"],
-  ]);
+  expect(imports.filter(([from, to]) => levelOf(to) > levelOf(from))).toEqual([]);
 });
 
 test("value imports form no cycle", () => {
@@ -77,3 +75,25 @@ test("what every runtime loads imports nothing of Node's", () => {
     ["src/layers/compress/zlib.ts", "node:zlib"],
   ]);
 });
+
+test("from the core to the site, not even types are imported in a circle", () => {
+  const inner = imports.filter(([from]) => levelOf(from) <= levelOf("src/site"));
+  expect(findCycles([...inner, ["src/core/scope.ts", "src/core/visit.ts"]])).not.toEqual([]);
+  expect(findCycles(inner)).toEqual([]);
+});
+
+test.each(["cors", "cross-origin", "logger", "redirection", "security-headers"])(
+  "the layer in %s imports only the public kit, the option checks and the marker",
+  (name) => {
+    const folder = `src/layers/${name}/`;
+    const outside = imports.filter(([from, to]) => from.startsWith(folder) && !to.startsWith(folder));
+    expect([...new Set(outside.map(([, to]) => to))].sort()).toEqual([
+      "src/base/options.ts",
+      "src/core/boundary.ts",
+      "src/kit/index.ts",
+    ]);
+    for (const [from] of outside.filter(([, to]) => to === "src/core/boundary.ts")) {
+      expect(readFileSync(join(ROOT, from), "utf8")).toContain('import { builtIn } from "../../core/boundary.ts"');
+    }
+  },
+);

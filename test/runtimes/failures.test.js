@@ -51,6 +51,17 @@ describe.each([...served, "bare workerd"])("on %s", (runtime) => {
       await expectSilence();
     });
 
+    test.each(["wait", "events"])("finishes the request for /%s, once", async (route) => {
+      const client = begin(server, `GET /${route}/${route}?finish=finish-${route} HTTP/1.1`);
+      if (route === "wait") await seen(server, route).toBe("waiting");
+      else await expect.poll(client.answer).toContain("data: first");
+      expect((await stateOf(server))[`finish-${route}`]).toBe(undefined);
+      leave(client);
+      await seen(server, `finish-${route}`).toBe(1);
+      await expectSilence();
+      await seen(server, `finish-${route}`).toBe(1);
+    });
+
     test("stops an event stream", async () => {
       const client = begin(server, "GET /events/left HTTP/1.1");
       await expect.poll(client.answer).toContain("data: first");
@@ -128,6 +139,29 @@ describe.each([...served, "bare workerd"])("on %s", (runtime) => {
     ["long", "abcdef"],
   ])("a stream that is too %s for its Content-Length is sent in full, or breaks", async (kind, whole) => {
     expect(await outcomeOf(kind)).toBe(runtime === "bun" || onWorkerd ? whole : "broken");
+  });
+
+  test.each([
+    ["GET", "/header/200?text=a&", "4"],
+    ["HEAD", "/header/200?text=a&", "4"],
+    ["GET", "/header/204?text=a&", undefined],
+    ["GET", "/rows/500?"],
+    ["GET", "/failing/error?"],
+  ])("onFinish is called once for %s %s", async (method, path, length) => {
+    const key = crypto.randomUUID();
+    const answer = await ask(`${server.url}${path}finish=${key}`, { method }).catch(() => {});
+    if (length)
+      expect([answer.headers["content-length"], answer.text]).toEqual([length, method === "GET" ? "body" : ""]);
+    await seen(server, key).toBe(1);
+  });
+
+  test.each(["midway", "event"])("onError hears once of a failure after the head: %s", async (word) => {
+    const count = async () => (await stateOf(server)).reported.filter((line) => line.includes(word)).length;
+    const before = await count();
+    await outcomeOf(word === "event" ? "events" : "error");
+    await expect.poll(count).toBe(before + 1);
+    await sleep(50);
+    expect(await count()).toBe(before + 1);
   });
 
   if (!onWorkerd)

@@ -4,7 +4,7 @@ import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts
 import { noteForeignRouting } from "../../../src/core/canonical-path.ts";
 import type { Next } from "../../../src/core/contract.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import { FAILURE, failureResponse, logError } from "../../../src/core/failure.ts";
+import { FAILURE, failureResponse, reportLateFailure } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isPendingUpgrade } from "../../../src/layers/websocket/hosts.ts";
@@ -68,7 +68,7 @@ export class Exchange {
       })
       .on("finish", () => this.#finish())
       // A write after the end, for one. With no listener it would stop the process.
-      .on("error", (error) => logError(error, request));
+      .on("error", (error) => reportLateFailure(request, error));
   }
 
   /** Gives the response as soon as its headers are known: with no promise, if the handler answers at once. */
@@ -179,7 +179,7 @@ export class Exchange {
 
   #abandon(error: unknown): void {
     // Once the response is on its way, there is no caller left to throw to.
-    if (this.#outcome || this.#failure) logError(error, this.#request);
+    if (this.#outcome || this.#failure) reportLateFailure(this.#request, error);
     if (!this.#outcome || !this.#outgoing.message.writableEnded) this.#break(error);
   }
 

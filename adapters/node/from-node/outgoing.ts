@@ -1,7 +1,7 @@
 import { type IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
-import { respond } from "../../../src/core/respond.ts";
+import { hostResponse } from "../../../src/core/respond.ts";
 import { encodedResponse, endToEnd } from "../../message/headers.ts";
 import { checkStatus, type Head } from "./parser.ts";
 import type { StandInSocket } from "./socket.ts";
@@ -101,6 +101,6 @@ export function responseOf(request: Request, { status, statusText, headers }: He
   // A record is the form that `serve` sends fastest, but it holds a name only once.
   const fitsRecord = !statusText && Object.keys(record).length === entries.length;
   return fitsRecord
-    ? respond(request, bytes, status, record)
+    ? hostResponse(request, bytes, status, record)
     : encodedResponse(bytes, { status, statusText, headers: entries });
 }

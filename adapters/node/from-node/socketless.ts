@@ -161,7 +161,7 @@ function serializeHead(outgoing: ServerResponse): string {
 }
 
 /** Node takes an object, a list of pairs, or a flat list of names and values. */
-function pairsOf(fields: Fields): [string, OutgoingHttpHeader][] {
+export function pairsOf(fields: Fields): [string, OutgoingHttpHeader][] {
   if (!Array.isArray(fields)) return Object.entries(fields);
   return Array.isArray(fields[0]) ? fields : fields.flatMap((name, at) => (at % 2 ? [] : [[name, fields[at + 1]]]));
 }

@@ -1,7 +1,5 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
-import { pulledStream } from "../../../src/http/body.ts";
-
-type Reading = Promise<ReadableStreamReadResult<Uint8Array>>;
+import { watchBody } from "../../../src/core/watch-body.ts";
 
 /**
  * Deno aborts a request's signal after every response, delivered or not. This gives the request one that aborts
@@ -31,39 +29,6 @@ export function withDisconnectSignal(request: Request, respond: () => Awaitable<
 
   return andThen(respond(), (response) => {
     answered = true;
-    return controller && response.body ? watchBody(response, response.body.getReader(), controller) : response;
-  });
-}
-
-async function watchBody(
-  response: Response,
-  reader: ReadableStreamDefaultReader<Uint8Array>,
-  controller: AbortController,
-): Promise<Response> {
-  const first = reader.read();
-  const second = reader.read();
-  // A body in one piece stays one, so that it is still sent with its length.
-  if (await endsAtOnce(first, second)) return new Response((await first).value as BodyInit, response);
-
-  const ahead = [first, second];
-  const body = pulledStream(
-    async () => (await (ahead.shift() ?? reader.read())).value,
-    (reason) => {
-      controller.abort();
-      return reader.cancel(reason);
-    },
-  );
-  return new Response(body, response);
-}
-
-function endsAtOnce(first: Reading, second: Reading): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, 0, false);
-    Promise.all([first, second])
-      .then(
-        ([, { done }]) => resolve(done),
-        () => resolve(false),
-      )
-      .finally(() => clearTimeout(timer));
+    return controller && response.body ? watchBody(response, { onCancel: () => controller?.abort() }) : response;
   });
 }

@@ -14,6 +14,8 @@ export const nodeHost: Host = {
   headersOf: LightResponse.headersOf,
   wholeBodyOf: LightResponse.wholeBodyOf,
   nativeRequest,
+  isLight: (request) => request instanceof LightRequest,
+  reportsBodies: true,
   moveRequest(request, url) {
     const light = request instanceof LightRequest ? request.move(url) : undefined;
     return light ?? NativeRequest.move(nativeRequest(request), url);

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
+import { attempt } from "../../../src/base/awaitable.ts";
 import { writeLog } from "../../../src/base/log.ts";
 import { checkNames } from "../../../src/base/options.ts";
 import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
@@ -7,12 +8,12 @@ import { hasDotSegment, noteForeignRouting, redirectToCanonicalPath } from "../.
 import type { App, Layer, Next } from "../../../src/core/contract.ts";
 import { reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
-import { attach, Visit } from "../../../src/core/visit.ts";
+import { attach, isSubrequest, Visit } from "../../../src/core/visit.ts";
 import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
 import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../../src/kit/error-page.ts";
-import { LATER_ROUTES } from "../../../src/kit/every-response.ts";
+import { LATER_EDITS, UNANSWERED_TYPE } from "../../../src/kit/with-headers.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
+import { failureHeaders } from "../../message/headers.ts";
 import { type RequestAddress, readAddress } from "../address.ts";
 import { DisconnectWatcher } from "../disconnect.ts";
 import { applyChanges, changedHeaders } from "../header-changes.ts";
@@ -21,19 +22,13 @@ import { NativeRequest } from "../native-request.ts";
 import { badHost, countProxies } from "../origin.ts";
 import { carriesBody, headerEntries } from "../request.ts";
 import { type NodeResponse, setHeaders, writeOrFail, writeResponse } from "../write.ts";
-import { laterRoutesOf } from "./later-routes.ts";
+import { editBeforeHead } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
 export interface ToNodeOptions {
   /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
   trustProxy?: boolean | number;
 }
-
-/**
- * The host's next handler can run only after our layers have returned, so they get a 404 of this type in its place.
- * The type survives a copy, and keeps `errorPages` from answering for the host's later routes.
- */
-const UNANSWERED = "application/x.utopia.unanswered";
 
 /** The `next` of Express or Connect. */
 export type NodeNext = (error?: unknown) => void;
@@ -92,20 +87,28 @@ async function handle(
   const target = incoming.originalUrl ?? address.target;
   let passed: Request | undefined;
   const last: Next = (handed = request) => {
-    if (ASKED_FOR_ERROR_PAGE.get(request)) return notFound(request);
-    if (!next) return unanswered(request);
+    if (isSubrequest(handed)) return notFound(request);
+    if (!next) return unanswered(handed);
     // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
     if (hasDotSegment(target)) return redirectToCanonicalPath(request);
     passed = handed;
-    LATER_ROUTES.set(request, laterRoutesOf(outgoing));
-    return createResponse("Not Found", 404, { "content-type": UNANSWERED });
+    LATER_EDITS.set(handed, []);
+    return createResponse("Not Found", 404, { "content-type": UNANSWERED_TYPE });
   };
-  const visit = beginMounted(request, incoming, address);
+  const visit = beginMounted(request, incoming, outgoing, address);
   if (next || incoming.originalUrl) noteForeignRouting(request, target);
-  let response = await answer(layer, request, last, visit, next ? undefined : reportFailure);
-  if (response.headers.get("content-type") === UNANSWERED) {
+  let response = await attempt(
+    () => answer(layer, request, last, visit, next ? undefined : reportFailure),
+    (error) => {
+      if (!outgoing.headersSent) setHeaders(failureHeaders(request, error), outgoing);
+      throw error;
+    },
+  );
+  if (response.headers.get("content-type") === UNANSWERED_TYPE) {
+    const edits = LATER_EDITS.get(request) ?? [];
     // With another status it is a layer's refusal that borrowed the headers.
     if (next && passed && response.status === 404) {
+      editBeforeHead(outgoing, edits);
       unread?.giveBack();
       applyChanges(incoming, changedHeaders(Object.fromEntries(headers), Object.fromEntries(passed.headers)));
       setHeaders(
@@ -115,14 +118,21 @@ async function handle(
       return next();
     }
     response = amend(request, response, (own) => own.set("content-type", PLAIN_TEXT));
+    for (const edit of edits) edit(response.headers, response.status);
   }
 
   unread?.drainAfter(outgoing);
   await writeOrFail(response, request, outgoing);
 }
 
-function beginMounted(request: Request, incoming: Mounted, { origin, target, clientAddress }: RequestAddress): Visit {
-  const visit = new Visit(request, { incoming }, { clientAddress: clientAddress ?? incoming.socket.remoteAddress });
+function beginMounted(
+  request: Request,
+  incoming: Mounted,
+  outgoing: NodeResponse,
+  { origin, target, clientAddress }: RequestAddress,
+): Visit {
+  const context = { clientAddress: clientAddress ?? incoming.socket.remoteAddress };
+  const visit = new Visit(request, { incoming, outgoing }, context, { reportsBodies: true });
   const { originalUrl } = incoming;
   if (!originalUrl?.startsWith("/") || originalUrl === target) return attach(request, visit, "").visit;
 

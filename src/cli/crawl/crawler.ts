@@ -1,6 +1,7 @@
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
-import { inspectRequest } from "../../kit/inspection.ts";
+import { NONCE } from "../../layers/security-headers/nonce.ts";
+import { inspectRequest } from "../inspect.ts";
 import { DEADLINE, readText, type TextBody } from "./body.ts";
 import { readPage, readStyle, type UrlReference } from "./references.ts";
 import { isXmlType } from "./xml.ts";
@@ -109,15 +110,12 @@ export class Crawler {
   }
 
   async #read(address: string, url: string): Promise<[Resource, TextBody | Response]> {
-    const { response, inspection } = await inspectRequest(
-      this.#app,
-      new Request(url, { headers: { accept: "text/html,*/*" } }),
-      true,
-    );
+    const request = new Request(url, { headers: { accept: "text/html,*/*" } });
+    const { response, inspection, errors } = await inspectRequest(this.#app, request, true);
     const { status, headers } = response;
     const type = /^text\/(html|css)\b/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
     const isXml = isXmlType(headers.get("content-type") ?? "") && !headers.has("accept-ranges");
-    const body = type || isXml ? await readText(response) : undefined;
+    const body = type || isXml ? withoutNonce(await readText(response), request) : undefined;
     const text = body?.text.replace(/^\uFEFF/, "");
     const page = type === "html" ? readPage(text ?? "") : undefined;
     const base = resolve(page?.base ?? "", url) ?? url;
@@ -127,7 +125,7 @@ export class Crawler {
     });
     const target = status >= 300 && status < 400 ? headers.get("location") : null;
     const location = target === null ? undefined : resolve(target, url);
-    const { errors, missedPrefix, rendered } = inspection;
+    const { missedPrefix, rendered } = inspection;
     const anchors = page?.anchors;
     return [
       { address, status, location, errors, missedPrefix, rendered, anchors, isXml, references },
@@ -150,6 +148,12 @@ export class Crawler {
     else if (this.skipped.has(limit)) this.skipped.get(limit)?.push(pathname);
     else this.skipped.set(limit, [pathname]);
   }
+}
+
+/** A static copy has no policy, and must be the same each time that it is made. */
+function withoutNonce(body: TextBody, request: Request): TextBody {
+  const nonce = NONCE.get(request)?.value;
+  return nonce ? { ...body, text: body.text.replaceAll(` nonce="${nonce}"`, "").replaceAll(nonce, "") } : body;
 }
 
 function exceededLimit(path: string, queries: number, found: number): string | undefined {

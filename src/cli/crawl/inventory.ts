@@ -1,11 +1,12 @@
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
-import { type Inspection, inspectRequest } from "../../kit/inspection.ts";
 import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
+import type { RedirectListing } from "../../layers/redirection/listing.ts";
 import { loadSiteAndApp } from "../../loader/load.ts";
 import { isPublic, splitSuffix } from "../../site/content/template.ts";
 import { TemplateIndex } from "../../site/content/template-index.ts";
 import type { Site } from "../../site/site.ts";
+import { inspectRequest } from "../inspect.ts";
 
 /** A path that no site has, so a request for it passes every layer. */
 export const MISSING_PATH = "/utopia-asks-for-a-page-that-is-missing";
@@ -28,15 +29,15 @@ export interface SiteInventory {
   readonly routes: readonly Route[];
   /** The paths that a `redirects` map or a `links.yaml` sends elsewhere, with their targets. */
   readonly redirects: ReadonlyMap<string, string>;
-  readonly moved: Inspection["moved"];
+  readonly moved: RedirectListing["moved"];
 }
 
 export async function loadInventory(root: string): Promise<SiteInventory> {
   const { site, app } = await loadSiteAndApp(root, { mode: "production" });
   const request = new Request(`http://localhost${MISSING_PATH}`);
-  const { response, inspection } = await inspectRequest(app, request);
+  const { response, redirects: listing } = await inspectRequest(app, request);
   discard(response);
-  const localization = LOCALE_CHOICE.get(request)?.localization;
+  const localization = LOCALE_CHOICE.getOrInner(request)?.localization;
   const offered = localization?.locales ?? [];
   const isTranslation = (path: string): boolean => offered.includes(splitSuffix(path)?.[1] ?? "");
   const { entries } = new TemplateIndex(site);
@@ -51,12 +52,12 @@ export async function loadInventory(root: string): Promise<SiteInventory> {
   const virtuals = Object.entries(site.links).flatMap(([folder, infos]) =>
     Object.entries(infos).map(([name, { uri }]) => [folder + name, uri] as const),
   );
-  const redirects = new Map(inspection.redirects.flatMap((map) => Object.entries(map)));
+  const redirects = new Map(listing.maps.flatMap((map) => Object.entries(map)));
   for (const [path, uri] of virtuals) {
     if (typeof uri === "string" && !entries.has(path) && !isTranslation(path)) redirects.set(path, uri);
   }
   routes.sort((first, second) => (first.path < second.path ? -1 : 1));
-  return { site, app, localization, routes, redirects, moved: inspection.moved };
+  return { site, app, localization, routes, redirects, moved: listing.moved };
 }
 
 /** Each path as it is, and with each locale's prefix. */

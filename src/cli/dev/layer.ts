@@ -2,7 +2,7 @@ import { decompressed } from "../../../adapters/node/decompress.ts";
 import type { App, Layer } from "../../core/contract.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { borrowBody, discard } from "../../http/response.ts";
-import { inspectRequest } from "../../kit/inspection.ts";
+import { inspectRequest } from "../inspect.ts";
 import type { LoadCommand } from "./messages.ts";
 import { errorPage, formatErrorReport, reloadTag } from "./pages.ts";
 import { allowingReload } from "./policy.ts";
@@ -15,8 +15,8 @@ const NEEDS_SECURE = /^__(?:Host|Secure)-|;\s*(?:SameSite=None|Partitioned)\b/i;
 /** A site as `utopia dev` serves it: with its errors shown, nothing cached, and the reload script in each page. */
 export function devLayer(app: App, { root, generation }: LoadCommand): Layer {
   return async (request) => {
-    const { response, inspection } = await inspectRequest(app, request);
-    const failures = inspection.errors.map((error) => formatErrorReport(error, root));
+    const { response, errors } = await inspectRequest(app, request);
+    const failures = errors.map((error) => formatErrorReport(error, root));
     for (const failure of failures) {
       console.error(`${request.method} ${new URL(request.url).pathname} failed: ${failure}`);
     }

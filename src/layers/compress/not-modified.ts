@@ -1,4 +1,4 @@
-import { Slot } from "../../core/visit.ts";
+import { createKey } from "../../core/keys.ts";
 
 /** What a 304 leaves out about the file that it stands for. */
 export interface UnsentFile {
@@ -9,4 +9,4 @@ export interface UnsentFile {
 }
 
 /** Set with a file's 304, so that `compress` can give it the headers that it would have given the file. */
-export const NOT_MODIFIED = new Slot<UnsentFile>();
+export const NOT_MODIFIED = /* @__PURE__ */ createKey<UnsentFile>("not modified");

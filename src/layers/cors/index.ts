@@ -1,11 +1,10 @@
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { amend, respond } from "../../core/respond.ts";
-import { addVary, type HeaderRecord } from "../../http/response.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
+import { addVary, type Layer, respond, withHeaders } from "../../kit/index.ts";
 import { type CorsOptions, resolveOptions } from "./options.ts";
 
 export type { CorsOptions };
+
+type HeaderRecord = Record<string, string>;
 
 const ALLOW_ORIGIN = "access-control-allow-origin";
 
@@ -30,12 +29,12 @@ export function cors(options: CorsOptions): Layer {
 
   function answerPreflight(request: Request, permit: HeaderRecord | undefined): Response {
     const vary = "Origin, Access-Control-Request-Method, Access-Control-Request-Headers";
-    if (!permit) return respond(request, null, 204, { vary });
+    if (!permit) return respond(request, null, { status: 204, headers: { vary } });
     const answer: HeaderRecord = { ...permit, vary, "access-control-allow-methods": methods };
     const allowedHeaders = headers ?? request.headers.get("access-control-request-headers");
     if (allowedHeaders) answer["access-control-allow-headers"] = allowedHeaders;
     if (maxAge !== undefined) answer["access-control-max-age"] = String(maxAge);
-    return respond(request, null, 204, answer);
+    return respond(request, null, { status: 204, headers: answer });
   }
 
   return builtIn((request, next) => {
@@ -46,15 +45,10 @@ export function cors(options: CorsOptions): Layer {
     if (isPreflight) return answerPreflight(request, permit);
     if (permit && expose) permit["access-control-expose-headers"] = expose;
 
-    return onEveryResponse(request, next, (response) =>
-      amend(request, response, (own) => {
-        // Also with no Origin, or a cache would give that response to a request that has one.
-        if (allows) {
-          addVary(own, "Origin");
-          LATER_ROUTES.get(request)?.beforeHead((_, sent) => addVary(sent, "Origin"));
-        }
-        if (permit && !own.has(ALLOW_ORIGIN)) for (const name in permit) own.set(name, permit[name] ?? "");
-      }),
-    );
+    return withHeaders(request, next, (own) => {
+      // This is set without an Origin too, or a cache would give that response to a request that has one.
+      if (allows) addVary(own, "Origin");
+      if (permit && !own.has(ALLOW_ORIGIN)) for (const [name, value] of Object.entries(permit)) own.set(name, value);
+    });
   });
 }

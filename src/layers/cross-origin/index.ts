@@ -1,10 +1,6 @@
 import { checkNames, checkOption, checkOrigin, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { pathOf } from "../../core/visit.ts";
-import { readPath, startsWith } from "../../http/path.ts";
-import { isGetOrHead } from "../../http/request.ts";
-import { plainText } from "../../http/response.ts";
+import { getPath, type Layer, respond } from "../../kit/index.ts";
 
 export interface CrossOriginGuardOptions {
   /** Other origins that may send unsafe requests, such as `https://admin.example.com`. Default: none. */
@@ -12,6 +8,9 @@ export interface CrossOriginGuardOptions {
   /** Folders that any origin may post to, such as an API's or a webhook's. They must not rely on cookies. Default: none. */
   ignore?: readonly string[];
 }
+
+const SAFE_METHODS = ["GET", "HEAD", "OPTIONS"];
+const FORBIDDEN = { status: 403, headers: { "content-type": "text/plain; charset=utf-8" } };
 
 /**
  * Answers 403 when a browser says that another origin sent a request that can change something.
@@ -28,7 +27,7 @@ export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
   checkOption(Array.isArray(ignore), "crossOriginGuard", 'ignore must be a list such as ["/api/"].');
   const ignored = ignore.map((folder) => {
     checkSitePath(folder, "crossOriginGuard", "each folder in ignore");
-    return readPath(folder).segments;
+    return getPath(folder);
   });
 
   function isAllowed({ headers, url }: Request): boolean {
@@ -44,8 +43,9 @@ export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
   }
 
   return builtIn((request, next) => {
-    if (isGetOrHead(request) || request.method === "OPTIONS" || isAllowed(request)) return next(request);
-    if (ignored.some((folder) => startsWith(pathOf(request), folder))) return next(request);
-    return plainText(403, "Forbidden: the request came from another origin.");
+    if (SAFE_METHODS.includes(request.method) || isAllowed(request)) return next(request);
+    const path = getPath(request);
+    if (ignored.some((folder) => folder.every((segment, index) => path[index] === segment))) return next(request);
+    return respond(request, "Forbidden: the request came from another origin.", FORBIDDEN);
   });
 }

@@ -1,5 +1,6 @@
-import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
+import { reportLateFailure } from "../../core/failure.ts";
+import { stateOf } from "../../core/visit.ts";
 import { createResponse } from "../../http/response.ts";
 import { formatEvent, type ServerEvent } from "./format.ts";
 
@@ -33,10 +34,11 @@ export function eventStream(request: Request, source: EventProducer, options: Ev
   const { keepAlive = 8000 } = options;
   checkOption(keepAlive > 0 && keepAlive < 2 ** 31, "eventStream", "keepAlive must be a number of milliseconds.");
 
+  stateOf(request).scope.isPinned = true;
   const body =
     request.method === "HEAD"
       ? null
-      : new ReadableStream(new EventSender(source, request.signal, keepAlive), { highWaterMark: 0 });
+      : new ReadableStream(new EventSender(source, request, keepAlive), { highWaterMark: 0 });
   return createResponse(body, 200, {
     "content-type": "text/event-stream",
     // Whatever compresses or buffers on the way would hold an event back.
@@ -47,6 +49,7 @@ export function eventStream(request: Request, source: EventProducer, options: Ev
 
 class EventSender implements UnderlyingDefaultSource<Uint8Array> {
   readonly #source: EventProducer;
+  readonly #request: Request;
   readonly #left: AbortSignal;
   readonly #keepAlive: number;
   readonly #ending = new AbortController();
@@ -55,9 +58,10 @@ class EventSender implements UnderlyingDefaultSource<Uint8Array> {
   #timer: ReturnType<typeof setInterval> | undefined;
   #onLeft = (): void => {};
 
-  constructor(source: EventProducer, left: AbortSignal, keepAlive: number) {
+  constructor(source: EventProducer, request: Request, keepAlive: number) {
     this.#source = source;
-    this.#left = left;
+    this.#request = request;
+    this.#left = request.signal;
     this.#keepAlive = keepAlive;
   }
 
@@ -89,6 +93,7 @@ class EventSender implements UnderlyingDefaultSource<Uint8Array> {
       // A source that waits with its signal throws when the client leaves, which is no fault.
       if (signal.aborted) return;
       this.cancel();
+      reportLateFailure(this.#request, error);
       throw error;
     } finally {
       clearInterval(this.#timer);
@@ -101,8 +106,7 @@ class EventSender implements UnderlyingDefaultSource<Uint8Array> {
     this.#ending.abort();
     // A generator ends only once it next yields, so this is not waited for.
     Promise.resolve(this.#events?.return?.()).catch((error: unknown) => {
-      if ((error as Error | undefined)?.name !== "AbortError")
-        writeLog("error", "An event stream's source failed to end:", error);
+      if ((error as Error | undefined)?.name !== "AbortError") reportLateFailure(this.#request, error);
     });
   }
 }

@@ -3,18 +3,17 @@ import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
-import { failureResponse, logError } from "../../core/failure.ts";
+import { failureResponse, logError, REPORTER } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
-import { nativeRequest } from "../../core/visit.ts";
+import { nativeRequest, stateOf } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { isResponse } from "../../http/response.ts";
 import { withErrorPage } from "../../kit/error-page.ts";
-import { REPORTER } from "../../kit/streaming.ts";
 
 export interface ExceptionsOptions {
   /** The page to show. Default: none, which gives a line of plain text. */
   page?: string;
-  /** Told of each error, after it is logged. The response does not wait for it, and its own failure is only logged. */
+  /** Told of each error after it is logged, also of one that comes after the response's head. The response does not wait for it, and its own failure is only logged. */
   onError?: (error: unknown, request: Request) => unknown;
 }
 
@@ -46,6 +45,7 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
 
   return builtIn((request, next) => {
     REPORTER.set(request, report);
+    if (onError) stateOf(request).visit.watchesBody = true;
     return attempt(
       () => next(request),
       (error) => {

@@ -3,11 +3,11 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { afterNext } from "../../core/next.ts";
 import { amend } from "../../core/respond.ts";
-import { pathOf, rewrite, stateOf } from "../../core/visit.ts";
+import { pathOf, stateOf, withPath } from "../../core/visit.ts";
 import { hostnameOf, pathAfter } from "../../http/path.ts";
 import { addVary } from "../../http/response.ts";
 import type { Localization } from "../../kit/locale.ts";
-import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { LOCALE_CHOICE, setLocaleChoice } from "../../kit/locale.ts";
 import { readAcceptLanguage } from "./header.ts";
 import { matcher } from "./match.ts";
 import { type LocalizationOptions, resolveOptions } from "./options.ts";
@@ -56,7 +56,7 @@ export function localization(options: LocalizationOptions): Layer {
     const { base } = stateOf(request);
     const path = pathOf(request);
     if (ignores(path)) {
-      LOCALE_CHOICE.set(request, { localization: fallback, inPath: undefined, base, ignores, prefix });
+      setLocaleChoice(request, { localization: fallback, inPath: undefined, base, ignores, prefix });
       return next(request);
     }
 
@@ -67,9 +67,9 @@ export function localization(options: LocalizationOptions): Layer {
     const inPath = hasPrefix ? first : earlier?.ignores === ignores ? earlier.inPath : undefined;
     const decided = inPath ?? localeOfHost(request.url);
     const chosen = (decided && named.get(decided)) || negotiate(request.headers.get("accept-language"));
-    LOCALE_CHOICE.set(request, { localization: chosen, inPath, base, ignores, prefix });
+    setLocaleChoice(request, { localization: chosen, inPath, base, ignores, prefix });
 
-    return afterNext(next, hasPrefix ? rewrite(request, pathAfter(path, 1)) : request, (response) =>
+    return afterNext(next, hasPrefix ? withPath(request, pathAfter(path, 1)) : request, (response) =>
       amend(request, response, (headers) => {
         if (!decided) addVary(headers, "Accept-Language");
         if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);

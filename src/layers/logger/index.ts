@@ -1,16 +1,6 @@
-import { andThen, attempt, isPromise } from "../../base/awaitable.ts";
-import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { logError } from "../../core/failure.ts";
-import { getPlatform } from "../../core/platform.ts";
-import { stateOf } from "../../core/visit.ts";
-import { pathnameOf } from "../../http/path.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
-import { escapeSegment } from "../../url/escape.ts";
+import { getPlatform, getUrl, isSubrequest, type Layer, log, withStatus } from "../../kit/index.ts";
 
 export interface LogRecord {
   readonly method: string;
@@ -23,7 +13,7 @@ export interface LogRecord {
 
 export interface LoggerOptions {
   /** Default: a line on the console. The response does not wait for it, and its own failure is only logged. */
-  write?: (record: LogRecord) => unknown;
+  write?: (record: LogRecord, request: Request) => unknown;
 }
 
 /**
@@ -35,30 +25,32 @@ export interface LoggerOptions {
 export function logger(options: LoggerOptions = {}): Layer {
   checkNames(options, "logger", ["write"]);
   const { write = writeLine } = options;
-  checkOption(typeof write === "function", "logger", "write must be a function (record).");
+  checkOption(typeof write === "function", "logger", "write must be a function (record, request).");
 
-  function log(request: Request, status: number, duration: number): void {
-    const record = { method: request.method, path: pathnameOf(stateOf(request).visit.url), status, duration };
-    const writing = attempt(
-      () => write(record),
-      (cause) => logError(new Error("The logger's write failed", { cause }), request),
-    );
-    if (isPromise(writing)) getPlatform(request).waitUntil(writing);
-  }
-
-  return builtIn((request, next) => {
-    // The commands, such as `utopia dev` and `utopia check`, print their own line for each request.
-    if (ASKED_FOR_ERROR_PAGE.get(request) || (write === writeLine && INSPECTION.get(request))) return next(request);
+  const layer: Layer = (request, next) => {
+    if (isSubrequest(request)) return next(request);
     const started = performance.now();
-    return onEveryResponse(request, next, (response) => {
-      const logWith = (status: number): void => log(request, status, performance.now() - started);
-      andThen(LATER_ROUTES.get(request)?.status() ?? response.status, logWith);
-      return response;
+    return withStatus(request, next, (status) => {
+      const duration = performance.now() - started;
+      const record = { method: request.method, path: getUrl(request).pathname, status, duration };
+      inBackground(request, () => write(record, request));
     });
-  });
+  };
+  // A user's function that can read its second argument must be given the platform's own request.
+  return write === writeLine || write.length === 1 ? builtIn(layer) : layer;
 }
 
-function writeLine({ method, path, status, duration }: LogRecord): void {
-  const oneWord = (text: string): string => text.replace(/[^!-~]+/g, escapeSegment);
-  writeLog("log", "%s", `${oneWord(method)} ${oneWord(path)} ${status} ${duration.toFixed(1)} ms`);
+function inBackground(request: Request, write: () => unknown): void {
+  const fail = (cause: unknown): Promise<never> => Promise.reject(new Error("The logger's write failed", { cause }));
+  try {
+    const writing = write();
+    if (writing) getPlatform(request).waitUntil(Promise.resolve(writing).catch(fail));
+  } catch (cause) {
+    getPlatform(request).waitUntil(fail(cause));
+  }
+}
+
+function writeLine({ method, path, status, duration }: LogRecord, request: Request): void {
+  // A URL's path has no space or control character, so a visitor cannot forge a line.
+  log(request, `${method} ${path} ${status} ${duration.toFixed(1)} ms`);
 }

@@ -1,10 +1,7 @@
 import { checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { pathOf } from "../../core/visit.ts";
-import { pathAfter } from "../../http/path.ts";
-import { escapeSegment } from "../../url/escape.ts";
-import { type RedirectOptions, redirector } from "./options.ts";
+import { getPathname, type Layer } from "../../kit/index.ts";
+import { pathAfter, type RedirectOptions, redirector } from "./options.ts";
 
 export interface DirectoryIndexOptions extends RedirectOptions {
   /** The name to add. Default: `index`. */
@@ -23,7 +20,7 @@ export function directoryIndex(options: DirectoryIndexOptions = {}): Layer {
   checkOption(/^(?!\.\.?$)[^/]+$/.test(index), "directoryIndex", 'index must be one segment, such as "index".');
 
   return builtIn((request, next) => {
-    const path = pathOf(request);
-    return path.directory ? redirect(request, pathAfter(path, 0) + escapeSegment(index)) : next(request);
+    if (!getPathname(request).endsWith("/")) return next(request);
+    return redirect(request, pathAfter(request, 0) + encodeURIComponent(index));
   });
 }

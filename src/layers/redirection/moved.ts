@@ -1,13 +1,8 @@
-import { checkOption, checkSitePath } from "../../base/options.ts";
+import { checkOption, checkSitePath, hasScheme } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { afterNext } from "../../core/next.ts";
-import { pathOf } from "../../core/visit.ts";
-import { pathAfter, readPath, startsWith } from "../../http/path.ts";
-import { discard } from "../../http/response.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
-import { hasScheme } from "../../kit/location.ts";
-import { type RedirectOptions, redirector } from "./options.ts";
+import { getPath, getPathname, isResponse, type Layer, type Next } from "../../kit/index.ts";
+import { REDIRECT_LISTING } from "./listing.ts";
+import { pathAfter, type RedirectOptions, redirector } from "./options.ts";
 
 export interface MovedOptions extends RedirectOptions {
   /** Sends everything to `to` itself, without the rest of its path. `to` may then be in the folder. Default: false. */
@@ -23,29 +18,38 @@ export interface MovedOptions extends RedirectOptions {
 export function moved(from: string, to: string, options: MovedOptions = {}): Layer {
   checkSitePath(from, "moved", "from");
   const redirect = redirector("moved", options, ["flatten"]);
-  const { segments } = readPath(from);
+  const segments = getPath(from);
   const [, toPath = "", toRest = ""] = /^([^?#]*)(.*)$/s.exec(to) ?? [];
   if (!hasScheme(to)) checkSitePath(to, "moved", "to, unless it is a full URL,");
-  const target = readPath(toPath);
+  const target = getPath(toPath);
   const isInside = !hasScheme(to) && startsWith(target, segments);
   checkOption(!isInside || options.flatten, "moved", `${to} is inside ${from}, which makes a loop.`);
   const folder = toPath.replace(/\/$/, "");
 
+  /** The target may itself redirect to its spelling with or without a slash, so that one is tried too. */
+  async function tryOtherSpelling(request: Request, next: Next): Promise<Response> {
+    const response = await (async () => next(request))().catch((thrown) =>
+      isResponse(thrown) ? thrown : Promise.reject(thrown),
+    );
+    if (response.status !== 404) return response;
+    response.body?.cancel().catch(() => {});
+    return redirect(request, to);
+  }
+
   return builtIn((request, next) => {
-    INSPECTION.get(request)?.moved.push([from, folder]);
-    const path = pathOf(request);
+    REDIRECT_LISTING.get(request)?.moved.push([from, folder]);
+    const path = getPath(request);
     if (!startsWith(path, segments)) return next(request);
-    if (isInside && path.segments.length === target.segments.length && startsWith(path, target.segments)) {
-      // The target may itself redirect to its spelling with or without a slash, so that one is tried too.
-      const isTarget = path.directory === target.directory;
-      return afterNext(next, request, (response) => {
-        if (isTarget || response.status !== 404) return response;
-        discard(response);
-        return redirect(request, to);
-      });
+    const hasSlash = getPathname(request).endsWith("/");
+    if (isInside && path.length === target.length && startsWith(path, target)) {
+      return hasSlash === toPath.endsWith("/") ? next(request) : tryOtherSpelling(request, next);
     }
-    const isFolderItself = path.segments.length === segments.length && !path.directory;
+    const isFolderItself = path.length === segments.length && !hasSlash;
     if (options.flatten || isFolderItself) return redirect(request, to);
-    return redirect(request, folder + pathAfter(path, segments.length) + toRest);
+    return redirect(request, folder + pathAfter(request, segments.length) + toRest);
   });
+}
+
+function startsWith(path: readonly string[], prefix: readonly string[]): boolean {
+  return prefix.every((segment, index) => path[index] === segment);
 }

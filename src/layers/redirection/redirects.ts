@@ -1,9 +1,7 @@
 import { checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { pathOf } from "../../core/visit.ts";
-import { readablePath } from "../../http/path.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
+import { getPathname, type Layer } from "../../kit/index.ts";
+import { REDIRECT_LISTING } from "./listing.ts";
 import { type RedirectOptions, redirector } from "./options.ts";
 import { fromMap, fromRule, type RedirectRule } from "./rules.ts";
 
@@ -24,13 +22,15 @@ export function redirects(
   const lookups = isList ? rules.map(fromRule) : [fromMap(map)];
   const redirect = redirector("redirects", options);
 
-  return builtIn((request, next) => {
-    INSPECTION.get(request)?.redirects.push(map);
-    const path = readablePath(pathOf(request));
+  const layer: Layer = (request, next) => {
+    REDIRECT_LISTING.get(request)?.maps.push(map);
+    const path = getPathname(request);
     for (const lookUp of lookups) {
       const target = lookUp(path, request);
       if (target) return redirect(request, target);
     }
     return next(request);
-  });
+  };
+  // A rule that can read its second argument must be given the platform's own request.
+  return isList && rules.some((rule) => typeof rule === "function" && rule.length !== 1) ? layer : builtIn(layer);
 }

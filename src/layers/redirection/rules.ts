@@ -1,7 +1,5 @@
-import { checkOption, checkSitePath } from "../../base/options.ts";
-import { nativeRequest } from "../../core/visit.ts";
-import { readablePath, readPath } from "../../http/path.ts";
-import { hasScheme } from "../../kit/location.ts";
+import { checkOption, checkSitePath, hasScheme } from "../../base/options.ts";
+import { getPathname } from "../../kit/index.ts";
 
 /** Gives the target for a path, or nothing. The path is decoded, but for `%25`, `%2F`, `%5C`, `%3F` and `%23`. */
 export type RedirectFunction = (path: string, request: Request) => string | undefined | null | false;
@@ -36,7 +34,7 @@ export function fromMap(map: Readonly<Record<string, string>>): RedirectFunction
 export function fromRule(rule: RedirectRule): RedirectFunction {
   if (typeof rule === "function") {
     return (path, request) => {
-      const target = rule(path, nativeRequest(request));
+      const target = rule(path, request);
       // A path holds no "//", so a target that has one after its scheme is the author's own.
       return target && (OFF_SITE.test(target) ? target : `/${target}`);
     };
@@ -62,5 +60,5 @@ export function fromRule(rule: RedirectRule): RedirectFunction {
 }
 
 function keyOf(target: string): string {
-  return hasScheme(target) ? target : readablePath(readPath(target.replace(/[?#].*/s, "")));
+  return hasScheme(target) ? target : getPathname(target.replace(/[?#].*/s, ""));
 }

@@ -1,10 +1,6 @@
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
-import { amend } from "../../core/respond.ts";
-import type { HeaderEditor } from "../../http/response.ts";
-import { LATER_ROUTES, onEveryResponse } from "../../kit/every-response.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
+import { type Layer, withHeaders } from "../../kit/index.ts";
 import { NONCE, type Nonce, newNonce } from "./nonce.ts";
 import { type Directives, policyParts } from "./policy.ts";
 
@@ -34,32 +30,21 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
   const policyHeader = reportOnly ? "content-security-policy-report-only" : "content-security-policy";
   const allowsFraming = reportOnly || (csp !== false && ("frame-ancestors" in csp || "frameAncestors" in csp));
 
-  function protect(request: Request, status: number, headers: HeaderEditor, nonce: Nonce): void {
+  function protect(request: Request, status: number, headers: Headers, nonce: Nonce): void {
     setUnlessSet(headers, "x-content-type-options", "nosniff");
     setUnlessSet(headers, "referrer-policy", "strict-origin-when-cross-origin");
     if (!allowsFraming) setUnlessSet(headers, "x-frame-options", "SAMEORIGIN");
     if (request.url.startsWith("https:")) setUnlessSet(headers, "strict-transport-security", `max-age=${A_YEAR}`);
-    const later = LATER_ROUTES.get(request);
-    if (!policy || !(later || takesPolicy(status, headers.get("content-type") ?? ""))) return;
-    const text = policy.join(nonce.value);
-    setUnlessSet(headers, policyHeader, text);
-    // The host's later routes have not answered yet, so the policy is removed again if their response is not HTML.
-    later?.beforeHead((sentStatus, sent) => {
-      const isOurs = sent.get(policyHeader) === text;
-      if (isOurs && !takesPolicy(sentStatus, sent.get("content-type") ?? "text/html")) sent.delete(policyHeader);
-    });
+    if (!policy || !takesPolicy(status, headers.get("content-type") ?? "")) return;
+    setUnlessSet(headers, policyHeader, policy.join(nonce.value));
     // In a shared cache, the nonce would be known to whoever asks next.
     if (nonce.isUsed) setUnlessSet(headers, "cache-control", "private");
   }
 
   return builtIn((request, next) => {
-    // The request for an error page keeps the nonce of its visit.
-    const nonce =
-      NONCE.get(request) ??
-      NONCE.set(request, { value: INSPECTION.get(request)?.isCopy ? "" : newNonce(), isUsed: false });
-    return onEveryResponse(request, next, (response) =>
-      amend(request, response, (headers) => protect(request, response.status, headers, nonce)),
-    );
+    // The request for an error page keeps the nonce of the one that failed.
+    const nonce = NONCE.get(request) ?? NONCE.set(request, { value: newNonce(), isUsed: false });
+    return withHeaders(request, next, (headers, status) => protect(request, status, headers, nonce));
   });
 }
 
@@ -68,6 +53,6 @@ function takesPolicy(status: number, type: string): boolean {
   return status !== 304 && /^(?:text\/html|application\/xhtml)/i.test(type);
 }
 
-function setUnlessSet(headers: HeaderEditor, name: string, value: string): void {
+function setUnlessSet(headers: Headers, name: string, value: string): void {
   if (!headers.has(name)) headers.set(name, value);
 }

@@ -1,17 +1,17 @@
-import { Slot } from "../../core/visit.ts";
+import { createKey } from "../../kit/index.ts";
 
 /** 24 characters of base64, which hold 144 bits. */
 const LENGTH = 24;
 const AT_ONCE = 128;
 
-/** One visit's nonce. It is empty for a static copy, whose pages are the same for all. */
+/** The nonce of one response. */
 export interface Nonce {
   readonly value: string;
   /** Whether anything has asked for it, and so may have written it. */
   isUsed: boolean;
 }
 
-export const NONCE = new Slot<Nonce>();
+export const NONCE = /* @__PURE__ */ createKey<Nonce>("nonce");
 
 let stock = "";
 

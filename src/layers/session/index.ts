@@ -2,13 +2,12 @@ import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import type { Iron } from "../../core/host.ts";
+import { createKey } from "../../core/keys.ts";
 import { afterNext } from "../../core/next.ts";
 import { amend, headersOf } from "../../core/respond.ts";
-import { nativeRequest, stateOf, type Visit } from "../../core/visit.ts";
+import { isSubrequest, nativeRequest, stateOf } from "../../core/visit.ts";
 import type { HeaderEditor } from "../../http/response.ts";
 import { addVary, splitList } from "../../http/response.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
-import { STREAMS } from "../../kit/streaming.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, resolveOptions, type SessionOptions } from "./options.ts";
 import { OPEN_SESSION } from "./reader.ts";
@@ -16,6 +15,9 @@ import { Sealer } from "./seal.ts";
 import { SessionStore } from "./store.ts";
 
 export type { SessionOptions };
+
+/** The sessions of a request that failed, one for each layer. Its error page goes on with them as they were left. */
+const FAILED = /* @__PURE__ */ createKey<ReadonlyMap<Sealer, SessionStore>>("failed sessions");
 
 const TOO_LATE_TO_READ =
   "The session cannot be read now: the page has been sent as one that caches may share. Read it outside <utopia:defer>.";
@@ -32,8 +34,6 @@ export function session(options: SessionOptions): Layer {
   const { secret } = settings;
   const fixedSecrets = typeof secret === "function" ? [] : listSecrets(secret);
   const sealer = new Sealer(settings.expiresAfter * 1000);
-  /** A visit that passes here again, for its error page, goes on with the session as it left it. */
-  const failedVisits = new WeakMap<Visit, SessionStore>();
 
   function open(request: Request, secrets: readonly string[]): Awaitable<SessionStore> {
     const seals = readSeals(request.headers.get("cookie") ?? "", settings);
@@ -44,7 +44,7 @@ export function session(options: SessionOptions): Layer {
   }
 
   function storeFor(request: Request): Awaitable<SessionStore> {
-    const earlier = ASKED_FOR_ERROR_PAGE.get(request) && failedVisits.get(stateOf(request).visit);
+    const earlier = isSubrequest(request) && FAILED.get(request)?.get(sealer);
     if (earlier) return earlier;
     if (typeof secret !== "function") return open(request, fixedSecrets);
     return Promise.resolve(nativeRequest(request))
@@ -69,7 +69,7 @@ export function session(options: SessionOptions): Layer {
   }
 
   function leave(request: Request, store: SessionStore, response: Response, cookies: readonly string[]): Response {
-    if (response.status >= 400) failedVisits.set(stateOf(request).visit, store);
+    if (response.status >= 400) FAILED.set(request, new Map(FAILED.get(request)).set(sealer, store));
     return amend(request, response, (headers) => {
       for (const cookie of cookies) headers.append("set-cookie", cookie);
       keepPrivate(headers);
@@ -95,7 +95,7 @@ export function session(options: SessionOptions): Layer {
       answered = true;
       if (outer) OPEN_SESSION.set(request, outer);
       if (store) return andThen(store, (opened) => finish(request, opened, response));
-      if (!STREAMS.get(request)) return response;
+      if (!stateOf(request).visit.hasDeferredPage) return response;
       // A deferred part may yet read the session, unless the page has said that it is the same for everyone.
       wasShared = /\b(?:public|s-maxage)\b/i.test(headersOf(request, response).get("cache-control") ?? "");
       return wasShared ? response : amend(request, response, keepPrivate);

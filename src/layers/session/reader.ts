@@ -1,4 +1,4 @@
-import { Slot } from "../../core/visit.ts";
+import { createKey } from "../../core/keys.ts";
 
 /** A visitor's data, kept in a sealed cookie. Values are JSON data. */
 export interface Session {
@@ -17,7 +17,7 @@ export interface Session {
 }
 
 /** Set by the session layer. It opens the visitor's cookie, once. */
-export const OPEN_SESSION = new Slot<() => Promise<Session>>();
+export const OPEN_SESSION = /* @__PURE__ */ createKey<() => Promise<Session>>("open session");
 
 /**
  * The visitor's session. The cookie is opened at the first call.

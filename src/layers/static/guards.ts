@@ -1,4 +1,4 @@
-import { Slot } from "../../core/visit.ts";
+import { createKey } from "../../core/keys.ts";
 
 /** Makes the segments of another path from those of the request's. Only their end may change. */
 export type PathVariant = (segments: readonly string[]) => readonly string[];
@@ -6,7 +6,7 @@ export type PathVariant = (segments: readonly string[]) => readonly string[];
 /** Whether a controller has an action for the other path that it did not run for the request's. */
 type SkipCheck = (variant: PathVariant) => boolean;
 
-const SKIP_CHECKS = new Slot<readonly SkipCheck[]>();
+const SKIP_CHECKS = /* @__PURE__ */ createKey<readonly SkipCheck[]>("skip checks");
 
 /** Called by a controller that passes a request on. */
 export function addSkipCheck(request: Request, check: SkipCheck): void {

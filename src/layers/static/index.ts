@@ -4,7 +4,7 @@ import { builtIn } from "../../core/boundary.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { afterNext } from "../../core/next.ts";
-import { amend, respond } from "../../core/respond.ts";
+import { amend, hostResponse } from "../../core/respond.ts";
 import { pathOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { addVary, discard, type HeaderRecord, malformedPath } from "../../http/response.ts";
@@ -56,7 +56,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     }
     const root = "prefix" in sendfile ? sendfile.prefix.replace(/\/$/, "") : escapePath(file.stored.root);
     headers[sendfile.header.toLowerCase()] = root + escapePath(file.stored.path);
-    return respond(request, null, 200, headers);
+    return hostResponse(request, null, 200, headers);
   }
 
   function serveExact(request: Request, name: string, locale?: string): Awaitable<Response | undefined> {

@@ -1,7 +1,7 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { onWorkerd } from "../../base/runtime.ts";
 import { FINALIZER } from "../../core/app.ts";
-import { respond } from "../../core/respond.ts";
+import { hostResponse } from "../../core/respond.ts";
 import type { HeaderRecord } from "../../http/response.ts";
 import { acceptedEncodings } from "../compress/encodings.ts";
 import { NOT_MODIFIED } from "../compress/not-modified.ts";
@@ -46,26 +46,26 @@ export function respondWithFile(
 ): Awaitable<Response> {
   headers.etag = file.etag;
   const status = checkPreconditions(request.headers, file);
-  if (status === 412) return respond(request, null, 412, {});
+  if (status === 412) return hostResponse(request, null, 412, {});
   if (status === 304) {
     const { "content-type": type = "", "content-encoding": encoding, ...validators } = headers;
     NOT_MODIFIED.set(request, { etag: file.etag, type, size: file.size, isEncoded: encoding !== undefined });
-    return respond(request, null, 304, validators);
+    return hostResponse(request, null, 304, validators);
   }
 
   const asked = request.method === "GET" && request.headers.get("range");
   const range = asked && allowsRange(request.headers, file) ? readRange(asked, file.size) : undefined;
-  if (range === "unsatisfiable") return respond(request, null, 416, { "content-range": `bytes */${file.size}` });
+  if (range === "unsatisfiable") return hostResponse(request, null, 416, { "content-range": `bytes */${file.size}` });
 
   const part = range ?? { start: 0, end: file.size };
   if (file.modified !== undefined) headers["last-modified"] = lastModified(file, file.modified);
   if (range) headers["content-range"] = `bytes ${range.start}-${range.end - 1}/${file.size}`;
   headers["accept-ranges"] = "bytes";
   headers["content-length"] = String(part.end - part.start);
-  if (request.method === "HEAD") return respond(request, null, 200, headers);
+  if (request.method === "HEAD") return hostResponse(request, null, 200, headers);
   return andThen(file.read(part, request), (body) => {
     const own = !isBuiltIn && body instanceof Uint8Array ? new Uint8Array(body) : body;
-    return respond(request, own, range ? 206 : 200, headers);
+    return hostResponse(request, own, range ? 206 : 200, headers);
   });
 }
 

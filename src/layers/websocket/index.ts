@@ -1,7 +1,7 @@
 import { attempt } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { FINALIZER } from "../../core/app.ts";
-import { logError } from "../../core/failure.ts";
+import { reportLateFailure } from "../../core/failure.ts";
 import { stateOf } from "../../core/visit.ts";
 import { createResponse, PLAIN_TEXT, plainText, splitList } from "../../http/response.ts";
 import type { WebSocketContext } from "./hosts.ts";
@@ -24,7 +24,7 @@ export interface WebSocketConnection {
   close(code?: number, reason?: string): void;
 }
 
-/** What a handler throws or rejects with is logged, and closes the connection with 1011. */
+/** What a handler throws or rejects with is logged and reported to `onError`, and closes the connection with 1011. */
 export interface WebSocketHandlers {
   open?(socket: WebSocketConnection): unknown;
   message?(socket: WebSocketConnection, message: string | Uint8Array): unknown;
@@ -80,6 +80,7 @@ export function upgradeWebSocket(
     protocol,
     connect: (socket) => connect(socket, { protocol, maxBacklog }, handlers, request),
   };
+  stateOf(request).scope.isPinned = true;
   FINALIZER.set(request, (response) => {
     FINALIZER.set(request, undefined);
     if (!isPendingUpgrade(response)) return response;
@@ -144,7 +145,7 @@ function connect(
   };
   const run = (handle: () => unknown): void =>
     void attempt(handle, (error) => {
-      logError(error, request);
+      reportLateFailure(request, error);
       socket.close(1011);
     });
 

@@ -1,17 +1,22 @@
+import type { Awaitable } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { pathOf } from "../../core/visit.ts";
+import { offerSite } from "../../core/stack-site.ts";
+import { pathOf, stateOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { malformedPath } from "../../http/response.ts";
 import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
 import { addSlash, lacksRootSlash, lacksSlash, locateAbsolute, redirectWithQuery } from "../../kit/location.ts";
 import { GET_AND_HEAD, offerMethods } from "../../kit/methods.ts";
 import { ACTION_MATCHED } from "../page.ts";
+import { noteRoute } from "../route.ts";
+import { enterSite, siteOf } from "../scope.ts";
 import { isSite, type Site } from "../site.ts";
 import type { ContentContext, CustomTag } from "./page.ts";
 import { PageRenderer } from "./renderer.ts";
 import { isPublic } from "./template.ts";
+import type { Variant } from "./template-index.ts";
 
 export type { CustomTag };
 
@@ -37,7 +42,14 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     return paths.some((path) => library.page(path, localization) ?? links.uri(path, localization)) ? GET_AND_HEAD : [];
   }
 
+  function renderPage(request: Request, path: string, variant: Variant): Awaitable<Response> {
+    noteRoute(request, 0, path);
+    return renderer.render(request, path, variant);
+  }
+
   const layer: Layer = (request, next) => {
+    // A stack that shows this layer, or that was made with it, has done this already.
+    if (siteOf(request)?.base !== stateOf(request).base) enterSite(request, renderer);
     const { name, directory, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || !isPublic(name)) return next(request);
@@ -49,15 +61,15 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
 
     const path = directory ? `${name}index` : name;
     const variant = library.page(path, localization);
-    if (variant) return lacksRootSlash(request, name) ? addSlash(request) : renderer.render(request, path, variant);
+    if (variant) return lacksRootSlash(request, name) ? addSlash(request) : renderPage(request, path, variant);
 
     const index = library.page(`${name}/index`, localization);
     if (index && isGetOrHead(request) && lacksSlash(request)) return addSlash(request);
-    if (index) return renderer.render(request, `${name}/index`, index);
+    if (index) return renderPage(request, `${name}/index`, index);
     const uri = links.uri(path, localization) ?? links.uri(`${name}/index`, localization);
     return uri ? redirectWithQuery(request, locateAbsolute(request, uri), 307) : next(request);
   };
-  return builtIn(layer, (request) => renderer.enter(request));
+  return offerSite(builtIn(layer), renderer);
 }
 
 function readNamespaces({ namespaces = {} }: ContentOptions): ContentContext["namespaces"] {

@@ -1,6 +1,6 @@
 import { BoundedCache } from "../../base/cache.ts";
+import { hasScheme } from "../../base/options.ts";
 import type { Localization } from "../../kit/locale.ts";
-import { hasScheme } from "../../kit/location.ts";
 import { escapePath } from "../../url/escape.ts";
 import { Reference } from "../../url/reference.ts";
 import type { LinkInfo, Site } from "../site.ts";

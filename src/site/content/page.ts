@@ -1,6 +1,7 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { getUrl, nativeRequest, stateOf } from "../../core/visit.ts";
 import { readPath } from "../../http/path.ts";
+import { type Href, href } from "../../kit/href.ts";
 import type { Localization } from "../../kit/locale.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
 import { visitorSitePath } from "../../kit/location.ts";
@@ -17,7 +18,6 @@ import type { PageResponse } from "../page.ts";
 import { getVars, pageResponseOf, sealPageResponse } from "../page.ts";
 import type { Site } from "../site.ts";
 import type { Translate } from "../types.ts";
-import { type Href, hrefFor } from "./href.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
 import { type Piece, Placeholders } from "./placeholders.ts";
@@ -101,7 +101,7 @@ export class Page {
   }
 
   get href(): Href {
-    return ((target, options) => hrefFor(this.#request, target, options)) as Href;
+    return ((target, options) => href(this.#request, target, options)) as Href;
   }
 
   /** Whether the page can be read in a locale: it has a file for it, or is one template that messages translate. */

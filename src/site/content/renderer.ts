@@ -1,14 +1,13 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
-import { amend, respond, respondWithText } from "../../core/respond.ts";
+import { amend, hostResponse, respondWithText } from "../../core/respond.ts";
 import { stateOf } from "../../core/visit.ts";
 import { type HeaderRecord, hasNoBody, mergeHeaders } from "../../http/response.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
-import { STREAMS } from "../../kit/streaming.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
+import { INSPECTION } from "../inspection.ts";
 import { newPageResponse, takePageResponse } from "../page.ts";
-import { type Renderer, SITE_SCOPE } from "../scope.ts";
+import type { SiteScope } from "../scope.ts";
 import type { Site } from "../site.ts";
 import { type PageType, tidyXml } from "./formats.ts";
 import { LinkIndex } from "./link-index.ts";
@@ -24,10 +23,12 @@ const NO_ATTRIBUTES = Object.freeze({});
 const latest = new WeakMap<Site, PageRenderer>();
 
 /** Makes responses of one site's templates. */
-export class PageRenderer {
+export class PageRenderer implements SiteScope {
+  readonly site: Site;
   readonly context: ContentContext;
 
   constructor(site: Site, namespaces: ContentContext["namespaces"] = new Map()) {
+    this.site = site;
     const library = new TemplateIndex(site);
     this.context = { site, library, links: new LinkIndex(site, library), namespaces };
     latest.set(site, this);
@@ -35,11 +36,6 @@ export class PageRenderer {
 
   static of(site: Site): PageRenderer {
     return latest.get(site) ?? new PageRenderer(site);
-  }
-
-  /** Lets the layers that see this request next reach the site. */
-  enter(request: Request): void {
-    SITE_SCOPE.set(request, { site: this.context.site, base: stateOf(request).base, render: this.#renderByPath });
   }
 
   render(
@@ -55,10 +51,10 @@ export class PageRenderer {
     return andThen(written, (body) => respondWithPage(request, body, variant.type, page));
   }
 
-  readonly #renderByPath: Renderer = (request, path, attributes) => {
+  renderPath(request: Request, path: string, attributes: Attributes): Awaitable<Response> | undefined {
     const variant = this.context.library.page(path, LOCALE_CHOICE.get(request)?.localization);
     return variant && this.render(request, path, variant, attributes);
-  };
+  }
 }
 
 function respondWithPage(request: Request, body: string | Piece[], type: PageType, page: Page): Awaitable<Response> {
@@ -74,10 +70,11 @@ function respondWithPage(request: Request, body: string | Piece[], type: PageTyp
 
   page.seal(given ?? newPageResponse());
   if (INSPECTION.get(request)?.isCopy || hasNoBody(status)) return joinPieces(body).then(sendWhole);
-  STREAMS.set(request, true);
+  const { visit, scope } = stateOf(request);
+  visit.hasDeferredPage = scope.isPinned = true;
   // A part may yet write the nonce, and the headers must allow for that.
   if (type.format === "html") useNonce(request);
   // nginx would otherwise hold the first piece back until its buffer is full.
   headers["x-accel-buffering"] = "no";
-  return withGiven(respond(request, streamOf(request, body, tidy), status, headers));
+  return withGiven(hostResponse(request, streamOf(request, body, tidy), status, headers));
 }

@@ -1,7 +1,8 @@
 // The body of a page with <utopia:defer>, which is still being rendered when its head is sent.
+
 import type { Awaitable } from "../../base/awaitable.ts";
+import { asReported, reportLateFailure } from "../../core/failure.ts";
 import { isResponse } from "../../http/response.ts";
-import { BrokenBodyError, reportLateFailure } from "../../kit/streaming.ts";
 import type { Piece } from "./placeholders.ts";
 
 const encoder = /* @__PURE__ */ new TextEncoder();
@@ -21,7 +22,9 @@ export function streamOf(request: Request, pieces: Piece[], tidy: (text: string)
       else if (text) {
         stack.push(piece);
         break;
-      } else for (const inner of (await piece.later.catch(breakBody)).toReversed()) stack.push(inner);
+      } else
+        for (const inner of (await piece.later.catch((thrown) => breakBody(request, thrown))).toReversed())
+          stack.push(inner);
     }
     return text;
   }
@@ -55,9 +58,11 @@ function reportFailures(request: Request, pieces: readonly Piece[]): void {
 }
 
 /** Waits a turn so that earlier chunks are sent first. A part that fails at once then breaks the page where it stands. */
-async function breakBody(thrown: unknown): Promise<never> {
+async function breakBody(request: Request, thrown: unknown): Promise<never> {
   await new Promise((resolve) => setTimeout(resolve));
-  throw new BrokenBodyError(asError(thrown));
+  const cause = asError(thrown);
+  const message = `A deferred part of the page failed: ${cause instanceof Error ? cause.message : String(cause)}`;
+  throw asReported(request, new Error(message, { cause }));
 }
 
 function asError(thrown: unknown): unknown {

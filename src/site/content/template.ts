@@ -1,14 +1,13 @@
 import type { Awaitable } from "../../base/awaitable.ts";
 import { composed } from "../../http/path.ts";
 import { type PageType, pageTypeOf, typeExtensionOf } from "./formats.ts";
-import type { Page } from "./page.ts";
 
 export type Attributes = Readonly<Record<string, unknown>>;
 export type Slots = ReadonlyMap<string, string>;
 
-/** A compiled `.xnode`. `children` and `slots` are HTML already; `depth` counts the templates above it. */
+/** A compiled `.xnode`. `page` is the `Page` being rendered, `children` and `slots` are HTML already, and `depth` counts the templates above it. */
 export type Template = (
-  page: Page,
+  page: object,
   attributes: Attributes,
   children: string,
   slots: Slots | undefined,

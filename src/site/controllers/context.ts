@@ -1,15 +1,16 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { isPromise } from "../../base/awaitable.ts";
-import { checkOption } from "../../base/options.ts";
-import { respond } from "../../core/respond.ts";
-import { getUrl, nativeRequest, pathOf, rewrite } from "../../core/visit.ts";
+import { checkOption, hasScheme } from "../../base/options.ts";
+import { getUrl, nativeRequest, pathOf, withPath } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
-import { hasScheme, locate, REDIRECT_STATUSES, type RedirectStatus } from "../../kit/location.ts";
+import type { RedirectStatus } from "../../kit/location.ts";
+import { redirect } from "../../kit/respond.ts";
 import { getSession } from "../../layers/session/reader.ts";
 import { Reference } from "../../url/reference.ts";
 import { getMessages } from "../messages/lookup.ts";
 import type { PageResponse } from "../page.ts";
 import { ACTION_MATCHED, getVars, pageResponseOf } from "../page.ts";
+import { notePrefix, noteRoute } from "../route.ts";
 import type { ActionContext } from "./action.ts";
 import { readBody } from "./body/index.ts";
 import type { BodyLimits } from "./body/limits.ts";
@@ -36,7 +37,8 @@ export class Context implements Members {
   path: readonly string[];
   params = NO_PARAMS;
   ignored = false;
-  matched = false;
+  /** The latest route that has matched. */
+  route: Route | undefined;
   /** The function that made an answer which the running action has yet to return. */
   unreturned: string | undefined;
   /** The latest response of `succeed`, which may hold an open stream. */
@@ -58,8 +60,18 @@ export class Context implements Members {
     if (!params) return false;
     this.params = params;
     ACTION_MATCHED.set(this.arrived, true);
-    this.matched = true;
+    this.route = route;
+    // A wildcard is mostly a guard's, and names the request only if its action answers.
+    if (!route.pattern.endsWith("*")) this.noteRoute();
     return true;
+  }
+
+  noteRoute(): void {
+    if (this.route) noteRoute(this.arrived, this.#depth, this.route.pattern);
+  }
+
+  notePrefix(names: readonly string[]): void {
+    notePrefix(this.arrived, this.#depth, names);
   }
 
   paramsFor(route: Route, path: readonly string[] = this.path): Members["params"] | undefined {
@@ -78,7 +90,7 @@ export class Context implements Members {
     const left = this.path.length;
     if (this.#depth + left >= spelled.length) return this.arrived;
     const segments = [...spelled.slice(0, this.#depth), ...spelled.slice(spelled.length - left)];
-    return rewrite(this.arrived, joinSegments(segments, directory || left === 0));
+    return withPath(this.arrived, joinSegments(segments, directory || left === 0));
   }
 
   get request(): Request {
@@ -163,9 +175,8 @@ export class Context implements Members {
     };
   }
 
-  #redirect(target: string, status: RedirectStatus = 302): Response {
-    checkOption(REDIRECT_STATUSES.includes(status), "redirect", `${status} is no redirect's status.`);
+  #redirect(target: string, status: RedirectStatus | undefined): Response {
     this.unreturned = "redirect() or goto";
-    return respond(this.arrived, null, status, { location: locate(this.arrived, target) });
+    return redirect(this.arrived, target, { status });
   }
 }

@@ -5,7 +5,7 @@ import { compose } from "../../core/compose.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
-import { INSPECTION } from "../../kit/inspection.ts";
+import { INSPECTION } from "../inspection.ts";
 import type { Action } from "./action.ts";
 import { type BodyLimits, resolveLimits } from "./body/limits.ts";
 import { type Vars as AnyVars, Context } from "./context.ts";
@@ -101,7 +101,7 @@ export function controller<Vars extends object = Record<string, unknown>>(
     put: route(["PUT"]),
     patch: route(["PATCH"]),
     delete: route(["DELETE"]),
-    otherwise: hook("otherwise", ({ matched }) => !matched),
+    otherwise: hook("otherwise", (context) => !context.route),
     after: hook("after"),
     mediaType(type: string, encode: MediaTypeEncoder) {
       const valid = /^[\w.+-]+\/[\w.+-]+$/.test(type) && typeof encode === "function";
@@ -122,6 +122,7 @@ function prefixRule(patterns: Record<string, SegmentPattern>, action: Action<Any
     if (inspection && !values) inspection.missedPrefix = true;
     if (!values) return undefined;
     for (const [name, value] of values) context.vars[name] = value;
+    (context as Context).notePrefix(values.map(([name]) => name));
     (context as Context).path = context.path.slice(values.length);
     return action(context);
   };

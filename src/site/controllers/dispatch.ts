@@ -45,7 +45,10 @@ function conclude(
   next: Next,
 ): Awaitable<Response> {
   const { arrived, path } = context;
-  if (own) return withPageHeaders(arrived, own, true);
+  if (own) {
+    if (context.route?.pattern.endsWith("*")) context.noteRoute();
+    return withPageHeaders(arrived, own, true);
+  }
   if (named.length > 0 && !context.ignored) {
     const isFor = (route: Route, segments: readonly string[]): boolean =>
       route.takes(arrived.method) && context.paramsFor(route, segments) !== undefined;

@@ -1,7 +1,7 @@
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
 import { splitSuffix } from "../content/template.ts";
-import { SITE_SCOPE } from "../scope.ts";
+import { siteOf } from "../scope.ts";
 import type { Site } from "../site.ts";
 import { ROUTES } from "./route.ts";
 
@@ -12,13 +12,13 @@ const known = new WeakMap<Site, ReadonlySet<string>>();
  * `depth` deep in the path.
  */
 export function hasEntry(request: Request, depth: number, segments: readonly string[]): boolean {
-  const scope = SITE_SCOPE.get(request);
+  const scope = siteOf(request);
   // A controller under a mount of its own has no folder.
   if (scope?.base !== stateOf(request).base || segments.some((segment) => segment.includes("/"))) return false;
-  const entries = entriesOf(scope.site);
+  const entries = entriesOf(scope.value.site);
   let path = depth > 0 ? joinSegments(pathOf(request).segments.slice(0, depth), false) : "";
   for (const [index, segment] of segments.entries()) {
-    const inner = index > 0 ? scope.site.controllers[`${path}/`] : undefined;
+    const inner = index > 0 ? scope.value.site.controllers[`${path}/`] : undefined;
     if (inner && ROUTES.get(inner)?.some((route) => route.hasLiteral(segments.slice(index)))) return true;
     path += `/${segment}`;
     if (!entries.has(path)) return false;

@@ -6,7 +6,7 @@ import { optionalMessage } from "../messages/lookup.ts";
 import { pageResponseOf } from "../page.ts";
 import type { FormReader } from "./action.ts";
 import { BodyError } from "./body/error.ts";
-import { asObject, nest } from "./body/index.ts";
+import { asObject, dataOf, nest } from "./body/index.ts";
 import type { BodyLimits } from "./body/limits.ts";
 import { parseBody } from "./body/parse.ts";
 import { checkWeight } from "./body/weight.ts";
@@ -32,7 +32,10 @@ async function readForm(request: Request, limits: BodyLimits, schema: StandardSc
     const parsed = await parseBody(request, limits, true);
     entries = "entries" in parsed ? parsed.entries : [];
     if ("excess" in parsed) throw parsed.excess;
-    const data = "json" in parsed ? asObject(parsed.json) : withoutEmptyFiles(nest(nestIndexedFields, entries, limits));
+    const data =
+      "json" in parsed
+        ? asObject(dataOf(request, parsed, limits))
+        : withoutEmptyFiles(nest(nestIndexedFields, entries, limits));
     if (schema) checkWeight(data, limits);
     const form = FORM.set(request, new SentForm("json" in parsed ? valuesInJson(data) : valuesInEntries(entries)));
     const validation = schema ? await validate("form", schema, data) : { output: data };

@@ -5,7 +5,7 @@ import type { Layer, Next } from "../../core/contract.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { PageRenderer } from "../content/renderer.ts";
-import { SITE_SCOPE } from "../scope.ts";
+import { enterSite } from "../scope.ts";
 import { isSite, type Site } from "../site.ts";
 import { controller } from "./controller.ts";
 
@@ -39,8 +39,7 @@ export function controllers(site: Site): Layer {
     for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
       if (!folder.layer || passed.includes(folder)) continue;
       checkCanonicalPath(request);
-      const scope = SITE_SCOPE.get(request);
-      if (scope?.site !== site || scope.base !== state.base) PageRenderer.of(site).enter(request);
+      enterSite(request, PageRenderer.of(site));
       const through = [...passed, folder];
       state.depth = depth;
       return folder.layer(request, (handed = request) => enter(handed, next, through));

@@ -3,7 +3,7 @@ import { checkOption } from "../../base/options.ts";
 import { respondWithPlainText } from "../../core/respond.ts";
 import { pathOf } from "../../core/visit.ts";
 import { composed, joinSegments, startsWith } from "../../http/path.ts";
-import { SITE_SCOPE } from "../scope.ts";
+import { siteOf } from "../scope.ts";
 import type { Params } from "./route.ts";
 
 export interface RenderOptions {
@@ -21,7 +21,7 @@ const PLAIN_NAME = /^[\w-]+$/;
 /** The response for an action's `render`. */
 export function render(request: Request, { name, attributes, depth, params }: RenderOptions): Awaitable<Response> {
   checkOption(typeof name === "string", "render", 'give the name of a template, such as "_show".');
-  const scope = SITE_SCOPE.get(request);
+  const scope = siteOf(request)?.value;
   checkOption(scope, "render", "there are no templates here. Put content(site) in the same stack.");
   const { segments } = pathOf(request);
   // An escaped slash would let a visitor choose the folder, and so get round its controller.
@@ -32,7 +32,7 @@ export function render(request: Request, { name, attributes, depth, params }: Re
   const hasSlash = slashed.some(
     (segment) => name.includes(segment) || Object.keys(scope.site.controllers).some(isGuarded),
   );
-  const response = path && !hasSlash && scope.render(request, path, attributes);
+  const response = path && !hasSlash && scope.renderPath(request, path, attributes);
   if (response) return response;
   if (hasSlash || Object.values(params).some((value) => value && name.includes(value)))
     return respondWithPlainText(request, "Not Found", 404);

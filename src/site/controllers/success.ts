@@ -1,5 +1,5 @@
 import { onWorkerd } from "../../base/runtime.ts";
-import { amend, respond, respondWithText } from "../../core/respond.ts";
+import { amend, hostResponse, respondWithText } from "../../core/respond.ts";
 import { bestOffer } from "../../http/accept.ts";
 import { byteStreamOf, release } from "../../http/body.ts";
 import { addVary, type HeaderRecord, hasNoBody, isResponse, mergeHeaders, plainText } from "../../http/response.ts";
@@ -7,7 +7,7 @@ import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { nonceAttribute } from "../../markup/escape/text.ts";
 import { Markup, ScriptedMarkup } from "../../markup/markup.ts";
 import { isFields } from "../../url/fields.ts";
-import { PAGE_RESPONSE } from "../page.ts";
+import { pendingPageResponse } from "../page.ts";
 
 /** Writes a value that `succeed` was given in some media type. */
 export type MediaTypeEncoder = (value: unknown) => string | Uint8Array<ArrayBuffer>;
@@ -36,10 +36,10 @@ function respondWith(
   init: ResponseInit | undefined,
 ): Response {
   const given = init?.headers && new Headers(init.headers);
-  const status = init?.status ?? PAGE_RESPONSE.get(request)?.status ?? 200;
+  const status = init?.status ?? pendingPageResponse(request)?.status ?? 200;
   const response =
     value === undefined
-      ? respond(request, null, init?.status ?? (status === 200 ? 204 : status), {})
+      ? hostResponse(request, null, init?.status ?? (status === 200 ? 204 : status), {})
       : negotiate(request, encoders, value, status);
   if (!given || response.status === 406) return response;
   return amend(request, response, (headers) => mergeHeaders(headers, given));
@@ -110,12 +110,12 @@ function write(request: Request, body: Body, status: number, type: string): Resp
   if (typeof body === "string") return respondWithText(request, body, status, headers);
   if (hasNoBody(status)) {
     release(body);
-    return respond(request, null, status, headers);
+    return hostResponse(request, null, status, headers);
   }
   if (body instanceof Blob) headers["content-length"] = String(body.size);
   // workerd drops the response of a client that has left, and does not cancel its body.
   if (isStream(body))
-    return respond(request, byteStreamOf(body, onWorkerd ? request.signal : undefined), status, headers);
+    return hostResponse(request, byteStreamOf(body, onWorkerd ? request.signal : undefined), status, headers);
   // A copy, as `new Response` makes one: the caller may fill the same buffer for the next visitor.
-  return respond(request, body instanceof Uint8Array ? new Uint8Array(body) : body, status, headers);
+  return hostResponse(request, body instanceof Uint8Array ? new Uint8Array(body) : body, status, headers);
 }

@@ -1,7 +1,7 @@
 import type { Localization } from "../../kit/locale.ts";
-import type { Mode } from "../site.ts";
+import type { Messages, Mode } from "../site.ts";
 import type { Translate } from "../types.ts";
-import { type Messages, reportMissingMessage } from "./lookup.ts";
+import { reportMissingMessage } from "./lookup.ts";
 import { type FormatContext, formatMessage, type Message } from "./message.ts";
 
 /** The messages of each file by their keys, by the locale in the file's name. That of `_messages.yaml` is `""`. */

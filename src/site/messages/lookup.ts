@@ -1,19 +1,9 @@
 import { logError } from "../../core/failure.ts";
-import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
-import { SITE_SCOPE } from "../scope.ts";
+import { SITE } from "../../core/stack-site.ts";
+import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { type SiteScope, siteOf } from "../scope.ts";
 import type { Mode, Site } from "../site.ts";
 import type { Translate } from "../types.ts";
-
-/** A site's `_messages.yaml` and its translations. */
-export interface Messages {
-  /** The keys of each file, by the locale in its name. That of `_messages.yaml` is `""`. */
-  keys(): Map<string, string[]>;
-  /** Whether there is a file for this locale. */
-  hasLocale(locale: string, localization: Localization): boolean;
-  /** Whether one of the visitor's locales has this message. */
-  hasMessage(key: string, localization: Localization | undefined): boolean;
-  translator(request: Request, localization: Localization | undefined): Translate;
-}
 
 /**
  * The `t` of templates and actions, for a layer in the same stack as `content`.
@@ -22,18 +12,18 @@ export interface Messages {
  * const closed: Layer = (request) => new Response(getMessages(request)("closed"), { status: 503 });
  */
 export function getMessages(request: Request): Translate {
-  return translatorOf(request, SITE_SCOPE.get(request)?.site);
+  return translatorOf(request, (SITE.getOrInner(request) as SiteScope | undefined)?.site);
 }
 
 /** The site's own wording for one of this package's texts, if it has that message. */
 export function optionalMessage(request: Request, key: string): string | undefined {
-  const messages = SITE_SCOPE.get(request)?.site.messages;
+  const messages = siteOf(request)?.value.site.messages;
   const localization = LOCALE_CHOICE.get(request)?.localization;
   return messages?.hasMessage(key, localization) ? messages.translator(request, localization)(key) : undefined;
 }
 
 export function translatorOf(request: Request, site: Site | undefined): Translate {
-  if (site?.messages) return site.messages.translator(request, LOCALE_CHOICE.get(request)?.localization);
+  if (site?.messages) return site.messages.translator(request, LOCALE_CHOICE.getOrInner(request)?.localization);
   return (key: string, _values?: object) => {
     const cause = site ? "the site has no pages/_messages.yaml" : "this stack has no content(site)";
     return reportMissingMessage(

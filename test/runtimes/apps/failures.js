@@ -1,6 +1,7 @@
 // Requests and responses that go wrong. `/seen` tells what became of them.
 import { PassThrough } from "node:stream";
 import { compress, controller, createApp, eventStream, exceptions, getPlatform, upgradeWebSocket } from "utopia-fetch";
+import { onFinish } from "utopia-fetch/layer";
 
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const bytes = (text) => new TextEncoder().encode(text);
@@ -31,6 +32,11 @@ async function untilAborted(signal) {
 }
 
 const BODIES = {
+  events: (request) =>
+    eventStream(request, async function* () {
+      yield { data: "first" };
+      throw new Error("the event source broke");
+    }),
   error: () => new Response(slowly(bytes("half"), new Error("midway"))),
   "no-reason": () => new Response(slowly(bytes("half"), null)),
   short: () => new Response(slowly(bytes("ab"), bytes("cd")), { headers: { "content-length": "10" } }),
@@ -43,7 +49,7 @@ const routes = controller()
     response.headers.set("x-text", url.searchParams.get("text"));
     return params.status === "204" ? succeed() : succeed("body");
   })
-  .get("failing/:kind", ({ params }) => BODIES[params.kind]())
+  .get("failing/:kind", ({ params, request }) => BODIES[params.kind](request))
   .get("rows/:count", ({ params, succeed }) => {
     const rows = Array.from({ length: Number(params.count) }, (_, index) => `é ${index}\n`);
     const pull = (stream) => (rows.length > 0 ? stream.enqueue(rows.shift()) : stream.close());
@@ -97,4 +103,16 @@ const routes = controller()
     }),
   );
 
-export default createApp(exceptions({ onError: (error) => seen.reported.push(String(error)) }), compress(), routes);
+/** Counts the calls of `onFinish` under the name in the query's `finish`. */
+function countFinishes(request, next) {
+  const key = new URL(request.url).searchParams.get("finish");
+  if (key) onFinish(request, () => note(key, (seen[key] ?? 0) + 1));
+  return next();
+}
+
+export default createApp(
+  countFinishes,
+  exceptions({ onError: (error) => seen.reported.push(String(error)) }),
+  compress(),
+  routes,
+);

@@ -1,24 +1,28 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
-import { Slot } from "../../../core/visit.ts";
+import { createKey } from "../../../core/keys.ts";
 import { type Entry, type Fields, nestFields } from "../../../url/fields.ts";
 import { problemsAsJson, validate } from "../schema.ts";
 import { BodyError } from "./error.ts";
 import type { BodyLimits } from "./limits.ts";
-import { parseBody } from "./parse.ts";
+import { type Parsed, parseBody } from "./parse.ts";
 import { checkWeight } from "./weight.ts";
 
-/** Each call of `body()` gives the same object. */
-const NESTED = new Slot<Fields>();
+/** Each call of `body()` in one branch gives the same object, which an action may change. */
+const DATA = /* @__PURE__ */ createKey<{ readonly parsed: Parsed; readonly value: unknown }>("body data");
+
+export function dataOf(request: Request, parsed: Parsed, limits: BodyLimits): unknown {
+  const known = DATA.get(request);
+  if (known?.parsed === parsed) return known.value;
+  const value = "json" in parsed ? parsed.json() : nest(nestFields, parsed.entries, limits);
+  return DATA.set(request, { parsed, value }).value;
+}
 
 /** A request's body as data. Throws a `Response` that names what is wrong with it. */
 export async function readBody(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
   try {
     const parsed = await parseBody(request, limits);
     if ("excess" in parsed) throw parsed.excess;
-    const value =
-      "json" in parsed
-        ? parsed.json
-        : (NESTED.get(request) ?? NESTED.set(request, nest(nestFields, parsed.entries, limits)));
+    const value = dataOf(request, parsed, limits);
     if (!schema) return asObject(value);
     checkWeight(value, limits);
     const validation = await validate("body", schema, value);

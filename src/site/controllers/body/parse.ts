@@ -1,4 +1,4 @@
-import { Slot } from "../../../core/visit.ts";
+import { stateOf } from "../../../core/visit.ts";
 import { markedEncoding } from "../../../http/text.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { type ContentType, contentTypeOf } from "./content-type.ts";
@@ -9,15 +9,16 @@ import { readBytes } from "./read.ts";
 import { decode, isUtf8 } from "./text.ts";
 import { parseUrlEncoded } from "./url-encoded.ts";
 
-/** A body as JSON, or as the fields of a form. With `excess`, it is only the fields that came before a limit. */
-export type Parsed = { readonly json: unknown } | { readonly entries: readonly Entry[]; readonly excess?: BodyError };
-
-/** Kept because a body can be read only once. */
-const PARSED = new Slot<Promise<Parsed>>();
+/** A body as JSON, or as the fields of a form. Each call of `json` gives data of its own. With `excess`, it is only the fields that came before a limit. */
+export type Parsed =
+  { readonly json: () => unknown } | { readonly entries: readonly Entry[]; readonly excess?: BodyError };
 
 /** Throws `BodyError`. With `keepsPartial`, a multipart form that is too large gives the fields at its start. */
 export function parseBody(request: Request, limits: BodyLimits, keepsPartial = false): Promise<Parsed> {
-  return PARSED.get(request) ?? PARSED.set(request, parse(request, limits, keepsPartial));
+  const state = stateOf(request);
+  state.upload ??= {};
+  state.upload.parsed ??= parse(request, limits, keepsPartial);
+  return state.upload.parsed as Promise<Parsed>;
 }
 
 function parse(request: Request, limits: BodyLimits, keepsPartial: boolean): Promise<Parsed> {
@@ -50,7 +51,8 @@ async function readJson(request: Request, { charset }: ContentType, limits: Body
   const text = decode(bytes, markedEncoding(bytes) ?? charset);
   if (!isMetered) meter(new TextEncoder().encode(text));
   try {
-    return { json: JSON.parse(text) };
+    const unused = [JSON.parse(text)];
+    return { json: () => (unused.length > 0 ? unused.pop() : JSON.parse(text)) };
   } catch (error) {
     throw new BodyError(400, `the body is not JSON (${(error as Error).message})`);
   }

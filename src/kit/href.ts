@@ -1,10 +1,10 @@
-import { stateOf } from "../../core/visit.ts";
-import { searchOf } from "../../http/path.ts";
-import { ASKED_FOR_ERROR_PAGE } from "../../kit/error-page.ts";
-import { LOCALE_CHOICE } from "../../kit/locale.ts";
-import { expandSitePath, hasScheme, visitorSitePath } from "../../kit/location.ts";
-import { type QueryData, withQuery } from "../../url/query.ts";
-import { Reference } from "../../url/reference.ts";
+import { hasScheme } from "../base/options.ts";
+import { isSubrequest, stateOf } from "../core/visit.ts";
+import { searchOf } from "../http/path.ts";
+import { type QueryData, withQuery } from "../url/query.ts";
+import { Reference } from "../url/reference.ts";
+import { LOCALE_CHOICE } from "./locale.ts";
+import { expandSitePath, visitorSitePath } from "./location.ts";
 
 export interface HrefOptions {
   /** Default: the one in the visitor's URL, if there is one. */
@@ -18,10 +18,22 @@ type Target = string | null | undefined;
 /** A template's `href`. */
 export type Href = <Given extends Target>(target: Given, options?: HrefOptions) => string | Exclude<Given, string>;
 
-export function hrefFor(request: Request, target: Target, { locale, query }: HrefOptions = {}): Target {
+/**
+ * The URL to link to for a site path, or for a path that is relative to the visitor's URL. It has the mount's prefix and
+ * the locale, and is percent-encoded. A full URL, `null` and `undefined` stay as they are.
+ *
+ * @example
+ * href(request, "/cart", { query: { page: 2 } }); // "/shop/de/cart?page=2"
+ */
+export function href<Given extends Target>(
+  request: Request,
+  target: Given,
+  options?: HrefOptions,
+): string | Exclude<Given, string>;
+export function href(request: Request, target: Target, { locale, query }: HrefOptions = {}): Target {
   if (target === null || target === undefined) return target;
-  const href = hasScheme(target) ? target : expand(request, target, locale);
-  return query ? withQuery(href, query) : href;
+  const url = hasScheme(target) ? target : expand(request, target, locale);
+  return query ? withQuery(url, query) : url;
 }
 
 function expand(request: Request, target: string, locale: string | undefined): string {
@@ -30,7 +42,7 @@ function expand(request: Request, target: string, locale: string | undefined): s
   }
   if (target.startsWith("/")) return expandSitePath(request, target, locale);
   // On an error page, `request` is for that page, and has no query.
-  const search = searchOf(ASKED_FOR_ERROR_PAGE.get(request) ? stateOf(request).visit.url : request.url);
+  const search = searchOf(isSubrequest(request) ? stateOf(request).visit.url : request.url);
   // The link to this page in another locale is on most pages, and needs no resolving.
   if (target === "") return expandSitePath(request, visitorSitePath(request) + search, locale);
   const here = new Reference({ path: visitorSitePath(request), query: search.slice(1) || undefined });

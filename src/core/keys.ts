@@ -1,0 +1,48 @@
+import { checkOption } from "../base/options.ts";
+import { stateOf } from "./visit.ts";
+
+/** A typed place for a layer's state on a request. */
+export interface Key<Value> {
+  /** What it is called in a debugger. Two keys with one name are still two keys. */
+  readonly name: string;
+  /** The value that holds for this request, if one was set. */
+  get(request: Request): Value | undefined;
+  /** Sets the value for this request and for all that are handed on from it, and gives it back. */
+  set<Given extends Value | undefined>(request: Request, value: Given): Given;
+}
+
+let keyCount = 0;
+
+/**
+ * Makes a key. Make it once, outside the layer. A value follows the request through `next`, also when that is copied or
+ * rewritten. Two requests that one layer hands on never see what was set below the other.
+ *
+ * @example
+ * const USER = createKey<User>("user");
+ * const signIn: Layer = (request, next) => { USER.set(request, findUser(request)); return next(); };
+ */
+export function createKey<Value>(name: string): Key<Value> {
+  checkOption(typeof name === "string", "createKey", 'give a name, such as "request id".');
+  return new ScopedKey(name);
+}
+
+export class ScopedKey<Value> implements Key<Value> {
+  readonly name: string;
+  readonly #index = keyCount++;
+  readonly #copy: ((value: Value) => Value) | undefined;
+
+  /** With `copy`, each branch gets its own copy of a value that was set above it. */
+  constructor(name: string, copy?: (value: Value) => Value) {
+    this.name = name;
+    this.#copy = copy;
+  }
+
+  get(request: Request): Value | undefined {
+    return stateOf(request).scope.get(this.#index) as Value | undefined;
+  }
+
+  set<Given extends Value | undefined>(request: Request, value: Given): Given {
+    stateOf(request).scope.set(this.#index, { value, copy: value === undefined ? undefined : this.#copy });
+    return value;
+  }
+}

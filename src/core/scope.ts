@@ -1,0 +1,88 @@
+/** One setting of a key. Snapshots are compared by these boxes, so setting the same value again counts as a change. */
+export interface Entry {
+  readonly value: unknown;
+  /** Given for a value that is changed in place, of which each branch needs a copy. */
+  readonly copy: ((value: never) => unknown) | undefined;
+}
+
+/** The keys and the `vars` of a scope at one moment. */
+export interface Snapshot {
+  readonly entries: readonly (Entry | undefined)[];
+  readonly vars: PropertyDescriptorMap | undefined;
+}
+
+export const EMPTY: Snapshot = { entries: [], vars: undefined };
+
+/** The state of one branch of a visit. A request shares it with those that are handed on from it in a straight line. */
+export class Scope {
+  vars: object | undefined;
+  /** What it began with. This is set only until a layer hands on the request that it was made for. */
+  origin: Snapshot | undefined;
+  /** Set when a response's body may still read it, so that no other branch's values may take the place of its own. */
+  isPinned = false;
+  #entries: (Entry | undefined)[] = [];
+  /** Whether a snapshot holds `#entries`, which must then be copied before it is changed. */
+  #isShared = false;
+
+  static from(snapshot: Snapshot): Scope {
+    const scope = new Scope();
+    scope.restore(snapshot);
+    return scope;
+  }
+
+  get(index: number): unknown {
+    return this.#entries[index]?.value;
+  }
+
+  set(index: number, entry: Entry): void {
+    if (this.#isShared) this.#entries = this.#entries.slice();
+    this.#isShared = false;
+    this.#entries[index] = entry;
+  }
+
+  snapshot(): Snapshot {
+    this.#isShared = true;
+    return { entries: this.#entries, vars: this.vars && Object.getOwnPropertyDescriptors(this.vars) };
+  }
+
+  /** `vars` stays the same object, as a layer may hold it. */
+  restore({ entries, vars }: Snapshot): void {
+    this.#entries = entries as (Entry | undefined)[];
+    this.#isShared = true;
+    if (!vars && !this.vars) return;
+    this.vars ??= {};
+    for (const name of Reflect.ownKeys(this.vars)) if (!own(vars, name)) Reflect.deleteProperty(this.vars, name);
+    for (const name of Reflect.ownKeys(vars ?? {})) Reflect.defineProperty(this.vars, name, own(vars, name) ?? {});
+  }
+}
+
+/** Gives `target` with the changes that lead from `before` to `after`. */
+export function replay(before: Snapshot, after: Snapshot, target: Snapshot): Snapshot {
+  if (before.entries === after.entries && !before.vars && !after.vars) return target;
+  const entries = target.entries.slice();
+  for (let index = 0; index < after.entries.length; index++) {
+    if (after.entries[index] !== before.entries[index]) entries[index] = after.entries[index];
+  }
+  if (!before.vars && !after.vars) return { entries, vars: target.vars };
+
+  const vars: PropertyDescriptorMap = Object.assign(Object.create(null), target.vars);
+  for (const name of Reflect.ownKeys({ ...before.vars, ...after.vars })) {
+    const [old, now] = [own(before.vars, name), own(after.vars, name)];
+    if (!now) delete vars[name];
+    else if (!old || !Object.is(old.value, now.value) || old.get !== now.get) vars[name] = now;
+  }
+  return { entries, vars };
+}
+
+/** The same, with a copy of each value that is changed in place. */
+export function detach(snapshot: Snapshot): Snapshot {
+  if (!snapshot.entries.some((entry) => entry?.copy)) return snapshot;
+  const entries = snapshot.entries.map((entry) =>
+    entry?.copy ? { value: entry.copy(entry.value as never), copy: entry.copy } : entry,
+  );
+  return { entries, vars: snapshot.vars };
+}
+
+function own(vars: PropertyDescriptorMap | undefined, name: PropertyKey): PropertyDescriptor | undefined {
+  return vars && Object.hasOwn(vars, name) ? vars[name] : undefined;
+}

@@ -1,0 +1,85 @@
+import { type Awaitable, attempt } from "../base/awaitable.ts";
+import type { Next } from "../core/contract.ts";
+import { FAILURE, failureResponse } from "../core/failure.ts";
+import { createKey } from "../core/keys.ts";
+import { afterNext } from "../core/next.ts";
+import { amend, headersOf } from "../core/respond.ts";
+import { stateOf } from "../core/visit.ts";
+
+/** Changes the headers of a response with this status. */
+export type HeaderEdit = (headers: Headers, status: number) => void;
+
+/**
+ * A host such as Express runs its later routes only after our layers have returned, so they get a 404 of this type in
+ * place of that answer. The type survives a copy, and keeps `errorPages` from answering for those routes.
+ */
+export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
+
+/** Set with such a 404. The host makes these edits, the innermost first, when its route sends a head. */
+export const LATER_EDITS = /* @__PURE__ */ createKey<readonly HeaderEdit[]>("later edits");
+
+/**
+ * Asks `next`, and calls `edit` with the headers of a copy of whatever is sent: an answer, a thrown one, the 500 of an
+ * error, or the answer of a later Hono or Express route. An error is still thrown on.
+ *
+ * @example
+ * const noIndex: Layer = (request, next) =>
+ *   withHeaders(request, next, (headers) => headers.set("x-robots-tag", "noindex"));
+ */
+export function withHeaders(request: Request, next: Next, edit: HeaderEdit): Awaitable<Response> {
+  return onEveryResponse(request, next, edit, (response) => {
+    // Our own layers use only the plain methods, with names in lower case. That saves building a `Headers`.
+    if (stateOf(request).visit.host.isLight?.(request)) {
+      return amend(request, response, (headers) => edit(headers as Headers, response.status));
+    }
+    const copy = amend(request, response, () => {});
+    edit(copy.headers, copy.status);
+    return copy;
+  });
+}
+
+/**
+ * Asks `next`, and calls `observe` with the status of whatever is sent, as `withHeaders` would. It makes no copy.
+ *
+ * @example
+ * const count: Layer = (request, next) => withStatus(request, next, (status) => metrics.add(status));
+ */
+export function withStatus(request: Request, next: Next, observe: (status: number) => void): Awaitable<Response> {
+  return onEveryResponse(
+    request,
+    next,
+    (_headers, status) => observe(status),
+    (response) => {
+      observe(response.status);
+      return response;
+    },
+  );
+}
+
+function onEveryResponse(
+  request: Request,
+  next: Next,
+  later: HeaderEdit,
+  use: (response: Response) => Response,
+): Awaitable<Response> {
+  let hasAnswer = false;
+  function useAnswer(response: Response): Response {
+    hasAnswer = true;
+    const edits = LATER_EDITS.get(request);
+    if (!edits || !standsForLaterRoute(request, response)) return use(response);
+    LATER_EDITS.set(request, [...edits, later]);
+    return response;
+  }
+  return attempt(
+    () => afterNext(next, request, useAnswer),
+    (error) => {
+      // The callback is not called again for an error of its own.
+      if (!hasAnswer) FAILURE.set(request, { error, response: use(failureResponse(error, request)) });
+      throw error;
+    },
+  );
+}
+
+export function standsForLaterRoute(request: Request, response: Response): boolean {
+  return response.status === 404 && headersOf(request, response).get("content-type") === UNANSWERED_TYPE;
+}
