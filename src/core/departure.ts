@@ -11,8 +11,8 @@ export class BodyInterruptedError extends Error {
   }
 }
 
-/** What Node's request, Node's `pipeline` and workerd fail with when the other end has gone. */
-const DISCONNECTED = /^(?:aborted|Premature close|Network connection lost\.)$/;
+/** What Node's request, Express's body parsers, Node's `pipeline` and workerd fail with when the other end has gone. */
+const DISCONNECTED = /^(?:(?:request )?aborted|Premature close|Network connection lost\.)$/;
 /** What a request's body fails with on Deno and on workerd, whose signals may not have been aborted yet. */
 const BODY_GONE = /^(?:Cannot read body as underlying resource unavailable|Can't read .* client disconnected\.)$/;
 const DEEPEST_CAUSE = 4;

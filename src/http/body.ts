@@ -86,14 +86,14 @@ export function iterate(source: Iterable<unknown> | AsyncIterable<unknown>): Sto
   let iterator: Iterator<unknown> | AsyncIterator<unknown> | undefined;
   // A Node stream that fails before the first read would end the process. Its iterator throws the error later.
   if (isNodeStream(source)) source.on("error", () => {});
+  const begin = (): NonNullable<typeof iterator> =>
+    (iterator ??= Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]());
   return {
-    async next() {
-      iterator ??= Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
-      return iterator.next();
-    },
+    next: async () => begin().next(),
     async stop() {
       release(source);
-      await iterator?.return?.();
+      // An iterator such as that of `events.on` holds its listener before its first read.
+      await begin().return?.();
     },
   };
 }

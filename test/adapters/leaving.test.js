@@ -1,12 +1,13 @@
 import { once } from "node:events";
 import { connect, constants, createServer } from "node:http2";
+import { connect as connectSocket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { serve as serveHono } from "@hono/node-server";
 import express from "express";
 import { Hono } from "hono";
-import { createApp, exceptions, logger } from "utopia-fetch";
+import { compress, controller, createApp, exceptions, logger } from "utopia-fetch";
 import { toHono } from "utopia-fetch/hono";
-import { serve, toNode } from "utopia-fetch/node";
+import { fromNode, serve, toNode } from "utopia-fetch/node";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { loggedErrors } from "../sites.js";
 
@@ -85,4 +86,30 @@ test("in HTTP/2, a body that fails with no reason resets its stream with an erro
     .resume();
   await new Promise((resolve) => stream.on("close", resolve));
   expect(stream.rstCode).toBe(constants.NGHTTP2_INTERNAL_ERROR);
+});
+
+test.each([
+  ["Express's body parser", fromNode(express.text({ type: "*/*" }))],
+  ["body()", controller().before(({ body }) => body())],
+])("a client that leaves while %s reads is a 499, and no error", async (_, reader) => {
+  const [errors, statuses] = [loggedErrors(), []];
+  const leave = (_request, next) => sleep(30).then(() => socket.destroy()) && next();
+  const port = await HOSTS.serve(createApp(logger({ write: ({ status }) => statuses.push(status) }), leave, reader));
+  const socket = connectSocket(port, "127.0.0.1");
+  socket.write("POST / HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\n\r\n{");
+  await expect.poll(() => statuses).toEqual([499]);
+  await sleep(20);
+  expect(errors).toEqual([]);
+});
+
+test("closing ends a hand-made event stream under compress, with all that it had sent", async () => {
+  const start = (stream) => {
+    for (const chunk of ["data: 1\n\n", "", "data: 2\n\n"]) stream.enqueue(chunk);
+  };
+  const events = () =>
+    new Response(new ReadableStream({ start }), { headers: { "content-type": "text/event-stream" } });
+  const server = await serve(createApp(compress(), events), { port: 0, host: "127.0.0.1" });
+  const text = (await fetch(server.url)).text();
+  await server.close({ deadline: 20_000 });
+  expect(await text).toBe("data: 1\n\ndata: 2\n\n");
 });

@@ -192,3 +192,14 @@ test("a folder that is replaced whole, and a file behind a link, are still follo
   write({ "linked.xnode": "far" });
   await shows("/linked", /^far/);
 });
+
+test("a folder of modules that is removed and made again is still followed", async () => {
+  const word = (text) => ({ "site/src/made/a.ts": `export const word = "${text}";` });
+  const page = '<?import { word } from "../src/made/a.ts" ?>#{word}';
+  const { folder, write, shows } = await developing({ "site/pages/index.xnode": page, ...word("first") });
+  rmSync(join(folder, "site/src/made"), { recursive: true });
+  for (const text of ["second", "third", "fourth"]) {
+    write(word(text));
+    await shows("/", new RegExp(`^${text}`));
+  }
+});

@@ -1,10 +1,11 @@
 import { readdirSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { cookiesOf, folderWith, writeFiles } from "../sites.js";
-import { copyOfExample, run, utopia, utopiaServing } from "./command.js";
+import { copyOfExample, run, serving, UTOPIA, utopia, utopiaServing } from "./command.js";
 import { underLoad } from "./traffic.js";
 
 const PATIENT = { timeout: 20_000 };
@@ -153,3 +154,23 @@ test.each([[[]], [["--workers", "2"]]])(
   },
   60_000,
 );
+
+test("a worker that has run out of descriptors gets connections again", async () => {
+  const site = folderWith(page("pid"));
+  await utopia("build", site);
+  const start = `ulimit -n 100; exec "$0" "$1" start "$2" --no-build --workers 1 --port 0 --host 127.0.0.1`;
+  const server = await serving("sh", ["-c", start, process.execPath, UTOPIA, site]);
+  const sockets = Array.from({ length: 110 }, () => connect(server.port, "127.0.0.1").on("error", () => {}));
+  await sleep(700);
+  for (const socket of sockets) socket.destroy();
+  expect((await server.get("/")).status).toBe(200);
+});
+
+test("SIGTERM lets the connections that wait for a busy worker be answered", async () => {
+  const busy = "<?js console.log('began'); for (const end = Date.now() + 300; Date.now() < end; ); ?>done";
+  const server = await utopiaServing("start", folderWith({ "pages/index.xnode": busy }), "--workers", "1");
+  const requests = Array.from({ length: 5 }, () => server.get("/").then(({ text }) => text, String));
+  await server.printed(/began/);
+  server.child.kill("SIGTERM");
+  expect(await Promise.all(requests)).toEqual(Array(5).fill("done"));
+});

@@ -1,3 +1,4 @@
+import { EventEmitter, on } from "node:events";
 import { createReadStream } from "node:fs";
 import { PassThrough } from "node:stream";
 import { controller, createApp, getSession, session } from "utopia-fetch";
@@ -43,4 +44,10 @@ test("a stream of Node's that fails before it is read fails its reader, and not 
   const response = await ask(createApp(sending(stream)), "/");
   await expect.poll(() => stream.closed).toBe(true);
   await expect(response.text()).rejects.toThrow(/ENOENT/);
+});
+
+test("an iterator that listens from the start is ended under HEAD", async () => {
+  const emitter = new EventEmitter();
+  await ask(createApp(sending(on(emitter, "news"))), "/", {}, { method: "HEAD" });
+  await expect.poll(() => emitter.listenerCount("news")).toBe(0);
 });

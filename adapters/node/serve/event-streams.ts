@@ -1,4 +1,4 @@
-import { pulledStream } from "../../../src/http/body.ts";
+import { bytesOf, pulledStream } from "../../../src/http/body.ts";
 import { borrowBody } from "../../../src/http/response.ts";
 import type { BackgroundWork } from "./listener.ts";
 
@@ -19,8 +19,9 @@ export function endingOnClose(request: Request, response: Response, background: 
   const cancel = (): void => void reader.cancel().catch(() => {});
   const withdraw = background.whenClosing(cancel);
   reader.closed.then(withdraw, withdraw);
-  return new Response(
-    pulledStream(async () => (await reader.read()).value, cancel),
-    response,
-  );
+  const read = async (): Promise<Uint8Array | undefined> => {
+    const { done, value } = await reader.read();
+    return done ? undefined : bytesOf(value);
+  };
+  return new Response(pulledStream(read, cancel), response);
 }

@@ -4,15 +4,22 @@ import process from "node:process";
 import type { Listener, ListenOptions } from "./listener.ts";
 import { createNodeServer } from "./node.ts";
 
-/** The message that comes with a connection, and the two answers to it. */
+/**
+ * A `connection` is answered with `taken` or `refused`. A worker that is out of descriptors never hears of it, and so
+ * answers only the `reminder` that follows, with `reminded`.
+ */
 export interface HandoverMessage {
-  readonly utopia: "connection" | "taken" | "refused";
+  readonly utopia: "connection" | "taken" | "refused" | "reminder" | "reminded";
+  /** Which handover a reminder is about. */
+  readonly id?: number;
 }
 
 export async function listenForHandovers(listening: ListenOptions): Promise<Listener> {
   const { server, connections } = createNodeServer(listening);
   let isClosing = false;
   process.on("message", (message: Partial<HandoverMessage> | null, handle) => {
+    if (message?.utopia === "reminder")
+      process.send?.({ utopia: "reminded", id: message.id } satisfies HandoverMessage, () => {});
     if (message?.utopia !== "connection") return;
     const socket = handle as Socket | undefined;
     process.send?.({ utopia: isClosing ? "refused" : "taken" } satisfies HandoverMessage, () => {});

@@ -1,4 +1,5 @@
 // Request bodies on Deno and Bun, whose servers cannot tell a slow upload from one that has stalled.
+import { onDeno } from "../../../src/base/runtime.ts";
 import { BodyInterruptedError } from "../../../src/core/departure.ts";
 import { plainText } from "../../../src/http/response.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
@@ -29,7 +30,7 @@ export class WatchedUpload {
   #hasStalled = false;
 
   constructor(arrived: Request, timeout: number, { onEnd = () => {}, answered }: UploadHooks) {
-    const { url, method, headers, signal, body } = arrived;
+    const { url, method, headers, body } = arrived;
     if (!body) {
       this.request = arrived;
       onEnd();
@@ -49,7 +50,10 @@ export class WatchedUpload {
     const watched = new ReadableStream(source, { highWaterMark: answered ? REPLAY_LIMIT : 0, size });
     const letGo = (): void => void (watched.locked || watched.cancel().catch(() => {}));
     answered?.then(letGo, letGo);
+    // Deno prints a warning when its signal is read, so there that waits until someone asks for it.
+    const signal = onDeno ? undefined : arrived.signal;
     this.request = new Request(url, { method, headers, signal, body: watched, duplex: "half" } as RequestInit);
+    if (onDeno) Object.defineProperty(this.request, "signal", { get: () => arrived.signal });
   }
 
   /** The answer that takes the place of the app's, if the body has stalled. */
@@ -70,7 +74,7 @@ export class WatchedUpload {
       const timer = timeout > 0 ? setTimeout(stall, timeout) : undefined;
       reader
         .read()
-        .then(resolve, () => reject(new BodyInterruptedError()))
+        .then(resolve, reject)
         .finally(() => clearTimeout(timer));
     });
   }

@@ -1,5 +1,5 @@
 import { type FSWatcher, readdirSync, realpathSync, type Stats, statSync, watch } from "node:fs";
-import { join, sep } from "node:path";
+import { basename, join, sep } from "node:path";
 
 export interface WatcherOptions {
   isIgnored(path: string): boolean;
@@ -9,7 +9,6 @@ export interface WatcherOptions {
 
 interface Watched {
   readonly watcher: FSWatcher;
-  readonly inode: number;
   isDeep: boolean;
 }
 
@@ -46,10 +45,13 @@ export class FolderWatcher {
     try {
       const real = realpathSync(path);
       if (above.includes(real)) return;
-      const onEvent = (name: string | null): void =>
+      const onEvent = (name: string | null): void => {
+        // This is how a folder's own removal is told. Another may stand in its place already, even with its inode.
+        if (name === basename(path)) this.#renew(path);
         this.#notice(name && stats.isDirectory() ? join(path, name) : path, path);
+      };
       const watcher = known?.watcher ?? watch(path, (_event, name) => onEvent(name)).on("error", () => {});
-      this.#watched.set(path, { watcher, inode: stats.ino, isDeep });
+      this.#watched.set(path, { watcher, isDeep });
       if (!stats.isDirectory()) return;
       for (const entry of readdirSync(path, { withFileTypes: true })) {
         const inner = join(path, entry.name);
@@ -66,10 +68,9 @@ export class FolderWatcher {
     if (this.#options.isIgnored(path)) return;
     const stats = statOf(path);
     const known = this.#watched.get(path);
-    // A folder that was removed and made again may have its old inode, so each change to it starts its watch afresh.
-    if (known && (path !== source || known.inode !== stats?.ino)) this.#unwatch(path);
     const isDeep = this.#trees.has(path) || this.#watched.get(source)?.isDeep === true;
-    if (known || (isDeep && stats?.isDirectory())) this.#watch(path, known?.isDeep || isDeep);
+    if (known) this.#renew(path);
+    else if (isDeep && stats?.isDirectory()) this.#watch(path, true);
     this.#options.onChange(path);
     // No event tells of the files in a folder that was moved here whole, or that was filled before its watch began.
     if (stats?.isDirectory() && !known && this.#watched.has(path)) this.#announce(path);
@@ -84,12 +85,15 @@ export class FolderWatcher {
     }
   }
 
-  #unwatch(path: string): void {
+  /** Watches whatever is at this path now, in place of what was. */
+  #renew(path: string): void {
+    const isDeep = this.#watched.get(path)?.isDeep ?? false;
     for (const [each, { watcher }] of this.#watched) {
       if (each !== path && !each.startsWith(path + sep)) continue;
       watcher.close();
       this.#watched.delete(each);
     }
+    this.#watch(path, isDeep);
   }
 }
 

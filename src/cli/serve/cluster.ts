@@ -53,13 +53,16 @@ export async function supervise(size: number, prepare: () => Promise<Release>, p
       },
     );
   });
-  function stop(): Promise<void> | undefined {
-    port.close();
-    return current?.stop();
+  async function stop(): Promise<void> {
+    // A reload that is under way may open the port again, and start workers.
+    for (const before of [undefined, lastReload]) {
+      await before;
+      port.close();
+      await port.flushed();
+      await current?.stop();
+    }
   }
-  new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve))
-    .then(() => Promise.all([stop(), lastReload.then(stop)]))
-    .then(() => process.exit(0));
+  new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve)).then(stop).then(() => process.exit(0));
 
   const url = await first;
   if (pidFile) {

@@ -13,6 +13,15 @@ export interface Address {
 
 /** How many connections may wait for a worker. Each holds a descriptor, and the next are closed. */
 const LONGEST_QUEUE = 10_000;
+/** Milliseconds. */
+const [REMINDER_DELAY, FLUSH_DEADLINE] = [1000, 10_000];
+
+/** A connection that has been sent to a worker, which has not answered yet. */
+interface Handover {
+  readonly id: number;
+  readonly socket: Socket;
+  readonly reminder: NodeJS.Timeout;
+}
 
 /**
  * The port that the workers share. It hands each connection to the next free worker, and holds it while there is none.
@@ -23,7 +32,9 @@ export class SharedPort {
   readonly #members = new Set<Worker>();
   /** The members that are not being handed a connection, in the order of their turns. */
   readonly #free = new Set<Worker>();
-  readonly #handed = new Map<Worker, Socket>();
+  readonly #handed = new Map<Worker, Handover>();
+  #count = 0;
+  #onFlushed: (() => void) | undefined;
   #open: (Address & { readonly server: Server; readonly url: string }) | undefined;
 
   /** Listens at this address, in place of any other, and gives its URL. */
@@ -42,9 +53,20 @@ export class SharedPort {
     this.#open = undefined;
   }
 
+  /** Resolves once the workers have every connection that was accepted, or cannot take any more. */
+  flushed(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onFlushed = resolve;
+      setTimeout(resolve, FLUSH_DEADLINE).unref();
+      this.#handOver();
+    });
+  }
+
   add(worker: Worker): void {
     worker.on("message", (message: Partial<HandoverMessage> | null) => {
-      if (message?.utopia === "taken") this.#release(worker);
+      // Messages keep their order, so a worker that answers the reminder first has lost the connection.
+      const isLost = message?.utopia === "reminded" && message.id === this.#handed.get(worker)?.id;
+      if (message?.utopia === "taken" || isLost) this.#release(worker);
       else if (message?.utopia === "refused") this.#takeBack(worker);
     });
     // Unlike `exit`, this comes after the worker's last message.
@@ -68,11 +90,14 @@ export class SharedPort {
   }
 
   #handOver(): void {
+    if (this.#handed.size === 0 && (this.#waiting.size === 0 || this.#members.size === 0)) this.#onFlushed?.();
     for (const worker of this.#free) {
       const socket = this.#waiting.shift();
       if (!socket) return;
       this.#free.delete(worker);
-      this.#handed.set(worker, socket);
+      const id = ++this.#count;
+      const remind = (): unknown => worker.send({ utopia: "reminder", id } satisfies HandoverMessage, () => {});
+      this.#handed.set(worker, { id, socket, reminder: setTimeout(remind, REMINDER_DELAY) });
       // The send fails only if the worker has died, and then the connection is taken back.
       worker.send({ utopia: "connection" } satisfies HandoverMessage, socket, { keepOpen: true }, () => {});
     }
@@ -80,16 +105,21 @@ export class SharedPort {
 
   /** Closes this process's descriptor of a connection that the worker now has. */
   #release(worker: Worker): void {
-    this.#handed.get(worker)?.destroy();
-    this.#handed.delete(worker);
+    this.#endHandover(worker)?.destroy();
     if (this.#members.has(worker)) this.#free.add(worker);
     this.#handOver();
   }
 
-  #takeBack(worker: Worker): void {
-    const socket = this.#handed.get(worker);
-    if (socket) this.#waiting.push(socket);
+  #endHandover(worker: Worker): Socket | undefined {
+    const { socket, reminder } = this.#handed.get(worker) ?? {};
+    clearTimeout(reminder);
     this.#handed.delete(worker);
+    return socket;
+  }
+
+  #takeBack(worker: Worker): void {
+    const socket = this.#endHandover(worker);
+    if (socket) this.#waiting.push(socket);
     this.remove(worker);
     this.#handOver();
   }

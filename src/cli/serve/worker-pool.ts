@@ -69,7 +69,7 @@ export class WorkerPool {
     return { ...report, worker };
   }
 
-  /** A worker on Deno or Bun, or of an older build, asks for no handover and listens itself. */
+  /** A worker on Deno or Bun, or of an older build, listens itself. It cannot take over from one that does not. */
   #enlist({ worker, handover }: Started): void {
     if (handover && !this.#stopping && !worker.isDead()) this.#port.add(worker);
   }

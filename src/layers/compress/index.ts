@@ -54,7 +54,9 @@ export function compress(...given: []): Layer {
 
 /** Whether a body with these headers is compressed, if it is large enough. */
 function allowsCompression(headers: Pick<HeaderReader, "get" | "has">): boolean {
-  return isCompressible(headers.get("content-type") ?? "") && !isFinal(headers);
+  const type = headers.get("content-type") ?? "";
+  // A server that closes ends its event streams, and could not end a compressed one cleanly.
+  return isCompressible(type) && !/^text\/event-stream\b/i.test(type) && !isFinal(headers);
 }
 
 function isFinal(headers: Pick<HeaderReader, "get" | "has">): boolean {

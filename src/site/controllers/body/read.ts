@@ -1,5 +1,6 @@
 import { ByteBuffer } from "../../../base/bytes.ts";
 import { onWorkerd } from "../../../base/runtime.ts";
+import { isDeparture } from "../../../core/departure.ts";
 import type { ChunkReader } from "../../../core/host.ts";
 import { stateOf } from "../../../core/visit.ts";
 import { BodyError } from "./error.ts";
@@ -30,8 +31,9 @@ export async function readBytes(request: Request, { size, meter, keepsPartial }:
       let value: Uint8Array | undefined;
       try {
         value = await reader.read();
-      } catch {
-        throw isTooLarge ? refusal() : new BodyError(400, "the body broke off");
+      } catch (error) {
+        if (isTooLarge) throw refusal();
+        throw isDeparture(error, request) ? error : new BodyError(400, "the body broke off");
       }
       if (!value) break;
       const room = size - received.length;
