@@ -8,13 +8,15 @@ export function concatenate(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuff
   return whole;
 }
 
+const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
+
 /**
  * Gathers chunks in one buffer. A list of them would cost some hundred bytes for each, and a client can send a body
  * one byte at a time.
  */
 export class ByteBuffer {
   length = 0;
-  #buffer: Uint8Array = new Uint8Array(0);
+  #buffer: Uint8Array = NO_BYTES;
 
   append(chunk: Uint8Array): void {
     const end = this.length + chunk.length;

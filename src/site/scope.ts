@@ -1,7 +1,6 @@
 import type { Awaitable } from "../base/awaitable.ts";
 import type { Mounted } from "../core/mounted-key.ts";
 import { SITE } from "../core/stack-site.ts";
-import { stateOf } from "../core/visit.ts";
 import type { Site } from "./site.ts";
 
 /** A site, and the way to render its templates. */
@@ -18,11 +17,4 @@ export interface SiteScope {
 /** The site that a request is in, and the mount prefix at which that site starts. */
 export function siteOf(request: Request): Mounted<SiteScope> | undefined {
   return SITE.find(request) as Mounted<SiteScope> | undefined;
-}
-
-/** Makes this the request's site, unless it is already. */
-export function enterSite(request: Request, scope: SiteScope): void {
-  const { base } = stateOf(request);
-  const current = siteOf(request);
-  if (current?.value.site !== scope.site || current.base !== base) SITE.set(request, base, scope);
 }

@@ -2,7 +2,7 @@ import type { Awaitable } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { offerSite } from "../../core/stack-site.ts";
+import { offerSite, SITE } from "../../core/stack-site.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { malformedPath } from "../../http/response.ts";
@@ -11,7 +11,6 @@ import { addSlash, lacksRootSlash, lacksSlash, locateAbsolute, redirectWithQuery
 import { GET_AND_HEAD, offerMethods } from "../../kit/methods.ts";
 import { ACTION_MATCHED } from "../page.ts";
 import { noteRoute } from "../route.ts";
-import { enterSite, siteOf } from "../scope.ts";
 import { isSite, type Site } from "../site.ts";
 import type { ContentContext, CustomTag } from "./page.ts";
 import { PageRenderer } from "./renderer.ts";
@@ -48,8 +47,9 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
   }
 
   const layer: Layer = (request, next) => {
-    // A stack that shows this layer, or that was made with it, has done this already.
-    if (siteOf(request)?.base !== stateOf(request).base) enterSite(request, renderer);
+    const { base } = stateOf(request);
+    // Its stack has done this already, unless a function of the user's hid this layer from it.
+    if (SITE.find(request)?.base !== base) SITE.set(request, base, renderer);
     const { name, directory, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || !isPublic(name)) return next(request);

@@ -2,10 +2,11 @@ import { checkOption } from "../../base/options.ts";
 import { builtIn, wrapUserLayer } from "../../core/boundary.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
 import type { Layer, Next } from "../../core/contract.ts";
+import { SITE } from "../../core/stack-site.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
 import { PageRenderer } from "../content/renderer.ts";
-import { enterSite } from "../scope.ts";
+import { siteOf } from "../scope.ts";
 import { isSite, type Site } from "../site.ts";
 import { controller } from "./controller.ts";
 
@@ -39,7 +40,9 @@ export function controllers(site: Site): Layer {
     for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
       if (!folder.layer || passed.includes(folder)) continue;
       checkCanonicalPath(request);
-      enterSite(request, PageRenderer.of(site));
+      const current = siteOf(request);
+      if (current?.value.site !== site || current.base !== state.base)
+        SITE.set(request, state.base, PageRenderer.of(site));
       const through = [...passed, folder];
       state.depth = depth;
       return folder.layer(request, (handed = request) => enter(handed, next, through));
