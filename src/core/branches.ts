@@ -8,6 +8,8 @@ import { detach, replay, Scope, type Snapshot } from "./scope.ts";
 import { inheritState, relocate, type State, stateOf } from "./visit.ts";
 
 const SETTLED = /* @__PURE__ */ Promise.resolve();
+/** The loans that were made in this turn. One microtask serves them all. */
+const justLent: Loan[] = [];
 
 /** A scope that a layer holds, and can lend to one branch. */
 class Loan {
@@ -44,11 +46,15 @@ class Loan {
     this.#seen = undefined;
     this.wasLent = this.isOut = true;
     // This runs before anything that the branch waits for, and after the code that follows the call of `next`.
-    void SETTLED.then(() => {
-      if (!this.isOut) return;
-      this.own();
-      this.#seen = undefined;
-    });
+    if (justLent.push(this) === 1) void SETTLED.then(Loan.#endTurn);
+  }
+
+  static #endTurn(): void {
+    for (let loan = justLent.pop(); loan; loan = justLent.pop()) {
+      if (!loan.isOut) continue;
+      loan.own();
+      loan.#seen = undefined;
+    }
   }
 
   /** Whatever changes from now on was set by the layer. */

@@ -21,8 +21,8 @@ export class Scope {
   /** Set when a response's body may still read it, so that no other branch's values may take the place of its own. */
   isPinned = false;
   #entries: (Entry | undefined)[] = [];
-  /** Whether a snapshot holds `#entries`, which must then be copied before it is changed. */
-  #isShared = false;
+  /** A snapshot that holds `#entries`, which must then be copied before it is changed. */
+  #shared: Snapshot | undefined;
 
   static from(snapshot: Snapshot): Scope {
     const scope = new Scope();
@@ -35,20 +35,20 @@ export class Scope {
   }
 
   set(index: number, entry: Entry): void {
-    if (this.#isShared) this.#entries = this.#entries.slice();
-    this.#isShared = false;
+    if (this.#shared) this.#entries = this.#entries.slice();
+    this.#shared = undefined;
     this.#entries[index] = entry;
   }
 
   snapshot(): Snapshot {
-    this.#isShared = true;
-    return { entries: this.#entries, vars: this.vars && Object.getOwnPropertyDescriptors(this.vars) };
+    this.#shared ??= { entries: this.#entries, vars: undefined };
+    return this.vars ? { entries: this.#entries, vars: Object.getOwnPropertyDescriptors(this.vars) } : this.#shared;
   }
 
   /** `vars` stays the same object, as a layer may hold it. */
   restore({ entries, vars }: Snapshot): void {
     this.#entries = entries as (Entry | undefined)[];
-    this.#isShared = true;
+    this.#shared = { entries, vars: undefined };
     if (!vars && !this.vars) return;
     this.vars ??= {};
     for (const name of Reflect.ownKeys(this.vars)) if (!own(vars, name)) Reflect.deleteProperty(this.vars, name);
