@@ -1,10 +1,9 @@
 import { bytesOf } from "../../../src/http/body.ts";
 import { acceptOnPlatform } from "../../../src/layers/websocket/hosts.ts";
 import { LengthCheck } from "../length-check.ts";
-import { withDisconnectSignal } from "./deno-signal.ts";
+import { DisconnectSignal } from "./deno-signal.ts";
 import { fetchHandler } from "./fetch-host.ts";
 import type { Listener, ListenOptions } from "./listener.ts";
-import { sourceHost } from "./source-host.ts";
 
 interface Info {
   readonly remoteAddr: { hostname: string };
@@ -28,7 +27,7 @@ export function listenOnDeno(listening: ListenOptions): Listener {
     beginUpload: (_request, info) => ({ answered: info.completed }),
   });
   const server = Deno.serve({ port: listening.port, hostname: listening.host, onListen() {} }, (request, info) =>
-    withDisconnectSignal(request, () => handle(request, info)),
+    DisconnectSignal.around(request, () => handle(request, info)),
   );
   // Deno cannot break the connections of a server that has begun to shut down. They end with the process.
   return { port: server.addr.port, drain: () => server.shutdown(), cut: () => server.unref() };
@@ -37,7 +36,7 @@ export function listenOnDeno(listening: ListenOptions): Listener {
 /** Deno cuts a stream off at its `Content-Length`, so that a client takes the start for the whole. */
 function withCheckedLength(response: Response): Response {
   const announced = response.headers.get("content-length");
-  if (announced === null || sourceHost.wholeBodyOf?.(response) !== undefined) return response;
+  if (announced === null) return response;
   const { body } = response;
   if (!body || body.locked) return response;
   const length = new LengthCheck(announced);

@@ -47,6 +47,8 @@ export function fetchHandler<Info>(
         discard(response);
         return refusal;
       }
+      // Our own text or bytes need none of the checks below, each of which reads a header.
+      if (sourceHost.wholeBodyOf?.(response) !== undefined) return response;
       const mayBeStale = response.headers.has("content-encoding") && !isOwnResponse(response);
       return andThen(mayBeStale ? withoutStaleEncoding(response) : response, (decoded) =>
         endingOnClose(request, host.checkBody?.(decoded) ?? decoded, background),

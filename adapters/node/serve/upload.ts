@@ -1,6 +1,8 @@
 // Request bodies on Deno and Bun, whose servers cannot tell a slow upload from one that has stalled.
+
 import { onDeno } from "../../../src/base/runtime.ts";
 import { BodyInterruptedError } from "../../../src/core/departure.ts";
+import { isGetOrHead } from "../../../src/http/request.ts";
 import { plainText } from "../../../src/http/response.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
 
@@ -10,9 +12,9 @@ const SMALL_BODY = 16 * 1024;
 const CHUNK_OVERHEAD = 1024;
 
 /** Whether a request has a body that should be watched. */
-export function needsWatching({ method, headers }: Request, watchesSmall: boolean): boolean {
-  if (method === "GET" || method === "HEAD") return false;
-  const length = headers.get("content-length");
+export function needsWatching(request: Request, watchesSmall: boolean): boolean {
+  if (isGetOrHead(request)) return false;
+  const length = request.headers.get("content-length");
   return length === null || Number(length) > (watchesSmall ? 0 : SMALL_BODY);
 }
 
