@@ -5,7 +5,7 @@ import { noteForeignRouting } from "../../src/core/canonical-path.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
-import { beginVisit, isSubrequest, pathOf } from "../../src/core/visit.ts";
+import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { discard } from "../../src/http/response.ts";
 import { failureHeaders } from "../message/headers.ts";
 import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
@@ -61,6 +61,8 @@ export function toHono(target: Layer | App): MiddlewareHandler {
         throw error;
       },
     );
+    // Earlier Hono middleware reads `c.req.raw` too. If a layer has handed on a copy, the two are one from here on.
+    if (passed) stateOf(context.req.raw).scope = stateOf(arrived).scope;
     if (isAnswered && !passed) discard(response);
     else setResponse(context, response);
   };

@@ -21,7 +21,8 @@ export function checkNames(options: unknown, owner: string, known: readonly stri
 
 export function checkSitePath(value: unknown, owner: string, option: string): asserts value is string {
   const valid = typeof value === "string" && /^\/(?!\/)/.test(value);
-  checkOption(valid, owner, `${option} must be a path that starts with one "/", not ${JSON.stringify(value)}.`);
+  if (!valid)
+    throw optionError(owner, `${option} must be a path that starts with one "/", not ${JSON.stringify(value)}.`);
 }
 
 export function checkHeaderValue(value: unknown, owner: string, option: string): asserts value is string {

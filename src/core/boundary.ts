@@ -1,3 +1,4 @@
+import { andThen } from "../base/awaitable.ts";
 import { Branches } from "./branches.ts";
 import type { Layer } from "./contract.ts";
 import { nativeRequest } from "./visit.ts";
@@ -23,6 +24,7 @@ export function wrapUserLayer(layer: Layer): Layer {
   return builtIn((request, next) => {
     const native = nativeRequest(request);
     const branches = new Branches(native, next);
-    return layer(native, (handed = native) => branches.ask(handed));
+    const answer = layer(native, (handed = native) => branches.ask(handed));
+    return andThen(answer, (response) => branches.conclude(response));
   });
 }

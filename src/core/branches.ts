@@ -1,73 +1,22 @@
-// A layer may call `next` several times. The first call with a request hands on that very object, which is cheap, and
-// keeps whatever other code has tied to it. So the layers below write to the scope that the layer itself reads. To start
-// a later call from what the layer alone has set, this follows who has the scope at each moment.
+// A layer may call `next` several times. Most call it once, so the first branch shares all that it can with the layer:
+// the very request and its scope, or for another request at least `vars`. Each later branch starts from a snapshot.
+
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import { isResponse } from "../http/response.ts";
 import type { Next } from "./contract.ts";
-import { asResponse } from "./next.ts";
+import { Loan } from "./loan.ts";
+import { afterNext, asResponse } from "./next.ts";
 import { detach, replay, Scope, type Snapshot } from "./scope.ts";
 import { inheritState, relocate, type State, stateOf } from "./visit.ts";
 
-const SETTLED = /* @__PURE__ */ Promise.resolve();
-/** The loans that were made in this turn. One microtask serves them all. */
-const justLent: Loan[] = [];
-
-/** A scope that a layer holds, and can lend to one branch. */
-class Loan {
-  readonly scope: Scope;
-  wasLent = false;
-  isOut = false;
-  /** The values without any that were set below. */
-  #own: Snapshot;
-  /** The scope as the layer last got it. This is unset while the branch may be running. */
-  #seen: Snapshot | undefined;
-
-  constructor(scope: Scope) {
-    this.scope = scope;
-    this.#own = this.#seen = scope.snapshot();
-  }
-
-  /** The values that the layer and those above it have set so far. */
-  own(): Snapshot {
-    if (!this.#seen) return this.#own;
-    const now = this.scope.snapshot();
-    this.#own = replay(this.#seen, now, this.#own);
-    this.#seen = now;
-    return this.#own;
-  }
-
-  /** Takes out what `adopt` has put in. */
-  reset(): void {
-    this.scope.restore(this.own());
-    this.resume();
-  }
-
-  lend(): void {
-    this.#own = detach(this.own());
-    this.#seen = undefined;
-    this.wasLent = this.isOut = true;
-    // This runs before anything that the branch waits for, and after the code that follows the call of `next`.
-    if (justLent.push(this) === 1) void SETTLED.then(Loan.#endTurn);
-  }
-
-  static #endTurn(): void {
-    for (let loan = justLent.pop(); loan; loan = justLent.pop()) {
-      if (!loan.isOut) continue;
-      loan.own();
-      loan.#seen = undefined;
-    }
-  }
-
-  /** Whatever changes from now on was set by the layer. */
-  resume(): void {
-    this.#seen = this.scope.snapshot();
-  }
-
-  /** Lets the layer read what a branch with another scope has set, unless this scope's own branch still needs it. */
-  adopt(start: Snapshot, branch: Scope): void {
-    if (this.isOut || this.scope.isPinned) return;
-    this.scope.restore(replay(start, branch.snapshot(), this.own()));
-    this.resume();
-  }
+/** One call of `next`. */
+interface Branch {
+  readonly loan: Loan;
+  /** The layer's own values when it made the call. */
+  readonly start: Snapshot;
+  /** These two are set once it has answered. */
+  end?: Snapshot;
+  response?: Response;
 }
 
 /** The calls of `next` that a layer makes for one request. */
@@ -76,9 +25,10 @@ export class Branches {
   readonly #next: Next;
   readonly #state: State;
   readonly #depth: number;
+  readonly #branches: Branch[] = [];
   #main: Loan | undefined;
-  /** The loans of the requests that the layer has made itself. */
-  #others: Map<Scope, Loan> | undefined;
+  /** The branch whose values the layer reads. */
+  #shown: Branch | undefined;
 
   constructor(request: Request, next: Next) {
     this.#request = request;
@@ -91,32 +41,41 @@ export class Branches {
   ask(given: Request): Awaitable<Response> {
     const handed = inheritState(this.#request, given, true);
     const { scope, subrequest } = stateOf(handed);
-    // The request for an error page goes on where the failed one ended. What is set for it is not the layer's own.
-    if (subrequest !== this.#state.subrequest)
-      return this.#run(handed, scope === this.#main?.scope ? this.#main : undefined);
     this.#main ??= new Loan(this.#state.scope);
     const main = this.#main;
-    if (scope === main.scope && !main.wasLent) {
-      // The scope may show what an earlier branch with a request of its own has set.
-      if (this.#others) main.reset();
-      return this.#run(handed, main);
-    }
-
     const start = main.own();
-    const earlier = scope === main.scope ? main : this.#others?.get(scope);
-    if (earlier) {
+    const isFirst = this.#branches.length === 0;
+    // A subrequest goes on from what the layer reads now, whichever branch has left that.
+    if (scope === main.scope && (isFirst || subrequest !== this.#state.subrequest))
+      return this.#run(handed, main, start);
+
+    const earlier = scope === main.scope ? main : this.#branches.find(({ loan }) => loan.scope === scope)?.loan;
+    if (earlier && subrequest === this.#state.subrequest) {
       const copy = this.#copy(handed, Scope.from(detach(earlier.own())));
       return this.#run(copy, new Loan(stateOf(copy).scope), start);
     }
     // This is the branch of a layer that our layer has called itself, and that one looks after it.
-    if (!scope.origin) return this.#run(handed);
+    if (!scope.origin) return afterNext(this.#next, handed);
 
-    scope.restore(detach(replay(scope.origin, scope.snapshot(), start)));
+    const values = detach(replay(scope.origin, scope.snapshot(), start));
     scope.origin = undefined;
-    const loan = new Loan(scope);
-    this.#others ??= new Map();
-    this.#others.set(scope, loan);
-    return this.#run(handed, loan, start);
+    if (isFirst) {
+      main.lend("vars");
+      main.scope.vars ??= {};
+      scope.vars = main.scope.vars;
+    }
+    scope.restore(values);
+    return this.#run(handed, new Loan(scope), start);
+  }
+
+  /** Gives back the layer's answer. If that is the answer of one branch, the layers above get that branch's values. */
+  conclude(response: Response): Response {
+    if (this.#branches.length < 2 || !response) return response;
+    const chosen =
+      this.#branches.find((branch) => branch.response === response) ??
+      this.#branches.find((branch) => response.headers && response.body && branch.response?.body === response.body);
+    if (chosen && chosen !== this.#shown) this.#show(chosen);
+    return response;
   }
 
   /** State is found by the request's object, so a request that is handed on again must be another. */
@@ -129,26 +88,49 @@ export class Branches {
     return copy;
   }
 
-  /** `start` is given for a branch with a scope of its own. */
-  #run(handed: Request, loan?: Loan, start?: Snapshot): Awaitable<Response> {
-    const settle = <Outcome>(outcome: Outcome): Outcome => {
-      if (!loan) return outcome;
-      loan.isOut = false;
-      loan.resume();
-      if (start) this.#main?.adopt(start, loan.scope);
-      return outcome;
+  #run(handed: Request, loan: Loan, start: Snapshot): Awaitable<Response> {
+    const branch: Branch = { loan, start, end: undefined, response: undefined };
+    const lender = this.#branches.push(branch) === 1 && loan !== this.#main ? this.#main : undefined;
+    const settle = (response?: Response): void => {
+      branch.response = response;
+      branch.end = loan.takeBack();
+      lender?.takeBack();
+      if (loan === this.#main) this.#shown = branch;
+      else this.#show(branch);
     };
-    const fail = (thrown: unknown): Response => asResponse(settle(thrown));
+    const succeed = (response: Response): Response => {
+      settle(response);
+      return response;
+    };
+    const fail = (thrown: unknown): Response => {
+      settle(isResponse(thrown) ? thrown : undefined);
+      return asResponse(thrown);
+    };
 
     let answer: Awaitable<Response>;
-    loan?.lend();
+    loan.lend("all");
     try {
       answer = this.#next(handed);
     } catch (thrown) {
       return fail(thrown);
     }
-    if (!isPromise(answer)) return settle(answer);
-    loan?.resume();
-    return answer.then(settle, fail);
+    if (!isPromise(answer)) return succeed(answer);
+    loan.resume();
+    lender?.resume();
+    return answer.then(succeed, fail);
+  }
+
+  /** Lets the layer read what a branch has set, unless the first branch, which shares its values, still needs them. */
+  #show(branch: Branch): void {
+    const main = this.#main;
+    const [first] = this.#branches;
+    if (!main || !first || !branch.end || main.isOut) return;
+    if (branch !== first) {
+      const { scope } = first.loan;
+      if (scope.isPinned) return;
+      if (scope !== main.scope && scope.vars === main.scope.vars) scope.vars = Scope.from(scope.snapshot()).vars;
+    }
+    main.show(branch.start, branch.end);
+    this.#shown = branch;
   }
 }

@@ -24,15 +24,17 @@ interface Outgoing {
  */
 export function onFinish(request: Request, callback: () => unknown): void {
   checkOption(typeof callback === "function", "onFinish", "give the request, and a function.");
-  const { visit } = stateOf(request);
+  const { visit, scope } = stateOf(request);
   const outgoing = outgoingOf(visit);
-  checkOption(outgoing || visit.finishers || !visit.answered, "onFinish", "call it before the response is returned.");
+  // The response has gone to the server unwatched, as when a time-out above has answered in this layer's place.
+  const isLate = visit.answered && !outgoing && !visit.finishers;
+  checkOption(!isLate || !scope.isPinned, "onFinish", "call it before the streaming response is returned.");
   const finisher = (): void => {
     const work = attempt(callback, (error) => reportLateFailure(request, error));
     if (isPromise(work)) getPlatform(request).waitUntil(work);
   };
   // The list is empty once the visit has finished.
-  if (visit.finishers?.length === 0) return void queueMicrotask(finisher);
+  if (isLate || visit.finishers?.length === 0) return void queueMicrotask(finisher);
   if (visit.finishers) return void visit.finishers.push(finisher);
 
   visit.finishers = [finisher];

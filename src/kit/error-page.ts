@@ -3,13 +3,9 @@ import type { Next } from "../core/contract.ts";
 import { logError } from "../core/failure.ts";
 import { afterNext } from "../core/next.ts";
 import { headersOf, wholeBodyOf, withBody } from "../core/respond.ts";
-import { beginSubrequest, stateOf } from "../core/visit.ts";
-import { pathStart } from "../http/path.ts";
 import { addVary, borrowBody, discard, mergeHeaders } from "../http/response.ts";
-import { escapeIllegal } from "../url/escape.ts";
+import { subrequest } from "./subrequest.ts";
 
-/** Request headers that describe the first request's body or resource. The request for the error page drops them. */
-const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encoding$|upgrade$|expect$)/;
 /** Response headers that are valid only when the error page is served at its own URL. */
 const ABOUT_RESOURCE = ["etag", "last-modified", "accept-ranges"];
 /** Response headers that describe a body, and are removed when the body is replaced. */
@@ -21,8 +17,6 @@ const ABOUT_BODY = [
   "content-disposition",
   ...ABOUT_RESOURCE,
 ];
-/** A path that `Request` would leave as it is. */
-const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
 
 /**
  * Asks the layers further in for `page` and sends it with the status and headers of `failure`.
@@ -31,7 +25,7 @@ const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
   return attempt(
     () =>
-      afterNext(next, beginSubrequest(request, requestForPage(request, page)), (response) => {
+      afterNext(next, subrequest(request, page), (response) => {
         const isPage = response.ok || (response.status === failure.status && !isPlainError(request, response));
         if (isPage) return combine(request, failure, response);
         discard(response);
@@ -50,14 +44,6 @@ export function isPlainError(request: Request, response: Response): boolean {
   if (/^text\/plain\b/i.test(headers.get("content-type") ?? "")) return true;
   if (headers.has("content-length")) return headers.get("content-length") === "0";
   return bodyOf(request, response) === null;
-}
-
-function requestForPage(request: Request, page: string): Request {
-  const url = request.url.slice(0, pathStart(request.url)) + escapeIllegal(page);
-  const derived = IS_PLAIN.test(page) && stateOf(request).visit.host.deriveRequest?.(request, url, ABOUT_REQUEST);
-  if (derived) return derived;
-  const headers = [...request.headers].filter(([name]) => !ABOUT_REQUEST.test(name));
-  return new Request(url, { headers, signal: request.signal });
 }
 
 function combine(request: Request, failure: Response, page: Response): Response {

@@ -10,4 +10,5 @@ export type { RedirectStatus } from "./location.ts";
 export { log } from "./log.ts";
 export { getPath, getPathname, rewrite } from "./path.ts";
 export { type RedirectInit, redirect, respond } from "./respond.ts";
+export { subrequest } from "./subrequest.ts";
 export { type HeaderEdit, withHeaders, withStatus } from "./with-headers.ts";

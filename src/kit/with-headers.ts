@@ -80,6 +80,6 @@ function onEveryResponse(
   );
 }
 
-export function standsForLaterRoute(request: Request, response: Response): boolean {
+function standsForLaterRoute(request: Request, response: Response): boolean {
   return response.status === 404 && headersOf(request, response).get("content-type") === UNANSWERED_TYPE;
 }

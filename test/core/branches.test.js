@@ -224,3 +224,56 @@ test("what is set before an app is called holds in it, and the app still gets it
   const app = createApp((inner) => Response.json([KEY.get(inner), getPlatform(inner).env.NAME]));
   expect(await (await app.fetch(request, { NAME: "bound" })).json()).toEqual(["early", "bound"]);
 });
+
+test("with one call, a copy shares vars with the layer while it runs and after it has answered", async () => {
+  let inner;
+  const slow = (request) => {
+    inner = Object.assign(getVars(request), { user: "ada" });
+    return pause(50).then(() => show(request));
+  };
+  const timeout = async (request, next) => {
+    const answer = next(new Request(request));
+    await pause(5);
+    const early = getVars(request).user;
+    await answer;
+    inner.late = true;
+    return Response.json([early, getVars(request)]);
+  };
+  expect(await (await ask(createApp(timeout, slow), "/")).json()).toEqual(["ada", { user: "ada", late: true }]);
+});
+
+const markPath = async (request) => {
+  mark(request, 0, getPathname(request));
+  const pull = (stream) => stream.close(stream.enqueue(new TextEncoder().encode(KEY.get(request))));
+  return new Response(new ReadableStream({ pull }, { highWaterMark: 0 }));
+};
+
+test.each([true, false])(
+  "two requests that a layer made keep their own values afterwards, at once: %s",
+  async (isAtOnce) => {
+    const both = async (request, next) => {
+      const copies = ["/a", "/b"].map((path) => rewrite(request, path));
+      if (isAtOnce) await Promise.all(copies.map(next));
+      else for (const copy of copies) await next(copy);
+      return Response.json(copies.map((copy) => [KEY.get(copy), getVars(copy).var0]));
+    };
+    expect(await (await ask(createApp(both, markPath), "/")).json()).toEqual([
+      ["/a", "/a"],
+      ["/b", "/b"],
+    ]);
+  },
+);
+
+test.each(["same", "rewrite"])(
+  "the layers above, and its stream, read the branch whose answer is returned: %s",
+  async (hand) => {
+    const outer = async (request, next) =>
+      Response.json([await (await next()).text(), KEY.get(request), getVars(request).var0]);
+    const first = async (request, next) => {
+      const answer = await next(hand === "same" ? request : rewrite(request, "/main"));
+      await next(rewrite(request, "/side"));
+      return new Response(answer.body, answer);
+    };
+    expect(await (await ask(createApp(outer, first, markPath), "/main")).json()).toEqual(["/main", "/main", "/main"]);
+  },
+);

@@ -1,7 +1,17 @@
 import { once } from "node:events";
 import express from "express";
 import { Hono } from "hono";
-import { compose, createApp, errorPages, exceptions, localization, logger, mount, securityHeaders } from "utopia-fetch";
+import {
+  compose,
+  createApp,
+  errorPages,
+  exceptions,
+  getVars,
+  localization,
+  logger,
+  mount,
+  securityHeaders,
+} from "utopia-fetch";
 import { toHono } from "utopia-fetch/hono";
 import {
   getPath,
@@ -13,6 +23,7 @@ import {
   redirect,
   respond,
   rewrite,
+  subrequest,
   withHeaders,
 } from "utopia-fetch/layer";
 import { serve, toNode } from "utopia-fetch/node";
@@ -229,4 +240,57 @@ test("onFinish waits for a later Express route", async () => {
   const route = (_, res) => setTimeout(() => res.end(String(seen.push("answered"))), 30);
   await exchange(await listening(express().use(toNode(layer)).get("/", route)), "/");
   await expect.poll(() => seen).toEqual(["answered", "finished"]);
+});
+
+test("onFinish still runs for a layer in whose place a time-out has answered", async () => {
+  const seen = [];
+  const late = async (request) => {
+    await new Promise((resolve) => setTimeout(resolve, 10));
+    onFinish(request, () => seen.push("released"));
+    return new Response();
+  };
+  await ask(
+    createApp((_request, next) => Promise.race([next(), new Response(null, { status: 504 })]), late),
+    "/",
+  );
+  await expect.poll(() => seen).toEqual(["released"]);
+});
+
+test("a user's error page sees what the failed request left", async () => {
+  const own = async (request, next) => (await next()) && next(subrequest(request, "/page"));
+  const inner = (request) =>
+    isSubrequest(request)
+      ? new Response(`${request.method} ${getVars(request).user}`)
+      : Response.json(Object.assign(getVars(request), { user: "ada" }));
+  expect(await textOf(createApp(own, inner), "/", {}, { method: "POST" })).toBe("GET ada");
+});
+
+describe("with a later Express route", () => {
+  const route = (_, res) => setTimeout(() => res.status(204).end());
+
+  test("an edit that throws is logged, and the others are made", async () => {
+    const errors = loggedErrors();
+    const broken = (request, next) => withHeaders(request, next, raise(new Error("in the edit")));
+    const { status, headers } = await exchange(
+      await listening(express().use(toNode(compose(stamp, broken)), route)),
+      "/",
+    );
+    expect([status, headers["x-stamp"], errors.map(String)]).toEqual([204, "204", ["Error: in the edit"]]);
+  });
+
+  test("a layer's header wins over one that the host set earlier", async () => {
+    const earlier = (_, res, next) => res.set({ "x-frame-options": "DENY", "x-kept": "1" }) && next();
+    const { headers } = await exchange(await listening(express().use(earlier, toNode(securityHeaders()), route)), "/");
+    expect([headers["x-frame-options"], headers["x-kept"]]).toEqual(["SAMEORIGIN", "1"]);
+  });
+
+  test("logger writes a record when a layer above answers in the route's place", async () => {
+    const statuses = [];
+    const replace = async (_request, next) => (await next()) && new Response("instead");
+    const layers = compose(replace, logger({ write: ({ status }) => statuses.push(status) }));
+    expect([(await exchange(await listening(express().use(toNode(layers), route)), "/")).text, statuses]).toEqual([
+      "instead",
+      [404],
+    ]);
+  });
 });

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 const NAMES = {
   ".": "compose compress content controller controllers cors createApp crossOriginGuard directoryIndex errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer localization logger mount moved raw redirects securityHeaders session staticFiles text upgradeWebSocket",
   "./layer":
-    "addVary createKey getPath getPathname getPlatform getUrl href isResponse isSubrequest log onFinish redirect respond rewrite withHeaders withStatus",
+    "addVary createKey getPath getPathname getPlatform getUrl href isResponse isSubrequest log onFinish redirect respond rewrite subrequest withHeaders withStatus",
   "./url":
     "Reference escapePath escapeSegment expandPath formatQuery joinPath parseQuery relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
   "./markup": "MarkupError parseMarkup",

@@ -22,7 +22,7 @@ import { NativeRequest } from "../native-request.ts";
 import { badHost, countProxies } from "../origin.ts";
 import { carriesBody, headerEntries } from "../request.ts";
 import { type NodeResponse, setHeaders, writeOrFail, writeResponse } from "../write.ts";
-import { editBeforeHead } from "./later-routes.ts";
+import { editBeforeHead, runEdits } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
 export interface ToNodeOptions {
@@ -105,10 +105,9 @@ async function handle(
     },
   );
   if (response.headers.get("content-type") === UNANSWERED_TYPE) {
-    const edits = LATER_EDITS.get(request) ?? [];
     // With another status it is a layer's refusal that borrowed the headers.
     if (next && passed && response.status === 404) {
-      editBeforeHead(outgoing, edits);
+      editBeforeHead(request, outgoing);
       unread?.giveBack();
       applyChanges(incoming, changedHeaders(Object.fromEntries(headers), Object.fromEntries(passed.headers)));
       setHeaders(
@@ -118,7 +117,10 @@ async function handle(
       return next();
     }
     response = amend(request, response, (own) => own.set("content-type", PLAIN_TEXT));
-    for (const edit of edits) edit(response.headers, response.status);
+    runEdits(request, response.headers, response.status);
+  } else {
+    // If a layer has answered in place of the later routes, those below it have still seen a 404.
+    runEdits(request, new Headers(), 404);
   }
 
   unread?.drainAfter(outgoing);

@@ -1,26 +1,45 @@
 import type { OutgoingHttpHeader } from "node:http";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import type { HeaderEdit } from "../../../src/kit/with-headers.ts";
+import { reportLateFailure } from "../../../src/core/failure.ts";
+import { LATER_EDITS } from "../../../src/kit/with-headers.ts";
 import { pairsOf } from "../from-node/socketless.ts";
 import type { NodeResponse } from "../write.ts";
 
+/** These add up, or describe the route's own body, so an edit always sees them. */
+const ALWAYS_SHOWN = /^(?:set-cookie|vary|content-type)$/;
+
+/** Makes the layers' edits, the innermost first. There is no caller to throw to, so one that fails is reported. */
+export function runEdits(request: Request, headers: Headers, status: number): void {
+  for (const edit of LATER_EDITS.get(request) ?? []) {
+    try {
+      edit(headers, status);
+    } catch (error) {
+      reportLateFailure(request, error);
+    }
+  }
+}
+
 /** Makes the layers' edits when one of the host's later routes sends its head, or when the client leaves before that. */
-export function editBeforeHead(outgoing: NodeResponse, edits: readonly HeaderEdit[]): void {
-  if (edits.length === 0) return;
+export function editBeforeHead(request: Request, outgoing: NodeResponse): void {
+  if (!LATER_EDITS.get(request)?.length) return;
   const { writeHead, removeHeader } = outgoing;
+  /** A layer's value wins over one that the host set before it asked us, so the edits do not see those. */
+  const earlier = outgoing.getHeaders();
   /** A route can keep a layer from setting a header by removing it, as it could if the layer had set it already. */
   const removed = new Set<string>();
   let isEdited = false;
 
   function edit(status: number): Headers {
     isEdited = true;
-    const headers = new Headers();
+    const [headers, hidden] = [new Headers(), new Headers()];
     for (const [name, value] of Object.entries(outgoing.getHeaders())) {
-      if (!name.startsWith(":")) for (const each of [value ?? []].flat()) headers.append(name, String(each));
+      const target = value === earlier[name] && !ALWAYS_SHOWN.test(name) ? hidden : headers;
+      if (!name.startsWith(":")) for (const each of [value ?? []].flat()) target.append(name, String(each));
     }
     const absent = [...removed].filter((name) => !headers.has(name));
-    for (const each of edits) each(headers, status);
+    runEdits(request, headers, status);
     for (const name of absent) headers.delete(name);
+    for (const [name, value] of hidden) if (!headers.has(name)) headers.set(name, value);
     return headers;
   }
 

@@ -1,0 +1,82 @@
+import { detach, replay, type Scope, type Snapshot } from "./scope.ts";
+
+const SETTLED = /* @__PURE__ */ Promise.resolve();
+/** The loans that were made in this turn. One microtask serves them all. */
+const justLent: Loan[] = [];
+
+/** What a branch shares with the layer that began it: the whole scope, or only its `vars`. */
+export type Share = "all" | "vars";
+
+/**
+ * A scope that a layer holds, and can lend to one branch. The layers below then write to what the layer itself reads.
+ * To know what the layer alone has set, this follows which of the two may be running at each moment.
+ */
+export class Loan {
+  readonly scope: Scope;
+  wasLent = false;
+  /** What is lent, until the branch has answered. */
+  #lent: Share | undefined;
+  /** The part whose changes are the branch's just now. */
+  #foreign: Share | undefined;
+  /** The values without any that were set below. */
+  #own: Snapshot;
+  /** The scope as it was last looked at. */
+  #seen: Snapshot;
+
+  constructor(scope: Scope) {
+    this.scope = scope;
+    this.#own = this.#seen = scope.snapshot();
+  }
+
+  get isOut(): boolean {
+    return this.#lent !== undefined;
+  }
+
+  /** The values that the layer and those above it have set so far. */
+  own(): Snapshot {
+    const before = this.#seen;
+    this.#seen = this.scope.snapshot();
+    if (!this.#foreign) this.#own = replay(before, this.#seen, this.#own);
+    else if (this.#foreign === "vars") this.#own = replay(keysOf(before), keysOf(this.#seen), this.#own);
+    return this.#own;
+  }
+
+  lend(share: Share): void {
+    this.#own = detach(this.own());
+    this.wasLent = true;
+    this.#lent = this.#foreign = share;
+    // This runs before anything that the branch waits for, and after the code that follows the call of `next`.
+    if (justLent.push(this) === 1) void SETTLED.then(Loan.#endTurn);
+  }
+
+  /** The call of `next` has returned, so whatever changes in the rest of this turn was set by the layer. */
+  resume(): void {
+    this.own();
+    this.#foreign = undefined;
+  }
+
+  /** The branch has answered. Gives the values that it has left. */
+  takeBack(): Snapshot {
+    this.resume();
+    this.#lent = undefined;
+    return this.#seen;
+  }
+
+  /** Shows the layer its own values, with the changes that one branch made between these two snapshots. */
+  show(start: Snapshot, end: Snapshot): void {
+    this.scope.restore(replay(start, end, this.own()));
+    this.#seen = this.scope.snapshot();
+  }
+
+  static #endTurn(): void {
+    for (let loan = justLent.pop(); loan; loan = justLent.pop()) {
+      if (!loan.#lent) continue;
+      loan.own();
+      loan.#foreign = loan.#lent;
+    }
+  }
+}
+
+function keysOf({ entries }: Snapshot): Snapshot {
+  return { entries, vars: undefined };
+}
