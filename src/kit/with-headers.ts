@@ -9,6 +9,14 @@ import { stateOf } from "../core/visit.ts";
 /** Changes the headers of a response with this status. */
 export type HeaderEdit = (headers: Headers, status: number) => void;
 
+export interface WithHeadersOptions {
+  /**
+   * Under Express, also calls the edit before a later route runs, with the status 0. The route and the layers above
+   * can then read those headers, and what they change stays. Default: false.
+   */
+  early?: boolean;
+}
+
 /**
  * A host such as Express runs its later routes only after our layers have returned, so they get a 404 of this type in
  * place of that answer. The type survives a copy, and keeps `errorPages` from answering for those routes.
@@ -26,8 +34,16 @@ export const LATER_EDITS = /* @__PURE__ */ createKey<readonly HeaderEdit[]>("lat
  * const noIndex: Layer = (request, next) =>
  *   withHeaders(request, next, (headers) => headers.set("x-robots-tag", "noindex"));
  */
-export function withHeaders(request: Request, next: Next, edit: HeaderEdit): Awaitable<Response> {
-  return onEveryResponse(request, next, edit, (response) => {
+export function withHeaders(
+  request: Request,
+  next: Next,
+  edit: HeaderEdit,
+  options?: WithHeadersOptions,
+): Awaitable<Response> {
+  function defer(standIn: Response): Deferred {
+    return options?.early ? editEarly(request, standIn, edit) : [standIn, edit];
+  }
+  return onEveryResponse(request, next, defer, (response) => {
     // Our own layers use only the plain methods, with names in lower case. That saves building a `Headers`.
     if (stateOf(request).visit.host.isLight?.(request)) {
       return amend(request, response, (headers) => edit(headers as Headers, response.status));
@@ -48,7 +64,7 @@ export function withStatus(request: Request, next: Next, observe: (status: numbe
   return onEveryResponse(
     request,
     next,
-    (_headers, status) => observe(status),
+    (standIn) => [standIn, (_headers, status) => observe(status)],
     (response) => {
       observe(response.status);
       return response;
@@ -56,10 +72,39 @@ export function withStatus(request: Request, next: Next, observe: (status: numbe
   );
 }
 
+/** These headers are lists that any layer or route may add to. */
+const ADDS_UP = /^(?:set-cookie|vary)$/;
+
+/** What goes up in place of a later route's answer, and the edit to make when that route sends its head. */
+type Deferred = [standIn: Response, later: HeaderEdit];
+
+/** Edits the stand-in at once. The later edit decides again on each of those headers that nobody has changed since. */
+function editEarly(request: Request, standIn: Response, edit: HeaderEdit): Deferred {
+  const copy = amend(request, standIn, () => {});
+  const before = new Headers(copy.headers);
+  edit(copy.headers, 0);
+  const early = [...copy.headers].filter(([name, value]) => !ADDS_UP.test(name) && value !== before.get(name));
+  function later(headers: Headers, status: number): void {
+    const changed = new Map<string, string | null>();
+    for (const [name, value] of early) {
+      if (headers.get(name) === value) put(headers, name, before.get(name));
+      else changed.set(name, headers.get(name));
+    }
+    edit(headers, status);
+    for (const [name, value] of changed) put(headers, name, value);
+  }
+  return [copy, later];
+}
+
+function put(headers: Headers, name: string, value: string | null): void {
+  if (value === null) headers.delete(name);
+  else headers.set(name, value);
+}
+
 function onEveryResponse(
   request: Request,
   next: Next,
-  later: HeaderEdit,
+  defer: (standIn: Response) => Deferred,
   use: (response: Response) => Response,
 ): Awaitable<Response> {
   let hasAnswer = false;
@@ -67,8 +112,9 @@ function onEveryResponse(
     hasAnswer = true;
     const edits = LATER_EDITS.get(request);
     if (!edits || !standsForLaterRoute(request, response)) return use(response);
+    const [standIn, later] = defer(response);
     LATER_EDITS.set(request, [...edits, later]);
-    return response;
+    return standIn;
   }
   return attempt(
     () => afterNext(next, request, useAnswer),

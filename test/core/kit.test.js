@@ -3,6 +3,7 @@ import express from "express";
 import { Hono } from "hono";
 import {
   compose,
+  cors,
   createApp,
   errorPages,
   exceptions,
@@ -114,6 +115,38 @@ describe("withHeaders", () => {
       "nosniff",
       2,
     ]);
+  });
+
+  test("a later Express route and a layer above can read and change the headers of our layers", async () => {
+    const embeddable = async (request, next) => {
+      const response = await next();
+      if (!request.url.endsWith("/embed")) return response;
+      const copy = new Response(response.body, response);
+      copy.headers.delete("x-frame-options");
+      copy.headers.delete("content-security-policy");
+      copy.headers.set("access-control-allow-origin", "*");
+      return copy;
+    };
+    const app = express()
+      .use(toNode(compose(embeddable, securityHeaders(), cors({ origins: ["http://a.test"] }))))
+      .get("/read", (_, res) => res.json(res.getHeaders()))
+      .use((_, res) => res.set("vary", "Cookie").send("<p>A page</p>"));
+    const port = await listening(app);
+    const get = (path) => fetch(`http://127.0.0.1:${port}${path}`, { headers: { origin: "http://a.test" } });
+    const names = ["x-frame-options", "content-security-policy", "access-control-allow-origin", "vary"];
+    const sent = ({ headers }) => names.map((name) => headers.get(name));
+    const policy = expect.stringContaining("'nonce-");
+
+    const read = await get("/read");
+    expect(sent(read)).toEqual(["SAMEORIGIN", null, "http://a.test", "Origin"]);
+    expect(sent({ headers: new Headers(await read.json()) })).toEqual([
+      "SAMEORIGIN",
+      policy,
+      "http://a.test",
+      "Origin",
+    ]);
+    expect(sent(await get("/page"))).toEqual(["SAMEORIGIN", policy, "http://a.test", "Cookie, Origin"]);
+    expect(sent(await get("/embed"))).toEqual([null, null, "*", "Cookie, Origin"]);
   });
 
   test("a user's edit gets a real Headers under serve", async () => {

@@ -45,10 +45,11 @@ export function cors(options: CorsOptions): Layer {
     if (isPreflight) return answerPreflight(request, permit);
     if (permit && expose) permit["access-control-expose-headers"] = expose;
 
-    return withHeaders(request, next, (own) => {
+    function allow(own: Headers): void {
       // This is set without an Origin too, or a cache would give that response to a request that has one.
       if (allows) addVary(own, "Origin");
       if (permit && !own.has(ALLOW_ORIGIN)) for (const [name, value] of Object.entries(permit)) own.set(name, value);
-    });
+    }
+    return withHeaders(request, next, allow, { early: true });
   });
 }

@@ -44,13 +44,16 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
   return builtIn((request, next) => {
     // The request for an error page keeps the nonce of the one that failed.
     const nonce = NONCE.get(request) ?? NONCE.set(request, { value: newNonce(), isUsed: false });
-    return withHeaders(request, next, (headers, status) => protect(request, status, headers, nonce));
+    return withHeaders(request, next, (headers, status) => protect(request, status, headers, nonce), { early: true });
   });
 }
 
-/** A 304 gets none: its policy would replace that of the cached page, whose scripts have the earlier nonce. */
+/**
+ * An answer that is yet to come, with the status 0, may be a page. A 304 gets no policy: it would replace that of the
+ * cached page, whose scripts have the earlier nonce.
+ */
 function takesPolicy(status: number, type: string): boolean {
-  return status !== 304 && /^(?:text\/html|application\/xhtml)/i.test(type);
+  return status === 0 || (status !== 304 && /^(?:text\/html|application\/xhtml)/i.test(type));
 }
 
 function setUnlessSet(headers: Headers, name: string, value: string): void {
