@@ -1,5 +1,6 @@
 import { Buffer, isUtf8 } from "node:buffer";
 import zlib from "node:zlib";
+import { onBun } from "../../src/base/runtime.ts";
 import { copyResponse, splitList } from "../../src/http/response.ts";
 
 /** How many of a body's first bytes are looked at, and for how many milliseconds they are waited for. */
@@ -30,7 +31,7 @@ export async function withoutStaleEncoding(response: Response): Promise<Response
   if (!canStart || !response.body) return response;
 
   // Bun can be told not to decode, and older runtimes do not know zstd.
-  const isSurelyDecoded = response.url !== "" && coding !== "zstd" && !("Bun" in globalThis);
+  const isSurelyDecoded = response.url !== "" && coding !== "zstd" && !onBun;
   if (!isSurelyDecoded) {
     // A range need not start where the coding does.
     if (response.status === 206) return response;

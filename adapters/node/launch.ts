@@ -1,6 +1,7 @@
 import process from "node:process";
 import v8 from "node:v8";
 import { writeLog } from "../../src/base/log.ts";
+import { onBun, onDeno } from "../../src/base/runtime.ts";
 import { formatError, UserError } from "../../src/base/user-error.ts";
 import type { App } from "../../src/core/contract.ts";
 import { serve, startServer } from "./serve/index.ts";
@@ -16,7 +17,7 @@ export type LaunchReport =
 /** The whole of `dist/server.js`: serves an app as the environment says, until it is told to stop. */
 export async function launch(makeApp: () => Promise<App>): Promise<void> {
   const { PORT, HOST, TRUST_PROXY, KEEP_ALIVE_TIMEOUT, BODY_TIMEOUT, UTOPIA_WORKER, UTOPIA_HANDOVER } = process.env;
-  const isNode = !("Deno" in globalThis || "Bun" in globalThis);
+  const isNode = !(onDeno || onBun);
   // If a garbage collection runs during the first requests, V8 allocates every later request's objects in the old
   // generation ("pretenuring"), which costs a third of the throughput. No other program shares this process.
   if (isNode) v8.setFlagsFromString("--no-allocation-site-pretenuring");

@@ -1,5 +1,7 @@
 // The entry point of every worker thread. No module imports it.
+
 import { getEnvironmentData, parentPort, workerData } from "node:worker_threads";
+import { onBun, onDeno } from "../base/runtime.ts";
 import { runActor } from "./context.ts";
 import { serializeFailure } from "./failure.ts";
 import { serveRequests } from "./handler.ts";
@@ -9,7 +11,7 @@ const { role, url, name } = workerData as WorkerData;
 const port = parentPort as Port<FromActor, ToActor> & Port<FromHandler, ToHandler>;
 
 async function loadDefaultExport(): Promise<unknown> {
-  const isNode = !("Deno" in globalThis || "Bun" in globalThis);
+  const isNode = !(onDeno || onBun);
   const isBuilt = !import.meta.url.endsWith("/bootstrap.js");
   const needsLoader = getEnvironmentData("utopia-fetch/loader") || /\.(?:m?ts|[jt]sx)$/.test(new URL(url).pathname);
   if (isNode && !isBuilt && needsLoader) {

@@ -13,7 +13,6 @@ export type Share = "all" | "vars";
  */
 export class Loan {
   readonly scope: Scope;
-  wasLent = false;
   /** What is lent, until the branch has answered. */
   #lent: Share | undefined;
   /** The part whose changes are the branch's just now. */
@@ -43,7 +42,6 @@ export class Loan {
 
   lend(share: Share): void {
     this.#own = detach(this.own());
-    this.wasLent = true;
     this.#lent = this.#foreign = share;
     // This runs before anything that the branch waits for, and after the code that follows the call of `next`.
     if (justLent.push(this) === 1) void SETTLED.then(Loan.#endTurn);

@@ -1,3 +1,4 @@
+import { onDeno } from "../base/runtime.ts";
 import { release } from "./body.ts";
 
 /** Header names in lower case. A function that is given one may keep and change it. */
@@ -52,6 +53,10 @@ export function discard(response: Response): void {
   release(response.body);
 }
 
+export function isEventStream(headers: Pick<HeaderReader, "get">): boolean {
+  return /^text\/event-stream\b/i.test(headers.get("content-type") ?? "");
+}
+
 /** Throws, and discards the response, if a header holds a character that `Headers` takes and HTTP does not. */
 export function checkHeaders(response: Response): void {
   // On Deno this takes a third of the time of an iterator.
@@ -84,7 +89,7 @@ export function copyResponse(response: Response): Response {
   // node-fetch gives even a 204 a body.
   const body = hasNoBody(status) ? null : borrowBody(response);
   // Deno's handshake works only as the very object that Deno made, and belongs to one visitor anyway.
-  if (status === 101 && "Deno" in globalThis) return response;
+  if (status === 101 && onDeno) return response;
   // Workers copies hidden options, such as `encodeBody`, only when the second argument is a response.
   const copy = new Response(body, response);
   // The class that @hono/node-server makes global keeps the very `Headers` that it is given.

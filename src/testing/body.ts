@@ -1,4 +1,5 @@
 import { concatenate } from "../base/bytes.ts";
+import { isEventStream } from "../http/response.ts";
 import { type ClientEvent, EventReader } from "./events.ts";
 
 /** A response's body, as the test client has read it. */
@@ -16,7 +17,7 @@ export async function readBody(response: Response, leave: () => void): Promise<C
     ? await (await import("../../adapters/node/decompress.ts")).decompressed(response)
     : response;
 
-  if (!plain.body || !/^text\/event-stream\b/i.test(headers.get("content-type") ?? "")) {
+  if (!plain.body || !isEventStream(headers)) {
     const bytes = new Uint8Array(await plain.arrayBuffer());
     return { bytes: () => bytes };
   }

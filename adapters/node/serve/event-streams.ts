@@ -1,5 +1,5 @@
 import { bytesOf, pulledStream } from "../../../src/http/body.ts";
-import { borrowBody } from "../../../src/http/response.ts";
+import { borrowBody, isEventStream } from "../../../src/http/response.ts";
 import type { BackgroundWork } from "./listener.ts";
 
 /**
@@ -8,7 +8,7 @@ import type { BackgroundWork } from "./listener.ts";
  */
 export function endingOnClose(request: Request, response: Response, background: BackgroundWork): Response {
   const { headers } = response;
-  if (request.method !== "GET" || !/^text\/event-stream\b/i.test(headers.get("content-type") ?? "")) return response;
+  if (request.method !== "GET" || !isEventStream(headers)) return response;
   // A body that is encoded, or has a length, cannot end early and still be well formed.
   if (headers.has("content-encoding") || headers.has("content-length")) return response;
   const source = borrowBody(response);

@@ -1,5 +1,6 @@
 import { guardOutput } from "../../../src/base/log.ts";
 import { checkNames, checkOption } from "../../../src/base/options.ts";
+import { onBun, onDeno } from "../../../src/base/runtime.ts";
 import { asHandler } from "../../../src/core/app.ts";
 import type { App } from "../../../src/core/contract.ts";
 import { countProxies } from "../origin.ts";
@@ -97,8 +98,8 @@ export function urlOf(host: string, port: number): string {
 }
 
 async function listen(listening: ListenOptions): Promise<Listener> {
-  if ("Deno" in globalThis) return listenOnDeno(listening);
-  if ("Bun" in globalThis) return listenOnBun(listening);
+  if (onDeno) return listenOnDeno(listening);
+  if (onBun) return listenOnBun(listening);
   // Loaded here, so that no other runtime needs the modules of Node's server.
   const { listenOnNode } = await import("./node.ts");
   return listenOnNode(listening);

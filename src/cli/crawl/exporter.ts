@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { UserError } from "../../base/user-error.ts";
+import { isEventStream } from "../../http/response.ts";
 import { hashOf } from "../../loader/disk/files.ts";
 import { html } from "../../markup/html.ts";
 import { escapePath } from "../../url/escape.ts";
@@ -101,7 +102,7 @@ export class Exporter {
   }
 
   async #saveStream(address: string, response: Response): Promise<string | undefined> {
-    if (/^text\/event-stream\b/i.test(response.headers.get("content-type") ?? "")) return "it is an event stream";
+    if (isEventStream(response.headers)) return "it is an event stream";
     try {
       return await this.#folder.add(fileFor(address, false), chunksOf(response));
     } catch (error) {

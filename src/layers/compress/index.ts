@@ -13,6 +13,7 @@ import {
   type HeaderEditor,
   type HeaderReader,
   hasNoBody,
+  isEventStream,
   splitList,
 } from "../../http/response.ts";
 import type { Encoding } from "../static/files.ts";
@@ -54,9 +55,8 @@ export function compress(...given: []): Layer {
 
 /** Whether a body with these headers is compressed, if it is large enough. */
 function allowsCompression(headers: Pick<HeaderReader, "get" | "has">): boolean {
-  const type = headers.get("content-type") ?? "";
   // A server that closes ends its event streams, and could not end a compressed one cleanly.
-  return isCompressible(type) && !/^text\/event-stream\b/i.test(type) && !isFinal(headers);
+  return isCompressible(headers.get("content-type") ?? "") && !isEventStream(headers) && !isFinal(headers);
 }
 
 function isFinal(headers: Pick<HeaderReader, "get" | "has">): boolean {

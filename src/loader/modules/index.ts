@@ -1,7 +1,9 @@
 // Lets a site's modules load through the runtime's own loader, so that the host program shares their instances.
+
 import module, { type LoadHook, type ResolveHook } from "node:module";
 import { MessageChannel, setEnvironmentData } from "node:worker_threads";
 import { buildSync } from "esbuild";
+import { onBun, onDeno } from "../../base/runtime.ts";
 import { loadModule } from "./load.ts";
 import { resolveModule } from "./resolve.ts";
 
@@ -18,7 +20,7 @@ let listener: OnLoad | undefined;
  * ask to be told the path of each module that is loaded from outside `node_modules`.
  */
 export function enableLoader(onLoad?: OnLoad): void {
-  if (enabled || "Deno" in globalThis || "Bun" in globalThis) return;
+  if (enabled || onDeno || onBun) return;
   enabled = true;
   listener = onLoad;
   // Threads do not inherit hooks. Those of actors read this, and enable their own.
