@@ -46,8 +46,11 @@ export {
 } from "./layers/websocket/index.ts";
 export { html } from "./markup/html.ts";
 export { type Markup, raw } from "./markup/markup.ts";
-export { type ContentOptions, type CustomTag, content } from "./site/content/index.ts";
+export { content } from "./site/content/index.ts";
 export type { Link } from "./site/content/link-index.ts";
+export type { ContentOptions } from "./site/content/options.ts";
+export type { CustomTag } from "./site/content/page.ts";
+export { renderer } from "./site/content/render.ts";
 export type { Attributes } from "./site/content/template.ts";
 export type { ActionResult } from "./site/controllers/action.ts";
 export type { BodyLimits } from "./site/controllers/body/limits.ts";
@@ -71,4 +74,4 @@ export { getMessages } from "./site/messages/lookup.ts";
 export { getVars, type PageResponse } from "./site/page.ts";
 export { getRoute } from "./site/route.ts";
 export type { LinkInfo, Messages, Mode, Site } from "./site/site.ts";
-export type { Render, SiteVars, Translate, WithSiteVars } from "./site/types.ts";
+export type { Render, Renderer, RenderOptions, SiteVars, Translate, WithSiteVars } from "./site/types.ts";

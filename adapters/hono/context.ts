@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import type { Awaitable } from "../../src/base/awaitable.ts";
+import { ROUTE_FAILURE } from "../../src/core/failure.ts";
 import { inheritState } from "../../src/core/visit.ts";
 import { withBody } from "../message/body.ts";
 import { withEarlierHeaders } from "../message/headers.ts";
@@ -38,6 +39,14 @@ export function followRaw({ req }: Context): void {
 export function keepHeaders(context: Context, request: Request): (response: Response) => Response {
   const earlier = [...context.newResponse(null).headers];
   return (response) => withEarlierHeaders(request, response, earlier);
+}
+
+/**
+ * Tells the layers above if a route has thrown, which Hono has turned into an answer by now. An `HTTPException` below
+ * 500 is Hono's way to throw a response, so it is no failure.
+ */
+export function noteFailure({ error, res }: Context, request: Request): void {
+  if (error && !("getResponse" in error && res.status < 500)) ROUTE_FAILURE.set(request, { error });
 }
 
 export function setResponse(context: Context, response: Response): void {

@@ -5,7 +5,7 @@ import type { Layer } from "../../src/core/contract.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { inheritState, stateOf } from "../../src/core/visit.ts";
-import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
+import { followRaw, keepHeaders, noteFailure, requestOf, setResponse } from "./context.ts";
 
 type Router = Hono["router"];
 type Matches = ReturnType<Router["match"]>;
@@ -41,15 +41,25 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
 
     // `basePath` gives a copy that shares the routes, so the user's app stays as it is.
     const twin = app.basePath("/");
-    twin.router = endingIn(app.router, passOn);
+    let opened: Context | undefined;
+    const open = (context: Context): void => {
+      opened = context;
+      followRaw(context);
+    };
+    twin.router = between(open, app.router, passOn);
     const response = await twin.fetch(request, environmentOf(request), executionContextOf(request));
     if (thrown) throw thrown.error;
+    if (opened) noteFailure(opened, request);
     return response;
   };
 }
 
-/** A router that finds what `router` finds, and then `handler`. The first that it finds starts with `followRaw`. */
-function endingIn(router: Router, handler: (context: Context) => Promise<void>): Router {
+/** A router that finds what `router` finds, and then `handler`. The first that it finds starts with `open`. */
+function between(
+  open: (context: Context) => void,
+  router: Router,
+  handler: (context: Context) => Promise<void>,
+): Router {
   const last = [[handler, { basePath: "/", path: "/*", method: "ALL", handler }], {}];
   return {
     name: router.name,
@@ -59,7 +69,7 @@ function endingIn(router: Router, handler: (context: Context) => Promise<void>):
       const [first, ...rest] = [...handlers, last] as Match[];
       const [[run, route], ownParameters] = first as Match;
       const opening: Handler = (context, next) => {
-        followRaw(context);
+        open(context);
         return run(context, next);
       };
       return [[[[opening, route], ownParameters], ...rest], ...parameters] as Matches;

@@ -1,2 +1,2 @@
 export { fromHono } from "./from-hono.ts";
-export { toHono } from "./to-hono.ts";
+export { type ToHonoOptions, toHono } from "./to-hono.ts";

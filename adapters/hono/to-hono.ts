@@ -1,15 +1,29 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { attempt } from "../../src/base/awaitable.ts";
+import { checkNames, checkOption } from "../../src/base/options.ts";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import { noteForeignRouting } from "../../src/core/canonical-path.ts";
 import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
+import { ADDED_BINDINGS } from "../../src/core/platform.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
+import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
+import { LOCALE_CHOICE } from "../../src/kit/locale.ts";
 import { failureHeaders } from "../message/headers.ts";
-import { followRaw, keepHeaders, requestOf, setResponse } from "./context.ts";
+import { unroutedLocaleNotice } from "../message/unrouted-locale.ts";
+import { followRaw, keepHeaders, noteFailure, requestOf, setResponse } from "./context.ts";
 import { routeOf } from "./route.ts";
+import { layVars } from "./vars.ts";
+
+export interface ToHonoOptions {
+  /** Gives values to lay over `getVars(request)`, such as `(c) => c.var`. It is asked whenever they are read. Default: none. */
+  vars?(context: Context): object;
+}
+
+const LOCALE_ADVICE =
+  "Hono chooses its routes before toHono(localization(…)) runs. Put the layer in front: createApp(localization(…), fromHono(hono)).";
 
 /**
  * Makes Hono middleware of a layer or an app. Under a route that ends in `/*` it sees the path without the
@@ -19,18 +33,25 @@ import { routeOf } from "./route.ts";
  * hono.use(toHono(session({ secret })));
  * hono.use("/docs/*", toHono(app));
  */
-export function toHono(target: Layer | App): MiddlewareHandler {
+export function toHono(target: Layer | App, options: ToHonoOptions = {}): MiddlewareHandler {
   const layer = asLayer(target, "toHono");
+  // `layers.map(toHono)` passes an index.
+  const { vars } = typeof options === "number" ? {} : checkOptions(options);
+  const noteUnrouted = unroutedLocaleNotice(LOCALE_ADVICE);
 
   return async (context, next) => {
     const arrived = context.req.raw;
     const own = beginVisit(arrived, context.env, executionContextOf(context));
+    if (!own && context.env !== stateOf(arrived).visit.env && Object.keys(context.env ?? {}).length > 0) {
+      ADDED_BINDINGS.set(arrived, context.env);
+    }
+    if (vars) layVars(arrived, context, vars);
     noteForeignRouting(arrived);
     followRaw(context);
     // Middleware that has set `c.res` and then called `next` has answered, and Hono ignores a later handler's answer.
     const isAnswered = context.finalized;
     const withHonoHeaders = keepHeaders(context, arrived);
-    const depth = prefixDepth(await routeOf(context));
+    const depth = prefixDepth(await routeOf(context), context);
     let passed = false;
 
     const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
@@ -39,6 +60,8 @@ export function toHono(target: Layer | App): MiddlewareHandler {
       passed = true;
       context.req.raw = handed;
       await next();
+      noteFailure(context, handed);
+      if (context.res.status === 404) noteUnrouted(handed, context.req.path);
       return context.res;
     };
 
@@ -68,9 +91,19 @@ export function toHono(target: Layer | App): MiddlewareHandler {
   };
 }
 
-/** How many segments stand before the `/*` of a route such as `/:team/docs/*`. */
-function prefixDepth(route: string): number {
-  return route.endsWith("/*") ? route.replace(/\{.*?\}(?=\/)/g, "").split("/").length - 2 : 0;
+function checkOptions(options: ToHonoOptions): ToHonoOptions {
+  checkNames(options, "toHono", ["vars"]);
+  const isValid = options.vars === undefined || typeof options.vars === "function";
+  checkOption(isValid, "toHono", "vars must be a function, such as (c) => c.var.");
+  return options;
+}
+
+/** How many segments of the request's path stand before the `/*` of a route such as `/:team/docs/*`. */
+function prefixDepth(route: string, { req }: Context): number {
+  const depth = route.endsWith("/*") ? route.replace(/\{.*?\}(?=\/)/g, "").split("/").length - 2 : 0;
+  if (depth === 0 || !LOCALE_CHOICE.get(req.raw)?.inPath) return depth;
+  // Under `/:locale/docs/*`, Hono has matched a segment that an earlier layer has since taken off.
+  return readPath(req.path).spelled.length > pathOf(req.raw).spelled.length ? depth - 1 : depth;
 }
 
 function executionContextOf(context: Context): unknown {

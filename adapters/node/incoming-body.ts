@@ -11,6 +11,9 @@ const EVENTS = ["readable", "close", "aborted"];
 /** For how many milliseconds a reader that has fallen behind may hold up the client, once the response has ended. */
 const STALL_TIMEOUT = 2000;
 
+const GONE = "The request body is gone: read it before the response ends.";
+const PASSED_ON = "The request body is gone: toNode has passed it on to the host. Read it from req.";
+
 const givenBack = new WeakSet<IncomingMessage>();
 
 /** Whether someone else has read some of the body, or is reading it. */
@@ -135,7 +138,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     // A small body mostly comes in the packet of its head, and is there after this. That saves listening for it.
     if (isFirst) await undefined;
     for (;;) {
-      if (this.#released) throw new Error("The request body is gone: read it before the response ends.");
+      if (this.#released) throw new Error(givenBack.has(incoming) ? PASSED_ON : GONE);
       if (this.#ahead) return this.#takeAhead(this.#ahead);
       if (incoming.readableLength > 0) return this.#take();
       if (this.#hasAll() || this.#hasArrived()) return undefined;

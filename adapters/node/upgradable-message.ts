@@ -11,10 +11,23 @@ export class UpgradableMessage extends IncomingMessage {
   declare [asksToUpgrade]: boolean;
 
   get upgrade(): boolean {
-    return this[asksToUpgrade] && (this.method === "CONNECT" || asksForWebSocket(this));
+    return this[asksToUpgrade] && (this.method === "CONNECT" || this.isHandshake());
+  }
+
+  protected isHandshake(): boolean {
+    return asksForWebSocket(this);
   }
 
   set upgrade(value: boolean) {
     this[asksToUpgrade] = value;
+  }
+}
+
+/** For a server whose user takes upgrades: a GET with no body may ask for any protocol but `h2c`. */
+export class AnyUpgradeMessage extends UpgradableMessage {
+  protected override isHandshake(): boolean {
+    const { method, headers } = this;
+    const hasBody = "transfer-encoding" in headers || Number(headers["content-length"]) > 0;
+    return super.isHandshake() || (method === "GET" && !hasBody && !/^h2c$/i.test(headers.upgrade ?? ""));
   }
 }

@@ -32,14 +32,23 @@ export function setHeaders(headers: Iterable<[string, string]>, outgoing: NodeRe
 
 /** Sends a response. If that fails, it reports why, and answers 500 or, once the head is out, breaks the connection. */
 export function writeOrFail(response: Response, request: Request, outgoing: NodeResponse): Promise<void> {
-  return writeResponse(response, outgoing).catch((error: unknown) => {
-    reportLateFailure(request, error);
-    if (outgoing.headersSent) return breakOff(outgoing, error);
-    for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
-    const text = "Internal Server Error";
-    if (outgoing.req.httpVersionMajor !== 2) outgoing.statusMessage = text;
-    outgoing.writeHead(500, { "content-type": PLAIN_TEXT, "content-length": text.length }).end(text);
-  });
+  return writeResponse(response, outgoing).catch((error: unknown) => sendFailure(error, request, outgoing, outgoing));
+}
+
+/** The methods that send a whole answer. */
+export type Sender = Pick<NodeResponse, "writeHead" | "end">;
+
+export function sendFailure(error: unknown, request: Request, outgoing: NodeResponse, sender: Sender): void {
+  reportLateFailure(request, error);
+  if (outgoing.headersSent) {
+    breakOff(outgoing, error);
+    return;
+  }
+  for (const name of outgoing.getHeaderNames()) outgoing.removeHeader(name);
+  const text = "Internal Server Error";
+  if (outgoing.req.httpVersionMajor !== 2) outgoing.statusMessage = text;
+  sender.writeHead(500, { "content-type": PLAIN_TEXT, "content-length": text.length });
+  sender.end(text);
 }
 
 /** Ends a response that has begun, in a way that tells the client that it is not whole. */

@@ -20,6 +20,12 @@ export const REPORTER = /* @__PURE__ */ createKey<(error: unknown, request: Requ
 export const FAILURE = /* @__PURE__ */ createKey<{ readonly error: unknown; readonly response: Response }>("failure");
 
 /**
+ * Set when a route of another framework has failed, and that framework has made the answer. The layers above get that
+ * answer and no error. `error` is there if the framework tells it.
+ */
+export const ROUTE_FAILURE = /* @__PURE__ */ createKey<{ readonly error?: unknown }>("route failure");
+
+/**
  * Logs an error with its stack and the request that met it, unless it says only that the client has left.
  * The query is left out: it can hold secrets.
  */

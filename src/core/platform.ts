@@ -1,9 +1,10 @@
 import { logError } from "./failure.ts";
+import { createKey } from "./keys.ts";
 import { stateOf, type Visit } from "./visit.ts";
 
 /** What the host knows about a request. */
 export interface Platform<Env = Record<string, unknown>> {
-  /** Bindings and secrets on Workers; the process's environment elsewhere. */
+  /** Bindings and secrets on Workers. Elsewhere it is the process's environment, with any bindings that the host adds. */
   readonly env: Env;
   /** Lets work go on after the response is sent. A rejection is logged. */
   waitUntil(work: Promise<unknown>): void;
@@ -17,12 +18,19 @@ export interface HostContext {
   readonly clientAddress?: string | undefined;
 }
 
-/** Deno, Bun and the servers for Node pass an object of their own where Workers passes its bindings. */
+/** Deno, Bun, Lambda and the servers for Node pass an object of their own where Workers passes its bindings. */
 interface HostObject {
   remoteAddr?: { hostname?: string };
   requestIP?(request: Request): { address: string } | null;
   incoming?: { socket?: { remoteAddress?: string } };
+  event?: { requestContext?: { http?: { sourceIp?: string }; identity?: { sourceIp?: string } } };
 }
+
+/** The names under which Deno and the servers for Node pass the connection. Any other name is a binding. */
+const ABOUT_CONNECTION = /^(?:incoming|outgoing|wss|remoteAddr|completed)$/;
+
+/** Bindings that a framework was given in the middle of a visit. They are laid over the visit's own. */
+export const ADDED_BINDINGS = /* @__PURE__ */ createKey<object>("added bindings");
 
 /**
  * The host's bindings, its `waitUntil` and the client's address.
@@ -33,24 +41,43 @@ interface HostObject {
  */
 export function getPlatform<Env = Record<string, unknown>>(request: Request): Platform<Env> {
   const { visit } = stateOf(request);
-  const host = visit.env as HostObject | undefined;
   const context = visit.context as HostContext | undefined;
-  const hasBindings = host && !(host.remoteAddr || host.incoming?.socket || (!context && host.requestIP));
 
   return {
-    env: (hasBindings ? host : (globalThis.process?.env ?? {})) as Env,
+    get env() {
+      const added = ADDED_BINDINGS.get(request);
+      return (added ? { ...environmentOf(visit), ...added } : environmentOf(visit)) as Env;
+    },
     waitUntil(work) {
       const logged = work.catch((error: unknown) => logError(error, request));
       context?.waitUntil?.(logged);
     },
     get clientAddress() {
-      return context?.clientAddress ?? addressOf(visit, hasBindings ? undefined : host);
+      return visit.clientAddress ?? context?.clientAddress ?? addressOf(visit);
     },
   };
 }
 
-function addressOf({ request }: Visit, host: HostObject | undefined): string | undefined {
+function hostObjectOf({ env, context }: Visit): HostObject | undefined {
+  const host = env as HostObject | undefined;
+  const isLambda = host?.event && ("lambdaContext" in host || "context" in host);
+  return isLambda || host?.remoteAddr || host?.incoming?.socket || (!context && host?.requestIP) ? host : undefined;
+}
+
+function environmentOf(visit: Visit): object {
+  const host = hostObjectOf(visit);
+  if (visit.env && !host) return visit.env;
+  const variables = globalThis.process?.env ?? {};
+  const hasBindings = host && !host.requestIP && Object.keys(host).some((name) => !ABOUT_CONNECTION.test(name));
+  return hasBindings ? { ...variables, ...host } : variables;
+}
+
+function addressOf(visit: Visit): string | undefined {
+  const { request } = visit;
   // Only Cloudflare's own edge vouches for this header.
   if ("cf" in request) return request.headers.get("cf-connecting-ip") ?? undefined;
+  const host = hostObjectOf(visit);
+  const gateway = host?.event?.requestContext;
+  if (gateway) return (gateway.http ?? gateway.identity)?.sourceIp;
   return host?.remoteAddr?.hostname ?? host?.incoming?.socket?.remoteAddress ?? host?.requestIP?.(request)?.address;
 }

@@ -14,7 +14,9 @@ export class Visit {
   host: Host;
   /** The URL that the visitor asked for. An adapter sets it when its host has rewritten the request's. */
   url: string;
-  /** The path of that URL, once something has read it. */
+  /** An adapter sets this when a proxy that it trusts has named the client. */
+  clientAddress: string | undefined;
+  /** The path of the visitor's URL, once something has read it. */
   path: Path | undefined;
   /** Whether another framework's router has seen that path in a spelling that it may read otherwise than we do. */
   isAmbiguous = false;
@@ -153,6 +155,11 @@ export function relocate(request: Request, url: string, base: string, depth = 0)
 /** The same request, with the same scope, for another percent-encoded path. */
 export function withPath(request: Request, pathname: string, base: string = stateOf(request).base): Request {
   return relocate(request, withPathname(request.url, pathname), base);
+}
+
+/** Makes `to`, which an adapter has built afresh from its host's request, go on where `from` left off. */
+export function continueVisit(from: Request, to: Request, base: string): void {
+  attachLike(to, stateOf(from), base, 0, false);
 }
 
 /** Makes `to` a subrequest of `from`. It goes on in the same scope, and so sees what was set below `from`. */

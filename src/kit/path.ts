@@ -38,16 +38,17 @@ export function rewrite(request: Request, path: string | readonly string[]): Req
   const text = Array.isArray(path) ? joinSegments(path.map(escapeSegment), false) : path;
   checkSitePath(text, "rewrite", "the path");
   const { url } = request;
-  const { base, scope } = stateOf(request);
   const target = encodeSitePath(text).replace(/#.*/, "");
-  const rewritten = relocate(
-    request,
-    url.slice(0, pathStart(url)) + target + (target.includes("?") ? "" : searchOf(url)),
-    base,
-  );
+  return branchOff(request, url.slice(0, pathStart(url)) + target + (target.includes("?") ? "" : searchOf(url)));
+}
+
+/** The same request for a URL, with a copy of its state. */
+export function branchOff(request: Request, url: string): Request {
+  const { base, scope } = stateOf(request);
+  const copy = relocate(request, url, base);
   const values = detach(scope.snapshot());
-  stateOf(rewritten).scope = Object.assign(Scope.from(values), { origin: scope.origin ?? values });
-  return rewritten;
+  stateOf(copy).scope = Object.assign(Scope.from(values), { origin: scope.origin ?? values });
+  return copy;
 }
 
 function pathIn(source: Request | string): Path {

@@ -1,13 +1,10 @@
 import { type Awaitable, attempt } from "../base/awaitable.ts";
 import type { Next } from "../core/contract.ts";
 import { FAILURE, failureResponse } from "../core/failure.ts";
-import { createKey } from "../core/keys.ts";
 import { afterNext } from "../core/next.ts";
-import { amend, headersOf } from "../core/respond.ts";
+import { amend } from "../core/respond.ts";
 import { stateOf } from "../core/visit.ts";
-
-/** Changes the headers of a response with this status. */
-export type HeaderEdit = (headers: Headers, status: number) => void;
+import { type HeaderEdit, leaveForLater, standsForLaterRoute } from "./later-route.ts";
 
 export interface WithHeadersOptions {
   /**
@@ -16,15 +13,6 @@ export interface WithHeadersOptions {
    */
   early?: boolean;
 }
-
-/**
- * A host such as Express runs its later routes only after our layers have returned, so they get a 404 of this type in
- * place of that answer. The type survives a copy, and keeps `errorPages` from answering for those routes.
- */
-export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
-
-/** Set with such a 404. The host makes these edits, the innermost first, when its route sends a head. */
-export const LATER_EDITS = /* @__PURE__ */ createKey<readonly HeaderEdit[]>("later edits");
 
 /**
  * Asks `next`, and calls `edit` with the headers of a copy of whatever is sent: an answer, a thrown one, the 500 of an
@@ -110,10 +98,9 @@ function onEveryResponse(
   let hasAnswer = false;
   function useAnswer(response: Response): Response {
     hasAnswer = true;
-    const edits = LATER_EDITS.get(request);
-    if (!edits || !standsForLaterRoute(request, response)) return use(response);
-    const [standIn, later] = defer(response);
-    LATER_EDITS.set(request, [...edits, later]);
+    if (!standsForLaterRoute(request, response)) return use(response);
+    const [standIn, edit] = defer(response);
+    leaveForLater(request, { edit });
     return standIn;
   }
   return attempt(
@@ -124,8 +111,4 @@ function onEveryResponse(
       throw error;
     },
   );
-}
-
-function standsForLaterRoute(request: Request, response: Response): boolean {
-  return response.status === 404 && headersOf(request, response).get("content-type") === UNANSWERED_TYPE;
 }

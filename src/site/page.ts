@@ -51,6 +51,9 @@ export function takePageResponse(request: Request): PageResponse | undefined {
   return page;
 }
 
+/** Set by an adapter whose host has variables of its own. It brings `vars` up to date with them. */
+export const HOST_VARS = /* @__PURE__ */ createKey<(vars: Record<string, unknown>) => void>("host vars");
+
 /**
  * The variables that controllers and the page share for this request.
  *
@@ -60,5 +63,6 @@ export function takePageResponse(request: Request): PageResponse | undefined {
 export function getVars<Vars extends object = Record<string, unknown>>(request: Request): Vars & SiteVars {
   const { scope } = stateOf(request);
   scope.vars ??= {};
+  HOST_VARS.get(request)?.(scope.vars as Record<string, unknown>);
   return scope.vars as Vars & SiteVars;
 }

@@ -62,6 +62,21 @@ export type Render = <Name extends string>(
   ...attributes: ArgumentFor<Templates, WithoutDots<Name>>
 ) => Response | Promise<Response>;
 
+type FromRoot<Name> = Name extends `/${infer Rest}` ? Name | Rest : never;
+type WithSlash<Name> = Name extends `/${string}` ? Name : `/${Name & string}`;
+
+export interface RenderOptions {
+  /** The reader's language, such as `de` or `pt-BR`. Default: that of the request. */
+  locale?: string;
+}
+
+/** Answers with a page or a partial, which is named from `pages/`. `renderer` makes this function. */
+export type Renderer = <Name extends string>(
+  request: Request,
+  name: OneOf<Name, FromRoot<keyof Templates>>,
+  ...rest: [...ArgumentFor<Templates, WithSlash<Name>>, options?: RenderOptions]
+) => Response | Promise<Response>;
+
 type AllMessages = MessageRegistry[keyof MessageRegistry];
 type KeysOf<Each> = Each extends unknown ? keyof Each & string : never;
 type MergedMessages = { [Key in KeysOf<AllMessages>]: Extract<AllMessages, Record<Key, unknown>>[Key] };

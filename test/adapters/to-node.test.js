@@ -1,5 +1,4 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
 import { connect as connectHttp2, createServer as createHttp2Server } from "node:http2";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -12,6 +11,7 @@ import { controller, createApp, errorPages, getUrl, redirects, upgradeWebSocket 
 import { fromNode, toNode } from "utopia-fetch/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ask, open, openWebSocket } from "../runtimes/client.js";
+import { listen } from "./listen.js";
 
 const natives = { Request, Response };
 const json = { "content-type": "application/json" };
@@ -19,16 +19,6 @@ const form = { "content-type": "application/x-www-form-urlencoded" };
 const echo = async (request) => new Response(await request.text());
 const hostEcho = async (request, response) => response.end(`host: ${await text(request)}`);
 const showError = (error, _request, response, _next) => response.status(500).send(error.message);
-
-async function listen(handler, create = createServer) {
-  const server = create(handler).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  onTestFinished(() => {
-    server.close();
-    server.closeAllConnections?.();
-  });
-  return `http://127.0.0.1:${server.address().port}`;
-}
 
 test("leaves the globals alone, and gives layers a native Request", async () => {
   const url = await listen(toNode(createApp((request, next) => next(new Request(request)), echo)));

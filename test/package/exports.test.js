@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
-  ".": "compose compress content controller controllers cors createApp crossOriginGuard directoryIndex errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer localization logger mount moved raw redirects securityHeaders session staticFiles text upgradeWebSocket",
+  ".": "compose compress content controller controllers cors createApp crossOriginGuard directoryIndex errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer localization logger mount moved raw redirects renderer securityHeaders session staticFiles text upgradeWebSocket",
   "./layer":
     "addVary createKey getPath getPathname getPlatform getUrl href isResponse isSubrequest log onFinish redirect respond rewrite subrequest withHeaders withStatus",
   "./url":
@@ -11,7 +11,7 @@ const NAMES = {
   "./markup": "MarkupError parseMarkup",
   "./rack": "fromRack toRack",
   "./hono": "fromHono toHono",
-  "./node": "diskFiles fromNode serve toNode",
+  "./node": "diskFiles fromNode getNodeRequest getRequest serve toNode",
   "./workers": "assetFiles",
   "./site": "SiteError buildSite loadApp loadSite",
   "./testing": "createClient",
@@ -21,13 +21,13 @@ const NAMES = {
 };
 
 const TYPES = {
-  ".": "Action ActionContext ActionResult App Attributes Awaitable BodyLimits ByteRange ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RedirectFunction RedirectOptions RedirectRule RedirectStatus Render SecurityHeadersOptions SegmentPattern ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Translate WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
+  ".": "Action ActionContext ActionResult App Attributes Awaitable BodyLimits ByteRange ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RedirectFunction RedirectOptions RedirectRule RedirectStatus Render RenderOptions Renderer SecurityHeadersOptions SegmentPattern ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Translate WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
   "./layer": "HeaderEdit HrefOptions Key Layer Next RedirectInit RedirectStatus",
   "./url": "FieldLimits QueryData ReferenceParts",
   "./markup": "MarkupDelegate MarkupOptions",
   "./rack":
     "FromRackOptions PartialRackEnv RackApp RackBody RackChunk RackEnv RackErrors RackHeaders RackInput RackResult RackStream RackTriple",
-  "./hono": "",
+  "./hono": "ToHonoOptions",
   "./node": "NodeNext ServeOptions Server ToNodeOptions",
   "./workers": "AssetFilesOptions",
   "./site": "Mode Position Problem SiteOptions",

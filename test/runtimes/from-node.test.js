@@ -158,6 +158,18 @@ describe.each(runtimes)("fromNode on %s", (runtime) => {
     });
   });
 
+  test("one sign-in serves Node middleware in several layers, and ours", async () => {
+    const headers = { "content-type": "application/x-www-form-urlencoded" };
+    const admitted = await ask(`${server.url}/split/sign-in`, {
+      method: "POST",
+      headers,
+      body: "username=Ada&password=open",
+    });
+    const cookie = admitted.headers["set-cookie"].map((line) => line.split(";")[0]).join("; ");
+    expect((await ask(`${server.url}/split/me`, { headers: { cookie } })).text).toBe("Welcome Ada");
+    expect((await ask(`${server.url}/split/me`)).text).toBe("undefined undefined");
+  });
+
   test("logs nothing when a client leaves an event stream", async () => {
     const before = server.output().length;
     (await open(`${server.url}/express5/events`)).destroy();

@@ -30,6 +30,15 @@ export function errorResponse(error: unknown, outgoing: ServerResponse): Respons
   return new Response(text, { status: chosen, headers });
 }
 
+/** A `Router`, and much middleware, calls methods that `req` and `res` have only inside an Express app. */
+export function explainMissingMethod(error: unknown, outgoing: ServerResponse): void {
+  if (!(error instanceof TypeError) || "json" in outgoing || Object.isFrozen(error)) return;
+  if (!/^(?:req|res)\w*\.\w+ is not a function$/.test(error.message)) return;
+  const advice = ". If that method is Express's, give fromNode an app: fromNode(express().use(handler)).";
+  error.stack = error.stack?.replace(error.message, (message) => message + advice);
+  error.message += advice;
+}
+
 /** Removes the reason phrase and the content headers that a handler set before it failed. */
 export function forgetAnswer(outgoing: ServerResponse): void {
   outgoing.statusMessage = "";

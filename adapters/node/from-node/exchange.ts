@@ -1,23 +1,21 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
 import { nextTick } from "node:process";
 import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts";
 import { noteForeignRouting } from "../../../src/core/canonical-path.ts";
 import type { Next } from "../../../src/core/contract.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import { FAILURE, failureResponse, reportLateFailure } from "../../../src/core/failure.ts";
+import { FAILURE, failureResponse, ROUTE_FAILURE, reportLateFailure } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isPendingUpgrade } from "../../../src/layers/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
 import { writeResponse } from "../write.ts";
-import { errorResponse, forgetAnswer } from "./error-response.ts";
+import { errorResponse, explainMissingMethod, forgetAnswer } from "./error-response.ts";
+import type { Handle } from "./handlers.ts";
 import { Incoming } from "./incoming.ts";
 import { Outgoing, responseOf } from "./outgoing.ts";
 import { type Head, ResponseParser } from "./parser.ts";
 import { ResponseBuffer } from "./response-buffer.ts";
 import { StandInSocket } from "./socket.ts";
-
-export type Handle = (incoming: IncomingMessage, outgoing: ServerResponse, next: (error?: unknown) => void) => unknown;
 
 type Outcome = { response: Response } | { error: unknown };
 
@@ -114,6 +112,8 @@ export class Exchange {
   #respond(): void {
     const head = this.#head;
     if (this.#outcome || !head) return;
+    // An Express app's own error handler tells us nothing of the error, so the status must.
+    if (head.status >= 500 && !this.#relaying) ROUTE_FAILURE.set(this.#request, {});
     try {
       const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);
       this.#settle({ response: responseOf(this.#request, head, bodiless ? null : this.#buffer.take()) });
@@ -161,6 +161,7 @@ export class Exchange {
   }
 
   #fail(error: unknown, answer = (): Response => errorResponse(error, this.#outgoing.message)): void {
+    if (!this.#passed) explainMissingMethod(error, this.#outgoing.message);
     if (!this.#isOpen) {
       if (isResponse(error)) discard(error);
       else this.#abandon(error);

@@ -6,6 +6,8 @@ import { pathStart } from "../../../src/http/path.ts";
 import { isGetOrHead } from "../../../src/http/request.ts";
 import { REPLAY_LIMIT, ReplayableBody } from "../../message/body.ts";
 import { changedHeaders } from "../header-changes.ts";
+import { LinkedRequest, NODE_REQUEST } from "../linked-request.ts";
+import { carryOver } from "./carry-over.ts";
 import type { StandInSocket } from "./socket.ts";
 import { supportsSockets } from "./socketless.ts";
 
@@ -54,6 +56,10 @@ export class Incoming {
     setHeaders(message, headers);
     // Express keeps these two for a mounted app, so that its redirects get our prefix.
     this.message = Object.assign(message, { baseUrl: base, originalUrl: targetOf(visit.url) });
+    const earlier = NODE_REQUEST.get(request);
+    if (earlier) carryOver(earlier, message);
+    NODE_REQUEST.set(request, message);
+    LinkedRequest.set(message, request);
   }
 
   /** The request for the next layer: with its whole body, and the URL and headers that the handler has left. */

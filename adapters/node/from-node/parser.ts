@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { STATUS_CODES } from "node:http";
 import { endToEnd } from "../../message/headers.ts";
+import { UPGRADE_ADVICE } from "./handlers.ts";
 
 export interface Head {
   readonly status: number;
@@ -21,7 +22,8 @@ const LINE_FEED = 10;
 
 export function checkStatus(status: number): void {
   if (status >= 200 && status <= 599) return;
-  throw new RangeError(`fromNode: a handler gave the status ${status}. A Response takes 200 to 599.`);
+  const advice = status === 101 ? ` ${UPGRADE_ADVICE}` : "";
+  throw new RangeError(`fromNode: a handler gave the status ${status}. A Response takes 200 to 599.${advice}`);
 }
 
 /** Reads back what a `ServerResponse` writes. It counts on Node's way of writing a whole head at a time. */
@@ -112,9 +114,13 @@ export class ResponseParser {
   }
 }
 
-/** The two hop-by-hop headers that are passed on: `Connection: close`, and the `Upgrade` of a 426. */
+/**
+ * The two hop-by-hop headers that are passed on: `Connection: close`, and `Upgrade`. The second is in a 426, and in the 204
+ * by which `upgradeWebSocket` accepts.
+ */
 function isForTheServer([name, value]: [string, string], status: number): boolean {
-  return name === "connection" ? value.toLowerCase() === "close" : name === "upgrade" && status === 426;
+  if (name === "connection") return value.toLowerCase() === "close";
+  return name === "upgrade" && (status === 426 || (status === 204 && value === "websocket"));
 }
 
 /** A copy, because a handler may fill the same buffer again as soon as its callback has run. */

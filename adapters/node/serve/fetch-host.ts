@@ -5,6 +5,7 @@ import { isPendingUpgrade, type WebSocketOffer } from "../../../src/layers/webso
 import { withoutStaleEncoding } from "../decoded.ts";
 import { badHost, originOf, readForwarded } from "../origin.ts";
 import { endingOnClose } from "./event-streams.ts";
+import { noteForeignHelper } from "./foreign-websocket.ts";
 import { BODY_TIMEOUT, type ListenOptions } from "./listener.ts";
 import { isOwnResponse, sourceHost } from "./source-host.ts";
 import { needsWatching, type UploadHooks, WatchedUpload } from "./upload.ts";
@@ -42,6 +43,7 @@ export function fetchHandler<Info>(
 
     return andThen(handle(request, undefined, context, sourceHost), (response) => {
       if (offer && isPendingUpgrade(response)) return host.accept(arrived, background.watch(offer), response, info);
+      if (!offer && response.status === 500) noteForeignHelper(arrived, response);
       const refusal = upload?.refusal;
       if (refusal) {
         discard(response);

@@ -6,7 +6,7 @@ import type { App } from "../../../src/core/contract.ts";
 import { countProxies } from "../origin.ts";
 import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";
-import { BackgroundWork, type Listener, type ListenOptions } from "./listener.ts";
+import { BackgroundWork, type Listener, type ListenOptions, type UpgradeHandler } from "./listener.ts";
 
 export interface ServeOptions {
   /** Default: 3000. 0 takes any free port. */
@@ -25,6 +25,11 @@ export interface ServeOptions {
    * arriving may take any time. Default: 300,000.
    */
   bodyTimeout?: number;
+  /**
+   * On Node, sees each upgrade before the app does, and gives `true` if it has taken the connection. It is for a library
+   * that needs the socket, such as socket.io or a WebSocket proxy. Default: none.
+   */
+  upgrade?: UpgradeHandler;
 }
 
 export interface Server {
@@ -58,8 +63,11 @@ export async function startServer(
   options: ServeOptions,
   start: (listening: ListenOptions) => Promise<Listener>,
 ): Promise<Server> {
-  checkNames(options, "serve", ["port", "host", "trustProxy", "keepAliveTimeout", "bodyTimeout"]);
-  const { port = 3000, host = "localhost", trustProxy } = options;
+  checkNames(options, "serve", ["port", "host", "trustProxy", "keepAliveTimeout", "bodyTimeout", "upgrade"]);
+  const { port = 3000, host = "localhost", trustProxy, upgrade } = options;
+  checkOption(!upgrade || typeof upgrade === "function", "serve", "upgrade must be a function (req, socket, head).");
+  const hasSockets = !onDeno && !onBun;
+  checkOption(!upgrade || hasSockets, "serve", "upgrade needs Node's server. On Deno and Bun, use upgradeWebSocket.");
   const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
   checkOption(isPort, "serve", `port must be a whole number from 0 to 65535, not ${JSON.stringify(port)}.`);
   checkOption(typeof host === "string" && host, "serve", 'host must be a name or an address, such as "0.0.0.0".');
@@ -76,7 +84,7 @@ export async function startServer(
   }
   const handle = asHandler(app, "serve");
   guardOutput();
-  const listener = await start({ handle, port, host, proxies, keepAliveTimeout, bodyTimeout, background });
+  const listener = await start({ handle, port, host, proxies, keepAliveTimeout, bodyTimeout, background, upgrade });
   let drained: Promise<void> | undefined;
 
   return {

@@ -1,3 +1,6 @@
+import type { Buffer } from "node:buffer";
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
 import { writeLog } from "../../../src/base/log.ts";
 import type { Handler } from "../../../src/core/app.ts";
 import type { HostContext } from "../../../src/core/platform.ts";
@@ -9,6 +12,9 @@ export const MAX_MESSAGE_SIZE = 16 * 1024 * 1024;
 /** For how many milliseconds a request's body may stall, unless the user says otherwise. */
 export const BODY_TIMEOUT = 300_000;
 
+/** Has the arguments of a Node server's `upgrade` event, and gives `true` if it has taken the connection. */
+export type UpgradeHandler = (incoming: IncomingMessage, socket: Duplex, head: Buffer) => boolean | Promise<boolean>;
+
 /** What `serve` asks of a runtime's server. */
 export interface ListenOptions {
   readonly handle: Handler;
@@ -19,6 +25,7 @@ export interface ListenOptions {
   /** Nothing, if the user has not chosen one. */
   readonly bodyTimeout: number | undefined;
   readonly background: BackgroundWork;
+  readonly upgrade: UpgradeHandler | undefined;
 }
 
 /** A runtime's server, once it listens. */

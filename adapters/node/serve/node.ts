@@ -9,7 +9,7 @@ import { DisconnectWatcher } from "../disconnect.ts";
 import { IncomingBody } from "../incoming-body.ts";
 import { badHost } from "../origin.ts";
 import { carriesBody } from "../request.ts";
-import { UpgradableMessage } from "../upgradable-message.ts";
+import { AnyUpgradeMessage, UpgradableMessage } from "../upgradable-message.ts";
 import { writeOrFail, writeResponse } from "../write.ts";
 import { BatchingServer } from "./batching-server.ts";
 import { endingOnClose } from "./event-streams.ts";
@@ -45,7 +45,7 @@ export async function listenOnNode(listening: ListenOptions): Promise<Listener> 
 /** A server that does not listen yet. */
 export function createNodeServer(listening: ListenOptions): { server: Server; connections: Connections } {
   const server = new BatchingServer({
-    IncomingMessage: UpgradableMessage,
+    IncomingMessage: listening.upgrade ? AnyUpgradeMessage : UpgradableMessage,
     // Node would otherwise keep only the first of some repeated headers, where `Headers` joins them.
     joinDuplicateHeaders: true,
     // This limits the time of a whole upload, however steady. `bodyTimeout` limits its pauses instead.

@@ -2,19 +2,20 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Http2ServerRequest, Http2ServerResponse } from "node:http2";
 import { attempt } from "../../../src/base/awaitable.ts";
 import { writeLog } from "../../../src/base/log.ts";
-import { checkNames } from "../../../src/base/options.ts";
+import { checkNames, checkOption } from "../../../src/base/options.ts";
 import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
 import { hasDotSegment, noteForeignRouting, redirectToCanonicalPath } from "../../../src/core/canonical-path.ts";
 import type { App, Layer, Next } from "../../../src/core/contract.ts";
-import { reportFailure } from "../../../src/core/failure.ts";
+import { ROUTE_FAILURE, reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
-import { attach, isSubrequest, Visit } from "../../../src/core/visit.ts";
-import { joinSegments, pathnameOf, readPath } from "../../../src/http/path.ts";
+import { isSubrequest, stateOf } from "../../../src/core/visit.ts";
+import { pathnameOf, searchOf } from "../../../src/http/path.ts";
 import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
-import { LATER_EDITS, UNANSWERED_TYPE } from "../../../src/kit/with-headers.ts";
+import { LATER_WORK, UNANSWERED_TYPE } from "../../../src/kit/later-route.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
 import { failureHeaders } from "../../message/headers.ts";
-import { type RequestAddress, readAddress } from "../address.ts";
+import { unroutedLocaleNotice } from "../../message/unrouted-locale.ts";
+import { readAddress } from "../address.ts";
 import { DisconnectWatcher } from "../disconnect.ts";
 import { applyChanges, changedHeaders } from "../header-changes.ts";
 import { IncomingBody, isBodyTaken } from "../incoming-body.ts";
@@ -22,19 +23,32 @@ import { NativeRequest } from "../native-request.ts";
 import { badHost, countProxies } from "../origin.ts";
 import { carriesBody, headerEntries } from "../request.ts";
 import { type NodeResponse, setHeaders, writeOrFail, writeResponse } from "../write.ts";
-import { editBeforeHead, runEdits } from "./later-routes.ts";
+import { inheritOrigin, joinVisit, type Mounted } from "./join.ts";
+import { doWork, takeWork, workBeforeHead } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
 export interface ToNodeOptions {
   /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
   trustProxy?: boolean | number;
+  /**
+   * Has the host route by the path that the layers hand on, such as one without its locale. Guards that come before this
+   * handler have seen the old path, so put it first. Default: false.
+   */
+  rewrite?: boolean;
 }
 
 /** The `next` of Express or Connect. */
 export type NodeNext = (error?: unknown) => void;
 
-/** What Express and Connect add to a request when they take a mount path off its URL. */
-type Mounted = IncomingMessage & { baseUrl?: string; originalUrl?: string };
+interface Settings {
+  readonly layer: Layer;
+  readonly proxies: number;
+  readonly rewrite: boolean;
+  readonly noteUnrouted: (request: Request, path: string) => void;
+}
+
+const LOCALE_ADVICE =
+  "the host has routed it with its locale. Put toNode(localization(…), { rewrite: true }) before all other middleware.";
 
 /**
  * Makes a Node handler of an app or a layer, for `http.createServer`, HTTP/2, Express or Connect.
@@ -52,12 +66,15 @@ export function toNode(
   next?: NodeNext,
 ) => void {
   const layer = asLayer(target, "toNode");
-  checkNames(options, "toNode", ["trustProxy"]);
-  const proxies = countProxies(options.trustProxy, "toNode");
+  checkNames(options, "toNode", ["trustProxy", "rewrite"]);
+  const { trustProxy, rewrite = false } = options;
+  checkOption(typeof rewrite === "boolean", "toNode", "rewrite must be true or false.");
+  const proxies = countProxies(trustProxy, "toNode");
+  const settings: Settings = { layer, proxies, rewrite, noteUnrouted: unroutedLocaleNotice(LOCALE_ADVICE) };
 
   return (hostIncoming, hostOutgoing, next) => {
     const outgoing = hostOutgoing as NodeResponse;
-    handle(layer, proxies, hostIncoming as IncomingMessage, outgoing, next).catch((error: unknown) => {
+    handle(settings, hostIncoming as IncomingMessage, outgoing, next).catch((error: unknown) => {
       if (next && !outgoing.headersSent) return next(error);
       writeLog("error", error);
       outgoing.destroy(error as Error);
@@ -66,16 +83,16 @@ export function toNode(
 }
 
 async function handle(
-  layer: Layer,
-  proxies: number,
+  { layer, proxies, rewrite, noteUnrouted }: Settings,
   incoming: Mounted,
   outgoing: NodeResponse,
   next?: NodeNext,
 ): Promise<void> {
   // A Request cannot have this method.
   if (incoming.method === "TRACE") return next ? next() : writeResponse(plainText(501, "Not Implemented"), outgoing);
-  const address = readAddress(incoming, proxies);
-  if (!address) return writeResponse(badHost(), outgoing);
+  const sent = readAddress(incoming, proxies);
+  if (!sent) return writeResponse(badHost(), outgoing);
+  const address = inheritOrigin(incoming, sent, proxies);
 
   const headers = new Headers(headerEntries(incoming));
   const parsed = isBodyTaken(incoming);
@@ -92,23 +109,31 @@ async function handle(
     // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
     if (hasDotSegment(target)) return redirectToCanonicalPath(request);
     passed = handed;
-    LATER_EDITS.set(handed, []);
+    LATER_WORK.set(handed, []);
     return createResponse("Not Found", 404, { "content-type": UNANSWERED_TYPE });
   };
-  const visit = beginMounted(request, incoming, outgoing, address);
+  const { own, leave } = joinVisit(request, incoming, outgoing, address);
   if (next || incoming.originalUrl) noteForeignRouting(request, target);
   let response = await attempt(
-    () => answer(layer, request, last, visit, next ? undefined : reportFailure),
+    () => answer(layer, request, last, own, next ? undefined : reportFailure),
     (error) => {
+      ROUTE_FAILURE.set(request, {});
       if (!outgoing.headersSent) setHeaders(failureHeaders(request, error), outgoing);
       throw error;
     },
   );
+  const work = takeWork(request);
   if (response.headers.get("content-type") === UNANSWERED_TYPE) {
     // With another status it is a layer's refusal that borrowed the headers.
     if (next && passed && response.status === 404) {
-      editBeforeHead(request, outgoing);
+      workBeforeHead(work, request, outgoing);
       unread?.giveBack();
+      leave(passed);
+      if (passed.url !== request.url) {
+        const path = stateOf(request).base + pathnameOf(request.url);
+        if (rewrite) incoming.url = pathnameOf(passed.url) + searchOf(passed.url);
+        else outgoing.once("finish", () => outgoing.statusCode === 404 && noteUnrouted(request, path));
+      }
       applyChanges(incoming, changedHeaders(Object.fromEntries(headers), Object.fromEntries(passed.headers)));
       setHeaders(
         [...response.headers].filter(([name]) => name !== "content-type"),
@@ -116,37 +141,13 @@ async function handle(
       );
       return next();
     }
-    response = amend(request, response, (own) => own.set("content-type", PLAIN_TEXT));
-    runEdits(request, response.headers, response.status);
-  } else {
+    response = amend(request, response, (copied) => copied.set("content-type", PLAIN_TEXT));
+    await doWork(work, request, response.headers, response.status);
+  } else if (work.length > 0) {
     // If a layer has answered in place of the later routes, those below it have still seen a 404.
-    runEdits(request, new Headers(), 404);
+    await doWork(work, request, new Headers(), 404);
   }
 
   unread?.drainAfter(outgoing);
   await writeOrFail(response, request, outgoing);
-}
-
-function beginMounted(
-  request: Request,
-  incoming: Mounted,
-  outgoing: NodeResponse,
-  { origin, target, clientAddress }: RequestAddress,
-): Visit {
-  const context = { clientAddress: clientAddress ?? incoming.socket.remoteAddress };
-  const visit = new Visit(request, { incoming, outgoing }, context, { reportsBodies: true });
-  const { originalUrl } = incoming;
-  if (!originalUrl?.startsWith("/") || originalUrl === target) return attach(request, visit, "").visit;
-
-  visit.url = new URL(origin + originalUrl).href;
-  const prefix = incoming.baseUrl ?? takenOff(pathnameOf(origin + originalUrl), pathnameOf(origin + target));
-  // A prefix with a parameter is the client's text, and goes into redirects: it must not start with two slashes.
-  const { spelled } = readPath(new URL(origin + prefix).pathname);
-  return attach(request, visit, spelled.length > 0 ? joinSegments(spelled, false) : "").visit;
-}
-
-/** The mount path under Connect, which does not name it. */
-function takenOff(original: string, rest: string): string {
-  if (original.endsWith(rest)) return original.slice(0, -rest.length);
-  return rest === "/" ? original : "";
 }

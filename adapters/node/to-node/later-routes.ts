@@ -1,16 +1,50 @@
 import type { OutgoingHttpHeader } from "node:http";
+import { type Awaitable, andThen, firstOf } from "../../../src/base/awaitable.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import { reportLateFailure } from "../../../src/core/failure.ts";
-import { LATER_EDITS } from "../../../src/kit/with-headers.ts";
+import { ROUTE_FAILURE, reportLateFailure } from "../../../src/core/failure.ts";
+import { LATER_WORK, type LaterWork } from "../../../src/kit/later-route.ts";
 import { pairsOf } from "../from-node/socketless.ts";
-import type { NodeResponse } from "../write.ts";
+import { type NodeResponse, sendFailure } from "../write.ts";
+import { holdUntilPrepared } from "./hold.ts";
+
+type Work = readonly LaterWork[];
 
 /** These add up, or describe the route's own body, so an edit always sees them. */
 const ALWAYS_SHOWN = /^(?:set-cookie|vary|content-type)$/;
 
+/** What the layers of one `toNode` have left to do. The next `toNode` of the visit starts with nothing. */
+export function takeWork(request: Request): Work {
+  const work = LATER_WORK.get(request);
+  if (work) LATER_WORK.set(request, undefined);
+  return work ?? [];
+}
+
+/** Does the layers' work now, as the request will not reach a later route after all. */
+export function doWork(work: Work, request: Request, headers: Headers, status: number): Awaitable<void> {
+  return andThen(prepareAll(work, status), () => runEdits(work, request, headers, status));
+}
+
+/** Does the layers' work when one of the host's later routes sends its head. */
+export function workBeforeHead(work: Work, request: Request, outgoing: NodeResponse): void {
+  if (work.length > 0) editBeforeHead(work, request, outgoing);
+  if (!work.some((each) => each.prepare)) return;
+  holdUntilPrepared(outgoing, {
+    prepare(status) {
+      // Express tells earlier middleware nothing of an error, so the status must.
+      if (status >= 500) ROUTE_FAILURE.set(request, {});
+      return prepareAll(work, status);
+    },
+    fail: (error, sender) => sendFailure(error, request, outgoing, sender),
+  });
+}
+
+function prepareAll(work: Work, status: number): Awaitable<unknown> {
+  return firstOf(work, ({ prepare }) => andThen(prepare?.(status), () => undefined));
+}
+
 /** Makes the layers' edits, the innermost first. There is no caller to throw to, so one that fails is reported. */
-export function runEdits(request: Request, headers: Headers, status: number): void {
-  for (const edit of LATER_EDITS.get(request) ?? []) {
+function runEdits(work: Work, request: Request, headers: Headers, status: number): void {
+  for (const { edit } of work) {
     try {
       edit(headers, status);
     } catch (error) {
@@ -19,9 +53,8 @@ export function runEdits(request: Request, headers: Headers, status: number): vo
   }
 }
 
-/** Makes the layers' edits when one of the host's later routes sends its head, or when the client leaves before that. */
-export function editBeforeHead(request: Request, outgoing: NodeResponse): void {
-  if (!LATER_EDITS.get(request)?.length) return;
+/** If the client leaves before the head is sent, the edits are made then. */
+function editBeforeHead(work: Work, request: Request, outgoing: NodeResponse): void {
   const { writeHead, removeHeader } = outgoing;
   /** A layer's value wins over one that the host set before it asked us, so the edits do not see those. */
   const earlier = outgoing.getHeaders();
@@ -37,7 +70,7 @@ export function editBeforeHead(request: Request, outgoing: NodeResponse): void {
       if (!name.startsWith(":")) for (const each of [value ?? []].flat()) target.append(name, String(each));
     }
     const absent = [...removed].filter((name) => !headers.has(name));
-    runEdits(request, headers, status);
+    runEdits(work, request, headers, status);
     for (const name of absent) headers.delete(name);
     for (const [name, value] of hidden) if (!headers.has(name)) headers.set(name, value);
     return headers;

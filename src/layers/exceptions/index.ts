@@ -1,14 +1,14 @@
-import { attempt, isPromise } from "../../base/awaitable.ts";
+import { type Awaitable, attempt, isPromise } from "../../base/awaitable.ts";
 import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
-import type { Layer } from "../../core/contract.ts";
+import type { Layer, Next } from "../../core/contract.ts";
 import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
-import { failureResponse, logError, REPORTER } from "../../core/failure.ts";
+import { asReported, failureResponse, logError, REPORTER, ROUTE_FAILURE } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest, stateOf } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
 import { isResponse } from "../../http/response.ts";
-import { withErrorPage } from "../../kit/error-page.ts";
+import { isPlainError, withErrorPage } from "../../kit/error-page.ts";
 
 export interface ExceptionsOptions {
   /** The page to show. Default: none, which gives a line of plain text. */
@@ -35,6 +35,10 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
 
   function report(error: unknown, request: Request): void {
     logError(error, request);
+    notify(error, request);
+  }
+
+  function notify(error: unknown, request: Request): void {
     if (!onError || isDeparture(error, request)) return;
     const reporting = attempt(
       () => onError(error, nativeRequest(request)),
@@ -43,18 +47,38 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
     if (isPromise(reporting)) getPlatform(request).waitUntil(reporting);
   }
 
+  function showPage(request: Request, next: Next, failure: Response): Awaitable<Response> {
+    const wantsPage = page && failure.status !== CLIENT_LEFT && acceptsHtml(request);
+    return wantsPage ? withErrorPage(request, next, page, failure) : failure;
+  }
+
+  function recover(request: Request, next: Next, error: unknown): Awaitable<Response> {
+    if (isResponse(error)) return error;
+    report(error, request);
+    return showPage(request, next, failureResponse(error, request));
+  }
+
+  /** Hono has handled its route's error, and so has logged it if its user wants that. */
+  function checkRoute(request: Request, next: Next, response: Response): Awaitable<Response> {
+    const error = ROUTE_FAILURE.get(request)?.error;
+    if (!error || stateOf(request).visit.reported?.has(error)) return response;
+    notify(asReported(request, error), request);
+    return response.status >= 500 && isPlainError(request, response) ? showPage(request, next, response) : response;
+  }
+
   return builtIn((request, next) => {
     REPORTER.set(request, report);
     if (onError) stateOf(request).visit.watchesBody = true;
-    return attempt(
-      () => next(request),
-      (error) => {
-        if (isResponse(error)) return error;
-        report(error, request);
-        const failure = failureResponse(error, request);
-        const wantsPage = page && failure.status !== CLIENT_LEFT && acceptsHtml(request);
-        return wantsPage ? withErrorPage(request, next, page, failure) : failure;
-      },
+    let answer: Awaitable<Response>;
+    try {
+      answer = next(request);
+    } catch (error) {
+      return recover(request, next, error);
+    }
+    if (!isPromise(answer)) return checkRoute(request, next, answer);
+    return answer.then(
+      (response) => checkRoute(request, next, response),
+      (error) => recover(request, next, error),
     );
   });
 }

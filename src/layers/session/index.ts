@@ -1,13 +1,15 @@
 import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { ROUTE_FAILURE } from "../../core/failure.ts";
 import type { Iron } from "../../core/host.ts";
 import { createKey } from "../../core/keys.ts";
 import { afterNext } from "../../core/next.ts";
-import { amend, headersOf } from "../../core/respond.ts";
+import { amend } from "../../core/respond.ts";
 import { isSubrequest, nativeRequest, stateOf } from "../../core/visit.ts";
 import type { HeaderEditor } from "../../http/response.ts";
 import { addVary, splitList } from "../../http/response.ts";
+import { leaveForLater, standsForLaterRoute } from "../../kit/later-route.ts";
 import { readSeals, writeSeal } from "./cookies.ts";
 import { listSecrets, resolveOptions, type SessionOptions } from "./options.ts";
 import { OPEN_SESSION } from "./reader.ts";
@@ -52,32 +54,27 @@ export function session(options: SessionOptions): Layer {
       .then((given) => open(request, listSecrets(given)));
   }
 
-  async function save(request: Request, store: SessionStore, response: Response): Promise<Response> {
+  async function save(request: Request, store: SessionStore): Promise<string[]> {
     const { contents, secrets } = store;
     const seal = contents.values.size > 0 ? await sealer.seal(contents, secrets[0] ?? "", ironOf(request)) : "";
     const lines = writeSeal(request, seal, settings);
     store.changed = false;
     store.sealedAt = undefined;
-    return leave(request, store, response, lines);
+    return lines;
   }
 
-  function finish(request: Request, store: SessionStore, response: Response): Awaitable<Response> {
+  /** Ends a request's use of its session, and gives the cookies to send. */
+  function close(request: Request, store: SessionStore, status: number): Awaitable<readonly string[]> {
     store.writable = false;
+    if (ROUTE_FAILURE.get(request) && !isSubrequest(request)) return [];
+    if (status >= 400) FAILED.set(request, new Map(FAILED.get(request)).set(sealer, store));
     const isDue = store.sealedAt !== undefined && Date.now() - store.sealedAt >= settings.updateAfter * 1000;
-    if (store.changed || isDue) return save(request, store, response);
-    return leave(request, store, response, []);
-  }
-
-  function leave(request: Request, store: SessionStore, response: Response, cookies: readonly string[]): Response {
-    if (response.status >= 400) FAILED.set(request, new Map(FAILED.get(request)).set(sealer, store));
-    return amend(request, response, (headers) => {
-      for (const cookie of cookies) headers.append("set-cookie", cookie);
-      keepPrivate(headers);
-    });
+    return store.changed || isDue ? save(request, store) : [];
   }
 
   return builtIn((request, next) => {
     let store: Awaitable<SessionStore> | undefined;
+    let cookies: readonly string[] = [];
     let answered = false;
     let wasShared = false;
     const outer = OPEN_SESSION.get(request);
@@ -91,14 +88,28 @@ export function session(options: SessionOptions): Layer {
       return Promise.resolve(store);
     });
 
-    return afterNext(next, request, (response) => {
+    function prepare(status: number): Awaitable<unknown> {
       answered = true;
       if (outer) OPEN_SESSION.set(request, outer);
-      if (store) return andThen(store, (opened) => finish(request, opened, response));
-      if (!stateOf(request).visit.hasDeferredPage) return response;
+      const closing = store && andThen(store, (opened) => close(request, opened, status));
+      return closing && andThen(closing, (lines) => (cookies = lines));
+    }
+
+    const isAffected = (): boolean => store !== undefined || stateOf(request).visit.hasDeferredPage;
+
+    function edit(headers: HeaderEditor): void {
       // A deferred part may yet read the session, unless the page has said that it is the same for everyone.
-      wasShared = /\b(?:public|s-maxage)\b/i.test(headersOf(request, response).get("cache-control") ?? "");
-      return wasShared ? response : amend(request, response, keepPrivate);
+      wasShared = !store && /\b(?:public|s-maxage)\b/i.test(headers.get("cache-control") ?? "");
+      for (const cookie of cookies) headers.append("set-cookie", cookie);
+      if (!wasShared) keepPrivate(headers);
+    }
+
+    return afterNext(next, request, (response) => {
+      if (!standsForLaterRoute(request, response)) {
+        return andThen(prepare(response.status), () => (isAffected() ? amend(request, response, edit) : response));
+      }
+      leaveForLater(request, { prepare, edit: (headers) => isAffected() && edit(headers) });
+      return response;
     });
   });
 }

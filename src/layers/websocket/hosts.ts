@@ -76,7 +76,9 @@ export function acceptOnPlatform(request: Request, offer: WebSocketOffer, respon
     return upgraded.response;
   }
 
-  throw new Error('This server cannot accept a WebSocket. Start the app with serve() from "utopia-fetch/node".');
+  throw new Error(
+    'upgradeWebSocket cannot reach the socket under this server. Start the app with serve() from "utopia-fetch/node", or use the WebSocket helper of the server that you have.',
+  );
 }
 
 function listen(socket: WebSocket, offer: WebSocketOffer): SocketEvents {

@@ -1,5 +1,5 @@
 import type { Awaitable } from "../../base/awaitable.ts";
-import { checkNames, checkOption } from "../../base/options.ts";
+import { checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { offerSite, SITE } from "../../core/stack-site.ts";
@@ -12,17 +12,10 @@ import { GET_AND_HEAD, offerMethods } from "../../kit/methods.ts";
 import { ACTION_MATCHED } from "../page.ts";
 import { noteRoute } from "../route.ts";
 import { isSite, type Site } from "../site.ts";
-import type { ContentContext, CustomTag } from "./page.ts";
+import { type ContentOptions, readNamespaces } from "./options.ts";
 import { PageRenderer } from "./renderer.ts";
 import { isPublic } from "./template.ts";
 import type { Variant } from "./template-index.ts";
-
-export type { CustomTag };
-
-export interface ContentOptions {
-  /** Tags written in code, by namespace and name. Default: none. */
-  namespaces?: Readonly<Record<string, Readonly<Record<string, CustomTag>>>>;
-}
 
 /**
  * Renders a site's pages: `/blog/post` is `pages/blog/post.xnode`, and `/blog/` is `pages/blog/index.xnode`.
@@ -32,8 +25,7 @@ export interface ContentOptions {
  */
 export function content(site: Site, options: ContentOptions = {}): Layer {
   checkOption(isSite(site), "content", "give the site that app.ts receives, or `await loadSite(folder)`.");
-  checkNames(options, "content", ["namespaces"]);
-  const renderer = new PageRenderer(site, readNamespaces(options));
+  const renderer = new PageRenderer(site, readNamespaces(options, "content")).share();
   const { library, links } = renderer.context;
 
   function methodsFor(name: string, localization: Localization | undefined): readonly string[] {
@@ -70,15 +62,4 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     return uri ? redirectWithQuery(request, locateAbsolute(request, uri), 307) : next(request);
   };
   return offerSite(builtIn(layer), renderer);
-}
-
-function readNamespaces({ namespaces = {} }: ContentOptions): ContentContext["namespaces"] {
-  const entries = Object.entries(namespaces).map(([namespace, tags]) => {
-    const isFree = /^[a-z][\w.-]*$/i.test(namespace) && !["content", "relative", "utopia"].includes(namespace);
-    checkOption(isFree, "content", `"${namespace}" cannot be a namespace. Choose another name, in letters and digits.`);
-    const valid = typeof tags === "object" && Object.values(tags).every((tag) => typeof tag === "function");
-    checkOption(valid, "content", `namespaces.${namespace} must be an object with a function for each tag.`);
-    return [namespace, new Map(Object.entries(tags))] as const;
-  });
-  return new Map(entries);
 }

@@ -31,20 +31,30 @@ export class PageRenderer implements SiteScope {
     this.site = site;
     const library = new TemplateIndex(site);
     this.context = { site, library, links: new LinkIndex(site, library), namespaces };
-    latest.set(site, this);
   }
 
   static of(site: Site): PageRenderer {
-    return latest.get(site) ?? new PageRenderer(site);
+    return latest.get(site) ?? new PageRenderer(site).share();
   }
 
-  render(
+  /** Makes this the one that `of` gives for its site. */
+  share(): this {
+    latest.set(this.site, this);
+    return this;
+  }
+
+  /** Answers with a template that the request's path has led to. */
+  render(request: Request, path: string, variant: Variant, attributes?: Attributes): Awaitable<Response> {
+    checkCanonicalPath(request);
+    return this.respond(request, path, variant, attributes);
+  }
+
+  respond(
     request: Request,
     path: string,
     variant: Variant,
     attributes: Attributes = NO_ATTRIBUTES,
   ): Awaitable<Response> {
-    checkCanonicalPath(request);
     INSPECTION.get(request)?.rendered.push(path);
     const page = new Page(request, this.context, path, variant);
     const written = andThen(variant.template(page, attributes, "", undefined, 0), (text) => page.conclude(text));

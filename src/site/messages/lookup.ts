@@ -2,17 +2,17 @@ import { logError } from "../../core/failure.ts";
 import { SITE } from "../../core/stack-site.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
 import { type SiteScope, siteOf } from "../scope.ts";
-import type { Mode, Site } from "../site.ts";
+import { isSite, type Mode, type Site } from "../site.ts";
 import type { Translate } from "../types.ts";
 
 /**
- * The `t` of templates and actions, for a layer in the same stack as `content`.
+ * The `t` of templates and actions, in the request's locale. `site` may be left out in a stack that has `content`.
  *
  * @example
  * const closed: Layer = (request) => new Response(getMessages(request)("closed"), { status: 503 });
  */
-export function getMessages(request: Request): Translate {
-  return translatorOf(request, (SITE.getOrInner(request) as SiteScope | undefined)?.site);
+export function getMessages(request: Request, site?: Site): Translate {
+  return translatorOf(request, isSite(site) ? site : (SITE.getOrInner(request) as SiteScope | undefined)?.site);
 }
 
 /** The site's own wording for one of this package's texts, if it has that message. */
@@ -25,7 +25,9 @@ export function optionalMessage(request: Request, key: string): string | undefin
 export function translatorOf(request: Request, site: Site | undefined): Translate {
   if (site?.messages) return site.messages.translator(request, LOCALE_CHOICE.getOrInner(request)?.localization);
   return (key: string, _values?: object) => {
-    const cause = site ? "the site has no pages/_messages.yaml" : "this stack has no content(site)";
+    const cause = site
+      ? "the site has no pages/_messages.yaml"
+      : "this stack has no content(site). Write getMessages(request, site)";
     return reportMissingMessage(
       request,
       site?.mode ?? "development",

@@ -14,8 +14,8 @@ import morgan from "morgan";
 import multer from "multer";
 import { Passport } from "passport";
 import { Strategy as LocalStrategy } from "passport-local";
-import { compose, createApp, exceptions, mount } from "utopia-fetch";
-import { fromNode } from "utopia-fetch/node";
+import { compose, createApp, exceptions, getSession, mount, session } from "utopia-fetch";
+import { fromNode, getNodeRequest, getRequest } from "utopia-fetch/node";
 import { behaviours } from "./node-behaviours.js";
 
 const LONG_TEXT = "compress me ".repeat(500);
@@ -27,13 +27,35 @@ function writeFiles(folder) {
   writeFileSync(join(folder, "digits.txt"), "0123456789");
 }
 
-/** An app as it is commonly put together: a log, a time limit, and a sign-in. */
-function membersApp(express) {
-  const lines = [];
+function newPassport() {
   const passport = new Passport();
   passport.use(new LocalStrategy((name, password, done) => done(null, password === "open" && { name })));
   passport.serializeUser((user, done) => done(null, user.name));
   passport.deserializeUser((name, done) => done(null, { name }));
+  return passport;
+}
+
+/** A sign-in whose parts are layers of their own, with our session beside theirs. */
+function splitSignIn() {
+  const passport = newPassport();
+  const signIn = express5().post("/sign-in", passport.authenticate("local"), async (request, response) => {
+    (await getSession(getRequest(request))).set("greeting", "Welcome");
+    response.redirect("me");
+  });
+  return compose(
+    session({ secret: "0123456789abcdef".repeat(4) }),
+    fromNode(express5.urlencoded(), sessions()),
+    fromNode(passport.session()),
+    fromNode(signIn),
+    async (request) =>
+      new Response(`${(await getSession(request)).get("greeting")} ${getNodeRequest(request).user?.name}`),
+  );
+}
+
+/** An app as it is commonly put together: a log, a time limit, and a sign-in. */
+function membersApp(express) {
+  const lines = [];
+  const passport = newPassport();
   const format = ":method :url :status :res[content-length] :remote-addr :response-time";
 
   return express()
@@ -108,6 +130,7 @@ export default createApp(
   mount("/express5", compose(fromNode(expressApp(express5)), echo)),
   mount("/members4", compose(exceptions(), fromNode(membersApp(express4)))),
   mount("/members5", compose(exceptions(), fromNode(membersApp(express5)))),
+  mount("/split", splitSignIn()),
   mount("/koa", fromNode(koa.callback())),
   mount(
     "/wrapped",
