@@ -25,7 +25,8 @@ export function fetchAsset(request: Request, binding: string, path: string, init
       `There is no assets binding ${binding}. Under [assets] in wrangler.toml, set binding = "${binding}".`,
     );
   }
-  return assets.fetch(`https://assets.invalid${path}`, { redirect: "manual", ...init });
+  // Cloudflare ignores the host. Under its Vite plugin the request goes to Vite, which refuses most other names.
+  return assets.fetch(`https://localhost${path}`, { redirect: "manual", ...init });
 }
 
 /**

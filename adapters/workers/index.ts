@@ -1,7 +1,7 @@
 import { BoundedCache } from "../../src/base/cache.ts";
 import { checkNames } from "../../src/base/options.ts";
 import { discard } from "../../src/http/response.ts";
-import { type FileSource, isHostSetting } from "../../src/layers/static/files.ts";
+import { type FileSource, isHostSetting, type StaticFile } from "../../src/layers/static/files.ts";
 import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 
@@ -38,12 +38,23 @@ export function assetFiles(options: AssetFilesOptions = {}): FileSource {
     return etagOf(response) === fallbackEtag;
   }
 
+  /** Under Cloudflare's Vite plugin, HTML comes with no ETag. */
+  async function findUntagged(request: Request, path: string, response: Response): Promise<StaticFile | undefined> {
+    const bytes = new Uint8Array(await response.arrayBuffer());
+    const digest = await digestOf(bytes);
+    const miss = path === "/index.html" ? undefined : await fetchAsset(request, binding, `/${crypto.randomUUID()}`);
+    return miss && (await digestOf(await miss.arrayBuffer())) === digest && miss.ok
+      ? undefined
+      : inMemory(path, `"${digest}"`, bytes);
+  }
+
   return {
     async find(path, request) {
       if (isHostSetting(path)) return undefined;
       const encoded = escapePath(path);
       const response = await fetchAsset(request, binding, encoded);
       const etag = etagOf(response);
+      if (!etag && response.status === 200) return findUntagged(request, path, response);
       if (!etag || (await isFallback(request, path, response))) return void discard(response);
 
       const file = { path, etag, modified: undefined };
@@ -55,9 +66,17 @@ export function assetFiles(options: AssetFilesOptions = {}): FileSource {
       // Cloudflare limits an asset to 25 MiB.
       const bytes = new Uint8Array(await response.arrayBuffer());
       if (bytes.length > SMALL_ASSET) sizes.set(etag, bytes.length);
-      return { ...file, size: bytes.length, read: ({ start, end }) => bytes.subarray(start, end) };
+      return inMemory(path, etag, bytes);
     },
   };
+}
+
+function inMemory(path: string, etag: string, bytes: Uint8Array<ArrayBuffer>): StaticFile {
+  return { path, etag, modified: undefined, size: bytes.length, read: ({ start, end }) => bytes.subarray(start, end) };
+}
+
+async function digestOf(bytes: BufferSource): Promise<string> {
+  return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))));
 }
 
 function etagOf({ status, headers }: Response): string | undefined {

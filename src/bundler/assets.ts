@@ -52,11 +52,11 @@ export class AssetWriter {
   }
 
   /** If two files have the same path, the first wins. */
-  async write(files: readonly FoundFile[], onFile: () => void): Promise<Manifest> {
+  async write(files: readonly FoundFile[], onFile?: () => void): Promise<Manifest> {
     const manifest: Record<string, ManifestEntry> = {};
     for (const file of files) {
       manifest[file.path] ??= await this.#store(file);
-      onFile();
+      onFile?.();
     }
     return manifest;
   }

@@ -22,16 +22,18 @@ export interface SiteModule {
 const quote = JSON.stringify;
 const ownFile = (path: string): string => quote(fileURLToPath(new URL(`../../${path}`, import.meta.url)));
 
+/** `location` is the code of the arguments that tell `builtFiles` where the files are. */
 export function siteModule(
   program: Program,
   manifests: Record<"public" | "pages", Manifest>,
   assets: readonly string[],
+  location = "import.meta.url",
 ): SiteModule {
   const { prefix: $, modules, functions, site } = program;
   const used = modules.flatMap((module) => [...module.exports].map(([name, problem]) => ({ module, name, problem })));
   const from = ({ specifier, type }: Module): string =>
     `from ${quote(specifier)}${type ? ` with { type: ${quote(type)} }` : ""};`;
-  const files = (manifest: Manifest): string => `${$}builtFiles(${jsonOf(manifest)}, import.meta.url)`;
+  const files = (manifest: Manifest): string => `${$}builtFiles(${jsonOf(manifest)}, ${location})`;
   const lines = [
     ...used.map(({ module, name }, index) => `import { ${quote(name)} as ${$}used${index} } ${from(module)}`),
     ...modules.map((module, index) => `import * as ${$}module${index} ${from(module)}`),

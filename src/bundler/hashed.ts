@@ -28,7 +28,7 @@ export async function storeHashed(
     writeFileSync(join(scratch, basename(path)), bytes);
     files.push({ path, onDisk: join(scratch, basename(path)), isOutside: false });
   }
-  const stored = Object.entries(await assets.write(files, () => {}));
+  const stored = Object.entries(await assets.write(files));
   rmSync(scratch, { recursive: true, force: true });
   const current = Object.fromEntries(stored.map(([path, entry]) => [path, { ...entry, immutable: true }]));
 

@@ -17,6 +17,7 @@ import { importAsBundled, importModule } from "./modules/import.ts";
 import { noteLoaded } from "./modules/index.ts";
 import { throwWithLocation } from "./option-error.ts";
 import { type Component, readSettings } from "./settings.ts";
+import { checkUnedited } from "./stale-modules.ts";
 
 export interface SiteOptions {
   /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
@@ -40,6 +41,10 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
   const { components, markdown } = readSettings(root);
   const { prefix, modules, assets, functions, site } = compile(root, mode, markdown);
   const client = await makeClientFiles(assets, { root, mode, onInput: noteLoaded });
+  await checkUnedited(
+    modules.map(({ specifier }) => specifier),
+    root,
+  );
   const namespaces: Record<string, unknown>[] = [];
   for (const { specifier, type } of modules) {
     namespaces.push(await importAsBundled(specifier, root, type).catch((error) => throwWithLocation(error, root)));
@@ -77,6 +82,7 @@ export async function loadSiteAndApp(folder: string | URL, options: SiteOptions)
   const site = await loadSite(folder, options);
   const root = siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder);
   const file = appFile(root);
+  if (file) await checkUnedited([file], root);
   return {
     site,
     app: await assemble(file ? (await importModule(pathToFileURL(file).href)).default : defaultStack, site),

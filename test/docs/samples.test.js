@@ -24,8 +24,8 @@ test.each([["the opening of the README", sectionsOf("README.md")[0]], ...opening
       "tsconfig.json": JSON.stringify(TSCONFIG),
       "pages/.keep": "",
     });
-    installWithCommands(site, "express", "helmet", "hono", "htmx.org", "libsql", "ws", "zod");
-    for (const name of ["bun", "wrangler"])
+    installWithCommands(site, "@hono", "vite", "express", "helmet", "hono", "htmx.org", "libsql", "ws", "zod");
+    for (const name of ["bun", "vite", "wrangler"])
       symlinkSync(join(ROOT, "node_modules/.bin", name), join(site, "node_modules/.bin", name));
     const PATH = `${site}/node_modules/.bin:${process.env.PATH}`;
     const reader = new Reader(site, { env: { PATH, WRANGLER_LOG_PATH: site } });

@@ -13,6 +13,7 @@ const NAMES = {
   "./hono": "fromHono toHono",
   "./node": "diskFiles fromNode getNodeRequest getRequest serve toNode",
   "./workers": "assetFiles",
+  "./vite": "utopia",
   "./site": "SiteError buildSite loadApp loadSite",
   "./testing": "createClient",
   "./concurrency":
@@ -30,6 +31,7 @@ const TYPES = {
   "./hono": "ToHonoOptions",
   "./node": "NodeNext ServeOptions Server ToNodeOptions",
   "./workers": "AssetFilesOptions",
+  "./vite": "UtopiaOptions",
   "./site": "Mode Position Problem SiteOptions",
   "./testing": "Client ClientEvent ClientOptions ClientPage FormValues",
   "./concurrency":
@@ -66,5 +68,7 @@ test.each(Object.entries(NAMES))("%s exports its names", async (entry, names) =>
 );
 
 test("every public entry point is listed", () => {
-  expect(Object.keys(exports).filter((entry) => !/internal|package.json/.test(entry))).toEqual(Object.keys(NAMES));
+  expect(Object.keys(exports).filter((entry) => !/internal|types$|package.json/.test(entry))).toEqual(
+    Object.keys(NAMES),
+  );
 });

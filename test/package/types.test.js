@@ -16,8 +16,8 @@ const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const countOf = (extension) =>
   sites.flatMap(([, files]) => Object.keys(files)).filter((name) => name.endsWith(extension)).length;
 
-/** The events example adds to `SiteVars`, so its own test checks it apart. */
-const LEFT_OUT = /\/(?:dist|examples\/events)$/;
+/** These examples add to `SiteVars`, so their own tests check them apart. */
+const LEFT_OUT = /\/(?:dist|examples\/(?:events|hono))$/;
 
 /** What the docs' templates take for granted. */
 const GIVEN = {
@@ -47,7 +47,7 @@ test("the docs' samples, the examples, the starter and the pinned types all pass
     moduleDetection: "force",
     allowImportingTsExtensions: true,
     skipLibCheck: true,
-    types: ["node"],
+    types: ["node", "utopia-fetch/vite/types"],
   };
   const folder = folderWith({
     "tsconfig.json": JSON.stringify({ compilerOptions, contentMappers: [{ package: "utopia-fetch" }] }),
@@ -80,13 +80,16 @@ const anchorsOf = (path) =>
       .replaceAll(" ", "-"),
   );
 
-test.each([...DOCS, "examples/events/README.md"])("the links of %s lead somewhere", (doc) => {
-  const links = withoutCode(doc)
-    .replace(/`[^`\n]*`/g, "")
-    .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g);
-  const dead = [...links].filter(([, file, anchor]) => {
-    const target = file ? join(dirname(doc), file) : doc;
-    return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
-  });
-  expect(dead.map(([link]) => link)).toEqual([]);
-});
+test.each([...DOCS, ...["events", "express", "hono"].map((name) => `examples/${name}/README.md`)])(
+  "the links of %s lead somewhere",
+  (doc) => {
+    const links = withoutCode(doc)
+      .replace(/`[^`\n]*`/g, "")
+      .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g);
+    const dead = [...links].filter(([, file, anchor]) => {
+      const target = file ? join(dirname(doc), file) : doc;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    expect(dead.map(([link]) => link)).toEqual([]);
+  },
+);

@@ -28,6 +28,7 @@ const installed = (path) => fileURLToPath(new URL(`../../node_modules/${path}`, 
  * On Node, Deno and Bun the entry reads `PORT` and `HOST`. On workerd it is a worker module, or a wrangler
  * configuration file, and `env` arrives as variables, and `state` may name the folder of its D1 and R2 data. `stop` resolves to the exit code.
  * `bare workerd` runs a worker module on a socket of workerd's own, where wrangler's proxy hides nothing.
+ * For `vite dev` and `vite preview`, the entry is Vite's own.
  *
  * @example
  * const server = await launch("deno", "dist/server.js", { cwd: site, env: { SECRET: secret } });
@@ -42,6 +43,8 @@ export async function launch(runtime, entry, { cwd, env = {}, state } = {}) {
     deno: () => [installed(".bin/deno"), "run", "--allow-all", "--no-lock", entry],
     bun: () => [installed(".bin/bun"), "--no-install", entry],
     workerd: () => wrangler(entry, port, env, state ?? scratch),
+    "vite dev": () => [process.execPath, entry, "dev", "--host", HOST, "--port", String(port)],
+    "vite preview": () => [process.execPath, entry, "preview", "--host", HOST, "--port", String(port)],
     "bare workerd": () => bareWorkerd(entry, port, scratch),
   }[runtime]();
 

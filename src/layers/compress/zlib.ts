@@ -25,7 +25,7 @@ let zlib: Zlib | undefined;
 export function loadZlib(): Awaitable<Zlib> {
   const name = ["node", "zlib"].join(":");
   zlib ??= globalThis.process?.getBuiltinModule?.(name) as Zlib | undefined;
-  return zlib ?? import(name).then((loaded: Zlib) => (zlib = loaded));
+  return zlib ?? import(/* @vite-ignore */ name).then((loaded: Zlib) => (zlib = loaded));
 }
 
 export function compressWhole(library: Zlib, encoding: Encoding, body: string | Uint8Array): Awaitable<Bytes> {

@@ -5,12 +5,12 @@ import { launch } from "../runtimes/launch.js";
 
 describe.each(["node", "deno", "bun"])("on %s", (runtime) => {
   async function start(name) {
-    const server = await launch(runtime, fileURLToPath(new URL(`../../examples/${name}/server.js`, import.meta.url)));
+    const server = await launch(runtime, fileURLToPath(new URL(`../runtimes/apps/${name}-server.js`, import.meta.url)));
     onTestFinished(server.stop);
     return server.url;
   }
 
-  test("the Hono example counts visits, mounts an app and echoes", async () => {
+  test("a Hono server counts visits, mounts an app and echoes", async () => {
     const url = await start("hono");
     const cookie = (await ask(url)).headers["set-cookie"][0].split(";")[0];
     expect((await ask(url, { headers: { cookie } })).text).toBe('{"visits":2}');
@@ -27,7 +27,7 @@ describe.each(["node", "deno", "bun"])("on %s", (runtime) => {
     socket.close();
   });
 
-  test("the Express example answers from the old app and from the new layers", async () => {
+  test("an Express server answers from the old app and from the new layers", async () => {
     const url = await start("express");
     const headers = { "content-type": "application/json" };
     expect((await ask(`${url}/api/notes`, { method: "POST", headers, body: '{"text":"hi"}' })).status).toBe(201);
