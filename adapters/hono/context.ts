@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import type { Awaitable } from "../../src/base/awaitable.ts";
-import { ROUTE_FAILURE } from "../../src/core/failure.ts";
+import { ROLL_BACK, ROUTE_ERROR } from "../../src/core/failure.ts";
 import { inheritState } from "../../src/core/visit.ts";
 import { withBody } from "../message/body.ts";
 import { withEarlierHeaders } from "../message/headers.ts";
@@ -41,12 +41,29 @@ export function keepHeaders(context: Context, request: Request): (response: Resp
   return (response) => withEarlierHeaders(request, response, earlier);
 }
 
-/**
- * Tells the layers above if a route has thrown, which Hono has turned into an answer by now. An `HTTPException` below
- * 500 is Hono's way to throw a response, so it is no failure.
- */
-export function noteFailure({ error, res }: Context, request: Request): void {
-  if (error && !("getResponse" in error && res.status < 500)) ROUTE_FAILURE.set(request, { error });
+/** Undoes a route's changes to the session when it throws. Hono sets `c.error` before `onError` runs, whose changes stay. */
+export function rollBackOnError(context: Context): void {
+  if (!ROLL_BACK.get(context.req.raw)) return;
+  let { error } = context;
+  Object.defineProperty(context, "error", {
+    configurable: true,
+    enumerable: true,
+    get: () => error,
+    set(thrown: Error | undefined) {
+      error = thrown;
+      if (isFailure(thrown)) ROLL_BACK.get(context.req.raw)?.();
+    },
+  });
+}
+
+/** Tells the layers above if a route has thrown, which Hono has turned into an answer by now. */
+export function noteFailure({ error }: Context, request: Request): void {
+  if (isFailure(error)) ROUTE_ERROR.set(request, error);
+}
+
+/** An `HTTPException` below 500 is Hono's way to throw a response, so it is no failure. */
+function isFailure(error: (Error & { status?: number }) | undefined): boolean {
+  return error instanceof Object && !("getResponse" in error && (error.status ?? 500) < 500);
 }
 
 export function setResponse(context: Context, response: Response): void {

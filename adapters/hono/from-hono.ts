@@ -5,7 +5,7 @@ import type { Layer } from "../../src/core/contract.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { inheritState, stateOf } from "../../src/core/visit.ts";
-import { followRaw, keepHeaders, noteFailure, requestOf, setResponse } from "./context.ts";
+import { followRaw, keepHeaders, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
 
 type Router = Hono["router"];
 type Matches = ReturnType<Router["match"]>;
@@ -45,6 +45,7 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
     const open = (context: Context): void => {
       opened = context;
       followRaw(context);
+      rollBackOnError(context);
     };
     twin.router = between(open, app.router, passOn);
     const response = await twin.fetch(request, environmentOf(request), executionContextOf(request));

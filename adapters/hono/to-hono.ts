@@ -13,7 +13,7 @@ import { discard } from "../../src/http/response.ts";
 import { LOCALE_CHOICE } from "../../src/kit/locale.ts";
 import { failureHeaders } from "../message/headers.ts";
 import { unroutedLocaleNotice } from "../message/unrouted-locale.ts";
-import { followRaw, keepHeaders, noteFailure, requestOf, setResponse } from "./context.ts";
+import { followRaw, keepHeaders, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
 import { routeOf } from "./route.ts";
 import { layVars } from "./vars.ts";
 
@@ -59,6 +59,7 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       if (passed || isSubrequest(handed)) return notFound(arrived);
       passed = true;
       context.req.raw = handed;
+      rollBackOnError(context);
       await next();
       noteFailure(context, handed);
       if (context.res.status === 404) noteUnrouted(handed, context.req.path);

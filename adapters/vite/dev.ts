@@ -17,9 +17,9 @@ export async function noteEdit(site: CompiledSite, { file, server, read }: HotUp
   const { client } = server.environments;
   // A missing file, which is nobody's input yet, may be what mends the site.
   const isSource = site.isSource(file) || (await problemOf(site)) !== undefined;
-  // A module that the browser has too is left to Vite, which may replace it with no reload.
-  const isServerCode =
-    users.some((graph) => graph.getModulesByFile(file)) && !client.moduleGraph.getModulesByFile(file);
+  const modules = users.flatMap((graph) => [...(graph.getModulesByFile(file) ?? [])]);
+  // A module that only the app and the browser have is left to Vite, which may replace it with no reload.
+  const isServerCode = client.moduleGraph.getModulesByFile(file) ? isImportedBySite(modules) : modules.length > 0;
   if (!isSource && !isServerCode) return;
 
   if (isSource) {
@@ -33,6 +33,12 @@ export async function noteEdit(site: CompiledSite, { file, server, read }: HotUp
   if (!problem) return client.hot.send({ type: "full-reload" });
   const { message, id, loc, frame, plugin } = problem;
   client.hot.send({ type: "error", err: { message, id, loc, frame, plugin, stack: "" } });
+}
+
+function isImportedBySite(modules: readonly EnvironmentModuleNode[]): boolean {
+  const reached = new Set(modules);
+  for (const { importers } of reached) for (const importer of importers) reached.add(importer);
+  return [...reached].some(({ id }) => id === SITE_ID);
 }
 
 function problemOf(site: CompiledSite): Promise<ReturnType<typeof asViteError> | undefined> {

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from "node:fs";
+import { cpSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join, posix, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { EnvironmentOptions, Plugin, ResolvedConfig } from "vite";
@@ -47,6 +47,12 @@ export function utopia(options: UtopiaOptions = {}): Plugin[] {
       site = new CompiledSite(siteRoot(resolve(config.root, dir)), modeOf(config), config.command === "build");
     },
 
+    buildStart() {
+      const { command, consumer, root, build } = this.environment.config;
+      if (command !== "build" || consumer === "client" || !build.write) return;
+      // @hono/vite-build keeps the output folder, and makes each folder that it finds there public.
+      rmSync(resolve(root, build.outDir, FILES_FOLDER), { recursive: true, force: true });
+    },
     resolveId: (id) => (id === SITE_MODULE ? SITE_ID : undefined),
     async load(id) {
       if (id !== SITE_ID) return undefined;

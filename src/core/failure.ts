@@ -19,11 +19,13 @@ export const REPORTER = /* @__PURE__ */ createKey<(error: unknown, request: Requ
 /** The response to send for a thrown error in place of the plain 500, unless an outer layer handles the error. */
 export const FAILURE = /* @__PURE__ */ createKey<{ readonly error: unknown; readonly response: Response }>("failure");
 
-/**
- * Set when a route of another framework has failed, and that framework has made the answer. The layers above get that
- * answer and no error. `error` is there if the framework tells it.
- */
-export const ROUTE_FAILURE = /* @__PURE__ */ createKey<{ readonly error?: unknown }>("route failure");
+// Another framework handles the errors of its routes itself, so the layers above get its answer and no error.
+
+/** The error for which such a framework has made the answer. */
+export const ROUTE_ERROR = /* @__PURE__ */ createKey<unknown>("route error");
+
+/** An adapter calls this when such a route has failed. It undoes the changes to the session so far. */
+export const ROLL_BACK = /* @__PURE__ */ createKey<() => void>("roll back");
 
 /**
  * Logs an error with its stack and the request that met it, unless it says only that the client has left.

@@ -24,12 +24,18 @@ export async function checkUnedited(specifiers: readonly string[], root: string)
     const reached = new Set([path]);
     for (const each of reached) for (const imported of graph.get(each) ?? []) reached.add(imported);
     const since = importedAt.get(path) ?? 0;
-    const edited = [...reached].find((each) => (statSync(each, { throwIfNoEntry: false })?.ctimeMs ?? 0) > since);
+    const edited = [...reached].find((each) => editedAt(each) > since);
     if (!edited) continue;
     throw new UserError(
       `${relative(root, edited)} has been edited since this process loaded it, and a module cannot be loaded twice. Start the process again, as node --watch does, or use utopia dev or the Vite plugin.`,
     );
   }
+}
+
+/** `chmod` moves only the one time, and a program can set the other to the future. */
+function editedAt(path: string): number {
+  const { ctimeMs = 0, mtimeMs = 0 } = statSync(path, { throwIfNoEntry: false }) ?? {};
+  return Math.min(ctimeMs, mtimeMs);
 }
 
 /** The files that each of the site's own files imports. It is empty if they do not compile. */

@@ -139,6 +139,35 @@ describe("while an answer waits for its cookie", () => {
     expect(new TextDecoder().decode((await response.body.getReader().read()).value)).toBe("data: 1\n\n");
   });
 
+  test("a route that throws after it has answered is still heard", async () => {
+    loggedErrors();
+    const route = (res) => {
+      res.send("answered");
+      throw new Error("too late");
+    };
+    const { text, headers } = await ask(await listen(express().use(toNode(sessions()), changing(route))));
+    expect([text, headers["set-cookie"].length]).toEqual(["answered", 1]);
+  });
+
+  test("the host's no-store stays", async () => {
+    const forbid = (_req, res, next) => next(void res.set("cache-control", "no-store"));
+    const url = await listen(
+      express().use(
+        forbid,
+        toNode(sessions()),
+        changing((res) => res.end()),
+      ),
+    );
+    expect((await ask(url)).headers["cache-control"]).toBe("no-store");
+  });
+
+  test("a later toNode with the same cookie has the last word", async () => {
+    const count = async (request, next) => next(void (await getSession(request)).set("count", 1));
+    const signOut = async (request) => new Response((await getSession(request)).destroy());
+    const url = await listen(express().use(toNode(compose(sessions(), count)), toNode(compose(sessions(), signOut))));
+    expect((await ask(url)).headers["set-cookie"].at(-1)).toMatch(/^utopia.session=; Max-Age=0/);
+  });
+
   test("HTTP/2 waits too", async () => {
     const handle = toNode(sessions());
     const route = changing((res) => res.end("two"));
@@ -248,6 +277,41 @@ test("getNodeRequest gives what the host's middleware has set, and so does a fro
   const show = (request) => Response.json([getNodeRequest(request).user, getNodeRequest(request).role]);
   expect((await ask(await listen(express().use(signIn, toNode(compose(inner, show)))))).text).toBe(`["Ada","Ada's"]`);
   expect(getNodeRequest(new Request("http://site.test/"))).toBe(undefined);
+});
+
+test.each([
+  ["Express 5", express],
+  ["Express 4", express4],
+])("an app of %s with a session of its own is not shown another app's", async (_, makeApp) => {
+  const signIn = (req, _res, next) => {
+    req.user = "shop";
+    req.session.member = 1;
+    next();
+  };
+  const show = (req, res) => res.json([req.user ?? null, req.session.member ?? null]);
+  const admin = makeApp().use(makeApp.Router().use(theirSession()), show);
+  const stack = compose(
+    fromNode(makeApp().use(theirSession(), signIn)),
+    mount("/admin", fromNode(admin)),
+    fromNode(makeApp().use(show)),
+  );
+  const url = await listen(toNode(stack));
+  expect([(await ask(`${url}/admin`)).text, (await ask(url)).text]).toEqual(["[null,null]", '["shop",1]']);
+});
+
+test("a layer that recovers from a handler's 502 saves its own change, and not the handler's", async () => {
+  const recover = async (request, next) => {
+    if (request.url.endsWith("/read"))
+      return Response.json(["lost", "notice"].filter((await getSession(request)).has, await getSession(request)));
+    await next();
+    return new Response((await getSession(request)).set("notice", 1));
+  };
+  const fail = async (req, res) => {
+    (await getSession(getRequest(req))).set("lost", 1);
+    res.writeHead(502).end();
+  };
+  const url = await listen(toNode(compose(sessions(), recover, fromNode(fail))));
+  expect((await ask(`${url}/read`, { headers: { cookie: cookiesOf(await ask(url)) } })).text).toBe('["notice"]');
 });
 
 test("getRequest says what is missing, and where the body is", async () => {

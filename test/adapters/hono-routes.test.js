@@ -43,7 +43,7 @@ describe("a route that renders", () => {
         c.set("user", "Ada");
         c.setRenderer(async (...given) => {
           const page = await render(c.req.raw, ...given);
-          return c.newResponse(page.body, page);
+          return c.newResponse(page.body, page.status === 200 ? { headers: page.headers } : page);
         });
         c.header("x-early", "1");
         await next();
@@ -120,6 +120,17 @@ describe.each([
       expect(onError.mock.calls.map(([heard]) => heard)).toEqual([error]);
     },
   );
+
+  test("keeps what Hono's onError then does to the session", async () => {
+    const sessionOf = (c) => getSession(c.req.raw);
+    const app = join([session({ secret: SECRET })], (hono) =>
+      hono
+        .onError(async (_error, c) => c.text(String((await sessionOf(c)).set("notice", 1)), 400))
+        .get("/", (c) => sessionOf(c).then((visitor) => Promise.reject(new Error(visitor.set("user", 1)))))
+        .get("/read", (c) => sessionOf(c).then((visitor) => c.json([visitor.has("user"), visitor.has("notice")]))),
+    );
+    expect(await textOf(app, "/read", { cookie: cookiesOf(await ask(app, "/")) })).toBe("[false,true]");
+  });
 
   test("gets the error page in place of plain text", async () => {
     const response = await ask(appThrowing(new Error("failed"), { page: "/sorry" }).app, "/", browser);

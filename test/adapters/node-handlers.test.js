@@ -5,6 +5,7 @@ import express from "express";
 import { rateLimit } from "express-rate-limit";
 import { Hono } from "hono";
 import { createProxyMiddleware } from "http-proxy-middleware";
+import Koa from "koa";
 import { Server as SocketServer } from "socket.io";
 import { io as connectSocket } from "socket.io-client";
 import { createApp, upgradeWebSocket } from "utopia-fetch";
@@ -61,6 +62,8 @@ describe("fromNode takes what app.use takes", () => {
     [[[]], /give a function/],
     [[show, undefined], /give a function/],
     [["/api", show], /Write mount/],
+    [[new Koa()], /app.callback\(\)/],
+    [[new SocketServer()], /or an http.Server/],
   ])("and refuses the rest: %#", (handlers, message) => {
     expect(() => fromNode(...handlers)).toThrow(message);
   });

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { utopia } from "utopia-fetch/vite";
 import { build, createServer } from "vite";
@@ -82,6 +82,12 @@ test("a build finds its files from a chunk in any folder", async () => {
   await build(configFor(root, { build: { ssr: "entry.js", rollupOptions } }));
   const script = 'import("./dist/deep/er/entry.js").then(({ textAt }) => textAt("/a.txt")).then(console.log)';
   expect((await run(process.execPath, ["--eval", script], { cwd: root })).stdout).toBe("stored\n");
+});
+
+test("a build that keeps its output folder drops the files of the one before", async () => {
+  const root = projectWith({ "entry.js": ENTRY, "pages/a.txt": "stored", "dist/_utopia/assets/old": "" });
+  await build(configFor(root, { build: { ssr: "entry.js", emptyOutDir: false } }));
+  expect(readdirSync(join(root, "dist/_utopia/assets"))).toEqual([expect.stringMatching(/^[\da-f]{32}$/)]);
 });
 
 test("the site is kept out of a bundle for the browser", async () => {

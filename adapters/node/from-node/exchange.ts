@@ -3,7 +3,7 @@ import { type Awaitable, andThen, attempt } from "../../../src/base/awaitable.ts
 import { noteForeignRouting } from "../../../src/core/canonical-path.ts";
 import type { Next } from "../../../src/core/contract.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import { FAILURE, failureResponse, ROUTE_FAILURE, reportLateFailure } from "../../../src/core/failure.ts";
+import { FAILURE, failureResponse, ROLL_BACK, reportLateFailure } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isPendingUpgrade } from "../../../src/layers/websocket/hosts.ts";
@@ -113,7 +113,7 @@ export class Exchange {
     const head = this.#head;
     if (this.#outcome || !head) return;
     // An Express app's own error handler tells us nothing of the error, so the status must.
-    if (head.status >= 500 && !this.#relaying) ROUTE_FAILURE.set(this.#request, {});
+    if (head.status >= 500 && !this.#relaying) ROLL_BACK.get(this.#request)?.();
     try {
       const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);
       this.#settle({ response: responseOf(this.#request, head, bodiless ? null : this.#buffer.take()) });

@@ -27,8 +27,9 @@ function asHandle(given: unknown): Handle {
 }
 
 function isServer(value: unknown): value is Server {
-  const { emit, listen, listenerCount } = Object(value) as Partial<Server>;
-  return [emit, listen, listenerCount].every((method) => typeof method === "function");
+  // Koa's app and socket.io's server have `emit` and `listen` too.
+  const { emit, listen, setTimeout } = Object(value) as Partial<Server>;
+  return [emit, listen, setTimeout].every((method) => typeof method === "function");
 }
 
 /** The listeners are looked up for each request, as socket.io replaces them when it attaches. */

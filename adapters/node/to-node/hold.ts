@@ -56,9 +56,11 @@ export function holdUntilPrepared(outgoing: NodeResponse, { prepare, fail }: Hol
 
     outgoing.statusCode = status;
     let restore: (() => void) | undefined;
+    const allowClosing = postponeClosing(outgoing);
     const settle = (finish: () => void): void => {
       restore?.();
       attempt(finish, giveUp);
+      allowClosing();
     };
     ready.then(
       () => settle(release),
@@ -100,21 +102,51 @@ function pretendSent(outgoing: NodeResponse, hasEnded: () => boolean): () => voi
     const error = new Error("Cannot set headers after they are sent to the client");
     throw Object.assign(error, { code: "ERR_HTTP_HEADERS_SENT" });
   };
-  const pretended: PropertyDescriptorMap = {
+  const restore = overlay(outgoing, {
     headersSent: { get: () => true },
     writableEnded: { get: hasEnded },
     setHeader: { value: refuse, writable: true },
     appendHeader: { value: refuse, writable: true },
     removeHeader: { value: refuse, writable: true },
-  };
-  const own = Object.keys(pretended).map((name) => [name, Object.getOwnPropertyDescriptor(outgoing, name)] as const);
-  for (const [name] of own) Object.defineProperty(outgoing, name, { ...pretended[name], configurable: true });
-
+  });
   return () => {
     outgoing.statusCode = statusCode;
+    restore();
+  };
+}
+
+/**
+ * Express destroys the socket when a route throws after it has answered, and that answer must get out first. Gives the
+ * function that lets such a call take effect.
+ */
+function postponeClosing({ req, socket }: NodeResponse): () => void {
+  if (!socket || req.httpVersionMajor !== 1) return () => {};
+  const postpone = (name: "destroy" | "end"): PropertyDescriptor => ({
+    writable: true,
+    value(...parameters: unknown[]) {
+      // A socket that has failed is destroyed with its error, and has nothing to wait for.
+      if (parameters[0] instanceof Error) return Reflect.apply(originals[name], socket, parameters);
+      calls.push(() => Reflect.apply(socket[name], socket, parameters));
+      return socket;
+    },
+  });
+  const calls: (() => void)[] = [];
+  const originals = { destroy: socket.destroy, end: socket.end };
+  const restore = overlay(socket, { destroy: postpone("destroy"), end: postpone("end") });
+  return () => {
+    restore();
+    for (const call of calls) setImmediate(call);
+  };
+}
+
+/** Lays properties over those of an object, and gives the function that takes them off again. */
+function overlay(target: object, properties: PropertyDescriptorMap): () => void {
+  const own = Object.keys(properties).map((name) => [name, Object.getOwnPropertyDescriptor(target, name)] as const);
+  for (const [name] of own) Object.defineProperty(target, name, { ...properties[name], configurable: true });
+  return () => {
     for (const [name, descriptor] of own) {
-      if (descriptor) Object.defineProperty(outgoing, name, descriptor);
-      else Reflect.deleteProperty(outgoing, name);
+      if (descriptor) Object.defineProperty(target, name, descriptor);
+      else Reflect.deleteProperty(target, name);
     }
   };
 }

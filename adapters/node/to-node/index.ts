@@ -6,7 +6,7 @@ import { checkNames, checkOption } from "../../../src/base/options.ts";
 import { answer, asLayer, notFound, unanswered } from "../../../src/core/app.ts";
 import { hasDotSegment, noteForeignRouting, redirectToCanonicalPath } from "../../../src/core/canonical-path.ts";
 import type { App, Layer, Next } from "../../../src/core/contract.ts";
-import { ROUTE_FAILURE, reportFailure } from "../../../src/core/failure.ts";
+import { ROLL_BACK, reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
 import { isSubrequest, stateOf } from "../../../src/core/visit.ts";
 import { pathnameOf, searchOf } from "../../../src/http/path.ts";
@@ -117,7 +117,7 @@ async function handle(
   let response = await attempt(
     () => answer(layer, request, last, own, next ? undefined : reportFailure),
     (error) => {
-      ROUTE_FAILURE.set(request, {});
+      ROLL_BACK.get(request)?.();
       if (!outgoing.headersSent) setHeaders(failureHeaders(request, error), outgoing);
       throw error;
     },

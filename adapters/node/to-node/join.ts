@@ -21,7 +21,8 @@ export interface Joined {
 
 /** Behind a proxy, a `toNode` that was not told to trust it goes by what an earlier adapter has found. */
 export function inheritOrigin(incoming: Mounted, address: RequestAddress, proxies: number): RequestAddress {
-  const url = proxies === 0 && LinkedRequest.get(incoming)?.url;
+  const isForwarded = "x-forwarded-proto" in incoming.headers || "x-forwarded-host" in incoming.headers;
+  const url = proxies === 0 && isForwarded && LinkedRequest.get(incoming)?.url;
   return url ? { ...address, origin: url.slice(0, pathStart(url)) } : address;
 }
 

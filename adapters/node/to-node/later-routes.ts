@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeader } from "node:http";
 import { type Awaitable, andThen, firstOf } from "../../../src/base/awaitable.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
-import { ROUTE_FAILURE, reportLateFailure } from "../../../src/core/failure.ts";
+import { ROLL_BACK, reportLateFailure } from "../../../src/core/failure.ts";
 import { LATER_WORK, type LaterWork } from "../../../src/kit/later-route.ts";
 import { pairsOf } from "../from-node/socketless.ts";
 import { type NodeResponse, sendFailure } from "../write.ts";
@@ -31,7 +31,7 @@ export function workBeforeHead(work: Work, request: Request, outgoing: NodeRespo
   holdUntilPrepared(outgoing, {
     prepare(status) {
       // Express tells earlier middleware nothing of an error, so the status must.
-      if (status >= 500) ROUTE_FAILURE.set(request, {});
+      if (status >= 500) ROLL_BACK.get(request)?.();
       return prepareAll(work, status);
     },
     fail: (error, sender) => sendFailure(error, request, outgoing, sender),
@@ -44,12 +44,16 @@ function prepareAll(work: Work, status: number): Awaitable<unknown> {
 
 /** Makes the layers' edits, the innermost first. There is no caller to throw to, so one that fails is reported. */
 function runEdits(work: Work, request: Request, headers: Headers, status: number): void {
-  for (const { edit } of work) {
+  for (const { prepare, edit } of work) {
+    // A later `toNode` may have a session with the same cookie. A browser keeps the last, which must be that one's.
+    const cookies = prepare ? headers.getSetCookie() : [];
+    if (prepare) headers.delete("set-cookie");
     try {
       edit(headers, status);
     } catch (error) {
       reportLateFailure(request, error);
     }
+    for (const cookie of cookies) headers.append("set-cookie", cookie);
   }
 }
 
@@ -66,7 +70,8 @@ function editBeforeHead(work: Work, request: Request, outgoing: NodeResponse): v
     isEdited = true;
     const [headers, hidden] = [new Headers(), new Headers()];
     for (const [name, value] of Object.entries(outgoing.getHeaders())) {
-      const target = value === earlier[name] && !ALWAYS_SHOWN.test(name) ? hidden : headers;
+      const forbidsStoring = name === "cache-control" && /\bno-store\b/i.test(String(value));
+      const target = value === earlier[name] && !ALWAYS_SHOWN.test(name) && !forbidsStoring ? hidden : headers;
       if (!name.startsWith(":")) for (const each of [value ?? []].flat()) target.append(name, String(each));
     }
     const absent = [...removed].filter((name) => !headers.has(name));

@@ -3,7 +3,7 @@ import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
-import { asReported, failureResponse, logError, REPORTER, ROUTE_FAILURE } from "../../core/failure.ts";
+import { asReported, failureResponse, logError, REPORTER, ROUTE_ERROR } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest, stateOf } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
@@ -60,7 +60,7 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
 
   /** Hono has handled its route's error, and so has logged it if its user wants that. */
   function checkRoute(request: Request, next: Next, response: Response): Awaitable<Response> {
-    const error = ROUTE_FAILURE.get(request)?.error;
+    const error = ROUTE_ERROR.get(request);
     if (!error || stateOf(request).visit.reported?.has(error)) return response;
     notify(asReported(request, error), request);
     return response.status >= 500 && isPlainError(request, response) ? showPage(request, next, response) : response;

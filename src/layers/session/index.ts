@@ -1,7 +1,7 @@
 import { type Awaitable, andThen, firstOf } from "../../base/awaitable.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
-import { ROUTE_FAILURE } from "../../core/failure.ts";
+import { ROLL_BACK } from "../../core/failure.ts";
 import type { Iron } from "../../core/host.ts";
 import { createKey } from "../../core/keys.ts";
 import { afterNext } from "../../core/next.ts";
@@ -66,7 +66,6 @@ export function session(options: SessionOptions): Layer {
   /** Ends a request's use of its session, and gives the cookies to send. */
   function close(request: Request, store: SessionStore, status: number): Awaitable<readonly string[]> {
     store.writable = false;
-    if (ROUTE_FAILURE.get(request) && !isSubrequest(request)) return [];
     if (status >= 400) FAILED.set(request, new Map(FAILED.get(request)).set(sealer, store));
     const isDue = store.sealedAt !== undefined && Date.now() - store.sealedAt >= settings.updateAfter * 1000;
     return store.changed || isDue ? save(request, store) : [];
@@ -74,15 +73,22 @@ export function session(options: SessionOptions): Layer {
 
   return builtIn((request, next) => {
     let store: Awaitable<SessionStore> | undefined;
+    let current: SessionStore | undefined;
     let cookies: readonly string[] = [];
     let answered = false;
     let wasShared = false;
     const outer = OPEN_SESSION.get(request);
+    const rollBackOuter = ROLL_BACK.get(request);
+    ROLL_BACK.set(request, () => {
+      current?.rollBack();
+      rollBackOuter?.();
+    });
 
     OPEN_SESSION.set(request, () => {
       if (wasShared) return Promise.reject(new Error(TOO_LATE_TO_READ));
       store ??= andThen(storeFor(request), (opened) => {
         opened.writable = !answered;
+        current = opened;
         return opened;
       });
       return Promise.resolve(store);

@@ -18,33 +18,39 @@ export class SessionStore implements Session {
   changed = false;
   /** False once the response has left the session layer, when a change could no longer be saved. */
   writable = true;
-  #contents: Contents;
+  readonly #opened: Contents;
   #draft: Draft | undefined;
 
   constructor(opened: Opened | undefined, secrets: readonly string[]) {
     this.secrets = secrets;
     this.sealedAt = opened?.sealedAt;
-    this.#contents = opened ?? EMPTY;
+    this.#opened = opened ?? EMPTY;
   }
 
   get contents(): Contents {
-    return this.#contents;
+    return this.#draft ?? this.#opened;
+  }
+
+  /** Forgets this request's changes. */
+  rollBack(): void {
+    this.#draft = undefined;
+    this.changed = false;
   }
 
   get<Value>(key: string): Value | undefined {
-    const json = this.#contents.values.get(key);
+    const json = this.contents.values.get(key);
     if (json === undefined) return undefined;
-    if (this.writable && this.#contents.flashed.has(key)) this.delete(key);
+    if (this.writable && this.contents.flashed.has(key)) this.delete(key);
     return JSON.parse(json);
   }
 
   has(key: string): boolean {
-    return this.#contents.values.has(key);
+    return this.contents.values.has(key);
   }
 
   set(key: string, value: unknown): void {
     const json = toJson(key, value);
-    if (this.#contents.values.get(key) === json && !this.#contents.flashed.has(key)) return;
+    if (this.contents.values.get(key) === json && !this.contents.flashed.has(key)) return;
     const { values, flashed } = this.#edit();
     values.set(key, json);
     flashed.delete(key);
@@ -63,7 +69,7 @@ export class SessionStore implements Session {
   }
 
   clear(): void {
-    if (this.#contents.values.size > 0) this.destroy();
+    if (this.contents.values.size > 0) this.destroy();
   }
 
   destroy(): void {
@@ -79,8 +85,7 @@ export class SessionStore implements Session {
       );
     }
     this.changed = true;
-    this.#draft ??= { values: new Map(this.#contents.values), flashed: new Set(this.#contents.flashed) };
-    this.#contents = this.#draft;
+    this.#draft ??= { values: new Map(this.contents.values), flashed: new Set(this.contents.flashed) };
     return this.#draft;
   }
 }
