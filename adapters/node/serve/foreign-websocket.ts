@@ -8,8 +8,10 @@ let isLogged = false;
  * with an error that does not name the cause. This says it, once, as any visitor can send a handshake.
  */
 export function noteForeignHelper({ headers }: Request, response: Response): void {
+  // The body is looked at last, as Deno sends one that has been touched with no length.
+  if (isLogged || headers.get("upgrade")?.toLowerCase() !== "websocket") return;
   const isSuspect = onBun || ((response.status === 200 || response.status === 500) && response.body === null);
-  if (isLogged || !isSuspect || headers.get("upgrade")?.toLowerCase() !== "websocket") return;
+  if (!isSuspect) return;
   isLogged = true;
   writeLog(
     "error",
