@@ -7,6 +7,7 @@ export { getPlatform, type Platform } from "./core/platform.ts";
 export { getUrl } from "./core/visit.ts";
 export { getLocalization, type Localization } from "./kit/locale.ts";
 export type { RedirectStatus } from "./kit/location.ts";
+export { type CacheLayer, type CacheOptions, cache } from "./layers/cache/index.ts";
 export { compress } from "./layers/compress/index.ts";
 export { type CorsOptions, cors } from "./layers/cors/index.ts";
 export { type CrossOriginGuardOptions, crossOriginGuard } from "./layers/cross-origin/index.ts";
@@ -20,6 +21,8 @@ export {
 export { type ExceptionsOptions, exceptions } from "./layers/exceptions/index.ts";
 export { type LocalizationOptions, localization } from "./layers/localization/index.ts";
 export { type LoggerOptions, type LogRecord, logger } from "./layers/logger/index.ts";
+export { type RateLimitOptions, rateLimit } from "./layers/rate-limit/index.ts";
+export { type Allowance, type Limiter, type LimiterOptions, limiter } from "./layers/rate-limit/limiter.ts";
 export {
   type DirectoryIndexOptions,
   directoryIndex,
@@ -75,3 +78,5 @@ export { getVars, type PageResponse } from "./site/page.ts";
 export { getRoute } from "./site/route.ts";
 export type { LinkInfo, Messages, Mode, Site } from "./site/site.ts";
 export type { Render, Renderer, RenderOptions, SiteVars, Translate, WithSiteVars } from "./site/types.ts";
+export { type Channel, channel, type Subscription } from "./stores/channel.ts";
+export { endSessions } from "./stores/sessions/owners.ts";

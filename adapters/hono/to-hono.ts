@@ -10,6 +10,7 @@ import { ADDED_BINDINGS } from "../../src/core/platform.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
+import { RUNS_ONCE } from "../../src/kit/later-route.ts";
 import { LOCALE_CHOICE } from "../../src/kit/locale.ts";
 import { failureHeaders } from "../message/headers.ts";
 import { unroutedLocaleNotice } from "../message/unrouted-locale.ts";
@@ -58,6 +59,7 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       // Hono has chosen its routes for the visitor's request, and runs them once. They cannot serve an error page.
       if (passed || isSubrequest(handed)) return notFound(arrived);
       passed = true;
+      RUNS_ONCE.set(handed, true);
       context.req.raw = handed;
       rollBackOnError(context);
       await next();

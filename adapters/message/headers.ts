@@ -1,26 +1,6 @@
 import { FAILURE } from "../../src/core/failure.ts";
 import { amend } from "../../src/core/respond.ts";
-import { addVary, splitList } from "../../src/http/response.ts";
-
-const HOP_BY_HOP = new Set([
-  "connection",
-  "keep-alive",
-  "proxy-connection",
-  "te",
-  "trailer",
-  "transfer-encoding",
-  "upgrade",
-]);
-
-/** Headers, named in lower case, without those that are about one connection only (RFC 9110, 7.6.1). */
-export function endToEnd(headers: Iterable<[string, string]>): [string, string][] {
-  const entries = [...headers];
-  const listed = new Set<string>();
-  for (const [name, value] of entries) {
-    if (name === "connection") for (const item of splitList(value.toLowerCase())) listed.add(item);
-  }
-  return entries.filter(([name]) => !HOP_BY_HOP.has(name) && !listed.has(name));
-}
+import { addVary } from "../../src/http/response.ts";
 
 /** A response whose body is already in its `Content-Encoding`. Workers would otherwise compress it again. */
 export function encodedResponse(body: BodyInit | null, init: ResponseInit): Response {

@@ -2,8 +2,9 @@ import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { reportLateFailure } from "../../src/core/failure.ts";
 import { bytesOf } from "../../src/http/body.ts";
+import { endToEnd } from "../../src/http/hop-by-hop.ts";
 import { checkUnread, discard, joinVary, PLAIN_TEXT } from "../../src/http/response.ts";
-import { describesBytes, endToEnd } from "../message/headers.ts";
+import { describesBytes } from "../message/headers.ts";
 import { withoutStaleEncoding } from "./decoded.ts";
 import { LengthCheck } from "./length-check.ts";
 

@@ -1,5 +1,5 @@
 import { checkOption } from "../../src/base/options.ts";
-import { endToEnd } from "../message/headers.ts";
+import { endToEnd } from "../../src/http/hop-by-hop.ts";
 
 const OWNER = "fromRack";
 

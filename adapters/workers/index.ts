@@ -5,6 +5,8 @@ import { type FileSource, isHostSetting, type StaticFile } from "../../src/layer
 import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 
+export { StoreObject } from "../../src/stores/durable-object/object.ts";
+
 export interface AssetFilesOptions {
   /** The name of the assets binding. Default: `ASSETS`. */
   binding?: string;

@@ -11,7 +11,15 @@ import { BASE_BUILD_OPTIONS } from "../loader/transpile.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload } from "../loader/wasm.ts";
 import type { Mode } from "../site/site.ts";
 import { Copies } from "./copies.ts";
-import { SITE_MODULE, type SiteModule, serverBanner, serverEntry, workerBanner, workerEntry } from "./entries.ts";
+import {
+  SITE_MODULE,
+  type SiteModule,
+  STORE_OBJECT_EXPORT,
+  serverBanner,
+  serverEntry,
+  workerBanner,
+  workerEntry,
+} from "./entries.ts";
 import { minify } from "./minify.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
@@ -64,7 +72,11 @@ class Bundler {
     const app = appFile(this.#options.root);
     await this.#bundle("server.js", { ...this.#forServers(), ...this.#entry(serverEntry(app)) });
     await this.#bundle("site.js", this.#forHostProgram());
-    const noWorker = await this.#bundleWorker(workerEntry(app));
+    let noWorker = await this.#bundleWorker(workerEntry(app));
+    // The name in that function's error survives minifying, and is left only if something calls the function.
+    if (this.#outputs.get("worker.js")?.includes('"durableObjectStore"')) {
+      noWorker = await this.#bundleWorker(`${workerEntry(app)}\n${STORE_OBJECT_EXPORT}`);
+    }
     await this.#bundleThreads();
     this.#write();
     return { notes: [...this.#notes].sort(), addons: this.#addons.external, noWorker };

@@ -88,6 +88,8 @@ import { lazyWorker } from ${ownFile("adapters/workers/lazy.js")};
 export default lazyWorker(() => assemble(stack, site));`;
 }
 
+export const STORE_OBJECT_EXPORT: string = `export { StoreObject } from ${ownFile("src/stores/durable-object/object.js")};`;
+
 export const SITE_TYPES = `import type { Site } from "utopia-fetch";
 
 export declare const site: Site;

@@ -26,6 +26,8 @@ export class Visit {
   answered = false;
   /** Whether a page is still being rendered when its head is sent. */
   hasDeferredPage = false;
+  /** Whether something has asked for the session, so that no cache may share the answer. */
+  declare isPersonal?: boolean;
   /** Whether an `onError` wants to hear of a body that fails. */
   watchesBody = false;
   /** The failures that have been reported, each of which must be reported only once. */
@@ -126,7 +128,8 @@ export function inheritState(from: Request, to: Request, isBranch = false): Requ
   if (to === from) return to;
   const parent = stateOf(from);
   const earlier = SideTable.get(to);
-  if (earlier?.visit === parent.visit) return to;
+  // A cache's refresh is a subrequest that has a visit of its own.
+  if (earlier?.visit === parent.visit || earlier?.subrequest) return to;
   const given = earlier?.visit.isImplicit ? earlier.scope : undefined;
   // A layer may hand on one constant request for all visitors, who must not share its state.
   const own = earlier && !given && !to.body ? new Request(to) : to;

@@ -20,6 +20,9 @@ export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
 /** The host sets this when it gives the stand-in. The innermost layer's work comes first. */
 export const LATER_WORK = /* @__PURE__ */ createKey<readonly LaterWork[]>("later work");
 
+/** The host sets this when its own routes make the answer. It runs them only for the visitor, never in the background. */
+export const RUNS_ONCE = /* @__PURE__ */ createKey<boolean>("runs once");
+
 export function standsForLaterRoute(request: Request, response: Response): boolean {
   if (!LATER_WORK.get(request) || response.status !== 404) return false;
   return headersOf(request, response).get("content-type") === UNANSWERED_TYPE;

@@ -1,6 +1,7 @@
 import { CookieJar } from "tough-cookie";
 import { checkNames, checkOption } from "../base/options.ts";
 import type { App } from "../core/contract.ts";
+import { stateOf } from "../core/visit.ts";
 import { discard } from "../http/response.ts";
 import { REDIRECT_STATUSES } from "../kit/location.ts";
 import { type ClientBody, readBody } from "./body.ts";
@@ -17,6 +18,8 @@ export interface ClientOptions {
   headers?: Readonly<Record<string, string>>;
   /** What `getPlatform(request).env` gives. Default: the process's environment. */
   env?: object;
+  /** What `getPlatform(request).clientAddress` gives. Default: `127.0.0.1`. */
+  address?: string;
 }
 
 /** A response that has been read, after any redirects. An event stream has been read only as far as it has come. */
@@ -56,8 +59,8 @@ const MAX_REDIRECTS = 20;
  */
 export function createClient(app: App, options: ClientOptions = {}): Client {
   checkOption(typeof app?.fetch === "function", "createClient", "give an app: createApp(…), or await loadApp(folder).");
-  checkNames(options, "createClient", ["origin", "headers", "env"]);
-  const { origin = "http://localhost", headers: always = {}, env } = options;
+  checkNames(options, "createClient", ["origin", "headers", "env", "address"]);
+  const { origin = "http://localhost", headers: always = {}, env, address = "127.0.0.1" } = options;
   const jar = new CookieJar();
 
   async function send(url: URL, init: RequestInit): Promise<Response> {
@@ -65,7 +68,9 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
     for (const [name, value] of new Headers(init.headers)) headers.set(name, value);
     const cookies = [headers.get("cookie"), await jar.getCookieString(url.href)].filter(Boolean).join("; ");
     if (cookies) headers.set("cookie", cookies);
-    const response = await app.fetch(new Request(url.href.replace(/#.*/, ""), { ...init, headers }), env);
+    const request = new Request(url.href.replace(/#.*/, ""), { ...init, headers });
+    stateOf(request).visit.clientAddress = address;
+    const response = await app.fetch(request, env);
     for (const line of response.headers.getSetCookie()) await jar.setCookie(line, url.href, { ignoreError: true });
     return response;
   }

@@ -11,6 +11,7 @@ const LEVELS = [
   ["src/url", "src/markup", "src/http"],
   ["src/core"],
   ["src/kit"],
+  ["src/stores"],
   ["src/layers"],
   ["src/site"],
   ["src/compiler"],

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { STATUS_CODES } from "node:http";
-import { endToEnd } from "../../message/headers.ts";
+import { endToEnd } from "../../../src/http/hop-by-hop.ts";
 import { UPGRADE_ADVICE } from "./handlers.ts";
 
 export interface Head {

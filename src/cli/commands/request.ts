@@ -29,7 +29,7 @@ export async function run(parameters: string[]): Promise<number> {
   const { log } = console;
   console.log = console.error;
   const app = await loadApp(enterSite(values.dir), { mode: "production" });
-  const { status, headers, body } = await app.fetch(request);
+  const { status, headers, body } = await app.fetch(request, undefined, { clientAddress: "127.0.0.1" });
 
   const lines = [...headers].map(([name, value]) => `${name}: ${value}`);
   log([`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`, ...lines, ""].join("\n"));

@@ -1,10 +1,14 @@
 import { checkNames, checkOption } from "../../base/options.ts";
+import type { Store } from "../../stores/contract.ts";
+import type { SessionSource } from "../../stores/sessions/contract.ts";
 
 export type SessionSecrets = string | readonly string[] | undefined;
 
 export interface SessionOptions {
   /** At least 32 random characters. Of a list, the first seals and all open. A function is asked on each use. */
   secret: SessionSecrets | ((request: Request) => SessionSecrets | Promise<SessionSecrets>);
+  /** Keeps the data there, and only an id in the cookie, so that a session can be ended. Default: none. */
+  store?: Store;
   /** Seconds from the last renewal until the session ends. Default: 86,400, a day. */
   expiresAfter?: number;
   /** Seconds before a session that is only read is renewed. Default: an hour, or half of `expiresAfter` if less. */
@@ -27,7 +31,8 @@ export interface SessionOptions {
   secure?: boolean;
 }
 
-export type Settings = Required<Omit<SessionOptions, "domain" | "secure">> & Pick<SessionOptions, "domain" | "secure">;
+export type Settings = Required<Omit<SessionOptions, "domain" | "secure" | "store">> &
+  Pick<SessionOptions, "domain" | "secure"> & { store: SessionSource | undefined };
 
 const SHORTEST_SECRET = 32;
 
@@ -35,12 +40,14 @@ const check = (condition: unknown, message: string): void => checkOption(conditi
 
 export function resolveOptions(options: SessionOptions): Settings {
   const cookieOptions = ["name", "domain", "path", "sameSite", "partitioned", "secure", "browserSession", "maxCookies"];
-  checkNames(options, "session", ["secret", "expiresAfter", "updateAfter", ...cookieOptions]);
+  checkNames(options, "session", ["secret", "store", "expiresAfter", "updateAfter", ...cookieOptions]);
   const { secret, expiresAfter = 86_400, updateAfter = Math.min(3600, expiresAfter / 2), maxCookies = 2 } = options;
   const { name = "utopia.session", domain, path = "/", sameSite = "Lax" } = options;
   const { partitioned = false, browserSession = false } = options;
+  const store = options.store as SessionSource | undefined;
 
   if (typeof secret !== "function") listSecrets(secret);
+  check(store === undefined || store?.openSession, 'store must come from "utopia-fetch/store".');
   check(Number.isInteger(expiresAfter) && expiresAfter > 0, "expiresAfter must be a whole number of seconds above 0.");
   check(typeof updateAfter === "number" && updateAfter >= 0, "updateAfter must be a number of seconds, 0 or more.");
   check(Number.isInteger(maxCookies) && maxCookies > 0, "maxCookies must be a whole number above 0.");
@@ -55,6 +62,7 @@ export function resolveOptions(options: SessionOptions): Settings {
 
   return {
     secret,
+    store,
     expiresAfter,
     updateAfter,
     maxCookies,

@@ -1,24 +1,22 @@
 import * as ironWebCrypto from "iron-webcrypto";
 import { BoundedCache } from "../../base/cache.ts";
 import type { Iron } from "../../core/host.ts";
+import type { Contents, SessionCookie } from "../../stores/sessions/contract.ts";
 
-/** A session's values, each as JSON text, so that no request can change what another reads. */
-export interface Contents {
-  readonly values: ReadonlyMap<string, string>;
-  readonly flashed: ReadonlySet<string>;
-}
-
-export interface Opened extends Contents {
+export interface Opened extends SessionCookie {
   /** Milliseconds since 1970. */
-  readonly sealedAt: number;
   readonly expiresAt: number;
   readonly secret: string;
-  readonly seal: string;
 }
 
-/** Version 1 of what is sealed. Cookies in this form must open in every later release. */
+type Version = SessionCookie["version"];
+
+/**
+ * What is sealed. In version 1 `data` is the session, and in version 2 it is the ticket of a stored one. Cookies in
+ * these forms must open in every later release.
+ */
 interface Payload {
-  v: 1;
+  v: Version;
   at: number;
   data: Record<string, unknown>;
   flash: string[];
@@ -44,19 +42,21 @@ export function sealAtStart(text: string): string | undefined {
   return /^(?:[^*]*\*){7}[^*]{43}/.exec(text)?.[0];
 }
 
-/** Seals and opens sessions that last `lifetime` milliseconds. */
+/** Seals and opens sessions that last `lifetime` milliseconds. It seals `version`, and opens that and the one before. */
 export class Sealer {
   readonly #lifetime: number;
+  readonly #version: Version;
   /** Saves the cryptography for a returning visitor. Secret and expiry are still checked on each use. */
   readonly #verified = new BoundedCache<Opened>(CACHED_SEALS);
 
-  constructor(lifetime: number) {
+  constructor(lifetime: number, version: Version) {
     this.#lifetime = lifetime;
+    this.#version = version;
   }
 
   seal({ values, flashed }: Contents, secret: string, iron: Iron = webIron): Promise<string> {
     const data = Object.fromEntries([...values].map(([key, json]) => [key, JSON.parse(json)]));
-    const payload: Payload = { v: 1, at: Date.now(), data, flash: [...flashed] };
+    const payload: Payload = { v: this.#version, at: Date.now(), data, flash: [...flashed] };
     return iron.seal(payload, secret, this.#lifetime);
   }
 
@@ -73,11 +73,12 @@ export class Sealer {
   async #verify(seal: string, secrets: readonly string[], iron: Iron | undefined): Promise<Opened | undefined> {
     for (const secret of secrets) {
       const payload = await unseal(seal, secret, iron).catch(() => undefined);
-      if (!isPayload(payload)) continue;
+      if (!isPayload(payload) || payload.v > this.#version) continue;
       const values = new Map(Object.entries(payload.data).map(([key, value]) => [key, JSON.stringify(value)]));
       // A shorter lifetime than the seal was made with takes effect at once.
       const expiresAt = Math.min(Number(seal.split("*")[5]) || Infinity, payload.at + this.#lifetime);
-      const opened: Opened = { values, flashed: new Set(payload.flash), sealedAt: payload.at, expiresAt, secret, seal };
+      const { v: version, at: sealedAt, flash } = payload;
+      const opened: Opened = { version, values, flashed: new Set(flash), sealedAt, expiresAt, secret, seal };
       return ifAlive(this.#verified.set(keyOf(seal), opened));
     }
     return undefined;
@@ -95,5 +96,7 @@ function ifAlive(opened: Opened): Opened | undefined {
 
 function isPayload(value: unknown): value is Payload {
   const { v, at, data, flash } = (value ?? {}) as Partial<Payload>;
-  return v === 1 && typeof at === "number" && typeof data === "object" && data !== null && Array.isArray(flash);
+  return (
+    (v === 1 || v === 2) && typeof at === "number" && typeof data === "object" && data !== null && Array.isArray(flash)
+  );
 }

@@ -1,10 +1,7 @@
 import type { Awaitable } from "../../base/awaitable.ts";
+import type { ByteRange } from "../../http/range.ts";
 
-/** From `start` up to, not including, `end`. */
-export interface ByteRange {
-  readonly start: number;
-  readonly end: number;
-}
+export type { ByteRange };
 
 export type FileBody = Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array>;
 

@@ -2,12 +2,12 @@ import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { onWorkerd } from "../../base/runtime.ts";
 import { FINALIZER } from "../../core/app.ts";
 import { hostResponse } from "../../core/respond.ts";
+import { allowsRange, checkPreconditions } from "../../http/conditions.ts";
+import { readRange } from "../../http/range.ts";
 import type { HeaderRecord } from "../../http/response.ts";
 import { acceptedEncodings } from "../compress/encodings.ts";
 import { NOT_MODIFIED } from "../compress/not-modified.ts";
-import { allowsRange, checkPreconditions } from "./conditions.ts";
 import type { Encoding, StaticFile } from "./files.ts";
-import { readRange } from "./range.ts";
 
 /** Saves formatting a date on each request. */
 const dates = new WeakMap<StaticFile, string>();

@@ -1,4 +1,8 @@
-import type { ByteRange } from "./files.ts";
+/** From `start` up to, not including, `end`. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
 
 /**
  * The one range that a `Range` header asks for. Anything else (several ranges, another unit, bad

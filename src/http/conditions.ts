@@ -1,10 +1,15 @@
-import type { StaticFile } from "./files.ts";
+/** What tells one version of a file or a page from another. */
+export interface Validators {
+  readonly etag: string;
+  /** Milliseconds since 1970. */
+  readonly modified: number | undefined;
+}
 
 const HTTP_DATE =
   /^[A-Z][a-z]+(?:, \d\d[ -][A-Z][a-z]{2}[ -]\d{2,4} [\d:]{8} GMT| [A-Z][a-z]{2} [ \d]\d [\d:]{8} \d{4})$/;
 
 /** The status that a request's preconditions call for, in the order of RFC 9110 section 13.2.2. */
-export function checkPreconditions(headers: Headers, file: StaticFile): 304 | 412 | undefined {
+export function checkPreconditions(headers: Headers, file: Validators): 304 | 412 | undefined {
   const ifMatch = headers.get("if-match");
   const changed =
     ifMatch === null ? secondsSince(headers.get("if-unmodified-since"), file) > 0 : !names(ifMatch, file.etag);
@@ -19,7 +24,7 @@ export function checkPreconditions(headers: Headers, file: StaticFile): 304 | 41
 }
 
 /** Whether the client's partial copy, if `If-Range` describes one, is of this very version. */
-export function allowsRange(headers: Headers, file: StaticFile): boolean {
+export function allowsRange(headers: Headers, file: Validators): boolean {
   const ifRange = headers.get("if-range");
   return ifRange === null || ifRange === file.etag || secondsSince(ifRange, file) === 0;
 }
@@ -29,7 +34,7 @@ function names(list: string, etag: string): boolean {
 }
 
 /** How long after a date the file was changed. `NaN`, which fails every comparison, when either is unknown. */
-function secondsSince(date: string | null, { modified }: StaticFile): number {
+function secondsSince(date: string | null, { modified }: Validators): number {
   if (date === null || modified === undefined || !HTTP_DATE.test(date)) return Number.NaN;
   return Math.floor(modified / 1000) - Date.parse(date.endsWith("GMT") ? date : `${date} GMT`) / 1000;
 }

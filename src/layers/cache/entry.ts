@@ -1,0 +1,34 @@
+import { concatenate } from "../../base/bytes.ts";
+import type { HeaderRecord } from "../../http/response.ts";
+import { decodeRecord, encodeRecord } from "../../stores/encoding.ts";
+import type { Freshness } from "./freshness.ts";
+
+/** A response, in the form in which it is kept. */
+export interface Page {
+  readonly status: number;
+  readonly headers: HeaderRecord;
+  readonly body: Uint8Array;
+  /** Where the body holds the nonce. It is absent if neither the body nor a header does. */
+  readonly nonces?: readonly number[];
+}
+
+/** Version 1 is a record of all that is not the body, a line feed, and the body. Every later release must open it. */
+export interface Entry extends Page {
+  readonly freshness: Freshness;
+  /** Each tag, with its token at the time. */
+  readonly tags: readonly (readonly [tag: string, token: string | undefined])[];
+  /** Whether it came from a host's later route, which cannot be asked again in the background. */
+  readonly runsOnce: boolean;
+}
+
+const LINE_FEED = 10;
+
+export function encodeEntry({ body, ...others }: Entry): Uint8Array {
+  return concatenate([encodeRecord(others), Uint8Array.of(LINE_FEED), body]);
+}
+
+export function decodeEntry(bytes: Uint8Array): Entry | undefined {
+  const end = bytes.indexOf(LINE_FEED);
+  const record = end > 0 ? decodeRecord<Omit<Entry, "body">>(bytes.subarray(0, end)) : undefined;
+  return record && { ...record, body: bytes.subarray(end + 1) };
+}

@@ -1,0 +1,54 @@
+import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { checkNames, checkOption } from "../../base/options.ts";
+import { builtIn } from "../../core/boundary.ts";
+import { isFromCommand } from "../../kit/command.ts";
+import { isSubrequest, type Layer, type Next, respond, withHeaders } from "../../kit/index.ts";
+import { addressKey, warnOfProxy } from "./address.ts";
+import { Counter, LIMITER_OPTIONS, type LimiterOptions, OUTAGE_RETRY, type Usage } from "./limiter.ts";
+
+export interface RateLimitOptions extends LimiterOptions {
+  /** Whose count a request goes to, or `null` for nobody's. Default: the client's address, an IPv6 one by its /64. */
+  key?(request: Request): Awaitable<string | null>;
+}
+
+/**
+ * Answers 429, with `Retry-After`, to a client that is past its limit. Each answer has the IETF's `RateLimit` and
+ * `RateLimit-Policy` headers. While the store is down it answers 503, unless `failOpen` is set.
+ *
+ * @example
+ * createApp(rateLimit({ limit: 600, window: 60 }), content(site));
+ */
+export function rateLimit(options: RateLimitOptions): Layer {
+  checkNames(options, "rateLimit", [...LIMITER_OPTIONS, "key"]);
+  const { key: keyOf = addressKey } = options;
+  checkOption(typeof keyOf === "function", "rateLimit", "key must be a function of the request.");
+  const counter = new Counter(options, "rateLimit");
+  const { name, limit, window, failOpen } = counter;
+  const policy = `"${name}";q=${limit};w=${window}`;
+  let suspectsProxy = keyOf === addressKey;
+
+  function answer(request: Request, next: Next, usage: Usage | undefined): Awaitable<Response> {
+    if (!usage) return failOpen ? next(request) : refuse(request, 503, "Service Unavailable", OUTAGE_RETRY);
+    const { count, endsIn } = usage;
+    // This is checked only at each window's start and at its first refusal, to save reading headers on every request.
+    if (suspectsProxy && (count === 1 || count === limit + 1)) suspectsProxy = !warnOfProxy(request);
+    const further: Next = count <= limit ? next : () => refuse(request, 429, "Too Many Requests", endsIn);
+    return withHeaders(request, further, (headers) => {
+      headers.append("ratelimit-policy", policy);
+      headers.append("ratelimit", `"${name}";r=${Math.max(0, limit - count)};t=${endsIn}`);
+    });
+  }
+
+  const layer: Layer = (request, next) => {
+    if (isSubrequest(request) || isFromCommand(request)) return next(request);
+    return andThen(keyOf(request), (key) =>
+      key === null ? next(request) : andThen(counter.add(key), (usage) => answer(request, next, usage)),
+    );
+  };
+  // A user's function must be given the platform's own `Request`.
+  return keyOf === addressKey ? builtIn(layer) : layer;
+}
+
+function refuse(request: Request, status: number, text: string, retryAfter: number): Response {
+  return respond(request, text, { status, headers: { "retry-after": String(retryAfter) } });
+}
