@@ -19,12 +19,23 @@ export default defineConfig({
           ...shared,
           name: "main",
           include: ["test/**/*.test.{js,ts}"],
-          exclude: ["test/browser/**", "test/nginx/**", "test/docs/**", "test/vite/**", "**/node_modules/**"],
+          exclude: [
+            "test/browser/**",
+            "test/nginx/**",
+            "test/docs/**",
+            "test/vite/**",
+            "test/servers/**",
+            "**/node_modules/**",
+          ],
         },
       },
       // These need programs that npm does not install.
       { extends: true, test: { ...shared, name: "browser", include: ["test/browser/*.test.{js,ts}"] } },
       { extends: true, test: { ...shared, name: "nginx", include: ["test/nginx/*.test.{js,ts}"] } },
+      {
+        extends: true,
+        test: { ...shared, name: "stores", include: ["test/servers/*.test.js"], fileParallelism: false },
+      },
       // This installs the newest Vite plugins, which need a newer Node.
       { extends: true, test: { ...shared, name: "vite", include: ["test/vite/*.test.js"], testTimeout: 90_000 } },
       // One file at a time, as the tutorial packs this package, which builds it again.

@@ -1,8 +1,10 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import { onWorkerd } from "../base/runtime.ts";
 import { StoreError } from "./contract.ts";
 
 /** Milliseconds between the calls that are let through to a store that hangs. */
 const PROBE_INTERVAL = 500;
+const POLL_INTERVAL = 5;
 
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -26,6 +28,18 @@ export function within<Value>(milliseconds: number, work: Promise<Value>, onLate
       },
     );
   });
+}
+
+/**
+ * Waits for another request's work, for at most this long, and tells whether it has ended. Workers runs a promise's
+ * callbacks as part of the request that made it, and never if that has ended. So there it asks again and again.
+ */
+export async function hasEnded(work: Promise<unknown>, milliseconds: number): Promise<boolean> {
+  let isDone = false;
+  const done = work.then(() => (isDone = true));
+  if (!onWorkerd) return within(milliseconds, done, () => false);
+  for (let waited = 0; !isDone && waited < milliseconds; waited += POLL_INTERVAL) await pause(POLL_INTERVAL);
+  return isDone;
 }
 
 /**

@@ -1,6 +1,6 @@
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import { onWorkerd } from "../base/runtime.ts";
-import { within } from "./deadline.ts";
+import { hasEnded } from "./deadline.ts";
 
 /** Runs the calls for each topic one after another, as a pool of connections would let one overtake another. */
 export class Turns {
@@ -14,7 +14,7 @@ export class Turns {
 
   take(topic: string, call: () => Awaitable<void>): Awaitable<void> {
     const latest = this.#latest.get(topic);
-    const earlier = latest && onWorkerd ? within(this.#patience, latest, () => {}) : latest;
+    const earlier = latest && onWorkerd ? hasEnded(latest, this.#patience) : latest;
     const work = earlier ? earlier.then(call) : call();
     if (!isPromise(work)) return;
     const leave = (): void => {

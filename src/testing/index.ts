@@ -9,6 +9,7 @@ import { parseDocument } from "./document.ts";
 import type { ClientEvent } from "./events.ts";
 import { type FormValues, submissionOf } from "./form.ts";
 
+export { storeTests } from "./store.ts";
 export type { ClientEvent, FormValues };
 
 export interface ClientOptions {

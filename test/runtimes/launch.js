@@ -27,7 +27,8 @@ const installed = (path) => fileURLToPath(new URL(`../../node_modules/${path}`, 
  *
  * On Node, Deno and Bun the entry reads `PORT` and `HOST`. On workerd it is a worker module, or a wrangler
  * configuration file, and `env` arrives as variables, and `state` may name the folder of its D1 and R2 data. `stop` resolves to the exit code.
- * `bare workerd` runs a worker module on a socket of workerd's own, where wrangler's proxy hides nothing.
+ * `bare workerd` runs a worker module on a socket of workerd's own, where wrangler's proxy hides nothing. One that
+ * exports `StoreObject` has it bound as `STORE`.
  * For `vite dev` and `vite preview`, the entry is Vite's own.
  *
  * @example
@@ -91,13 +92,18 @@ function wrangler(entry, port, env, state) {
 
 function bareWorkerd(entry, port, folder) {
   const outfile = join(folder, "worker.js");
-  buildSync({ entryPoints: [entry], outfile, bundle: true, format: "esm", external: ["node:*"] });
+  buildSync({ entryPoints: [entry], outfile, bundle: true, format: "esm", external: ["node:*", "cloudflare:*"] });
+  const objects = `, bindings = [(name = "STORE", durableObjectNamespace = "StoreObject")],
+    durableObjectNamespaces = [(className = "StoreObject", uniqueKey = "store", enableSql = true)],
+    durableObjectStorage = (localDisk = "disk")`;
+  const hasObjects = readFileSync(entry, "utf8").includes("StoreObject");
   const worker = `(modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2026-04-01",
-    compatibilityFlags = ["nodejs_compat", "enable_request_signal"])`;
+    compatibilityFlags = ["nodejs_compat", "enable_request_signal"]${hasObjects ? objects : ""})`;
   writeFileSync(
     join(folder, "config.capnp"),
     `using Workerd = import "/workerd/workerd.capnp";
-    const config :Workerd.Config = (services = [(name = "main", worker = ${worker})],
+    const config :Workerd.Config = (services = [(name = "main", worker = ${worker}),
+      (name = "disk", disk = (path = ${JSON.stringify(folder)}, writable = true))],
       sockets = [(name = "http", address = "${HOST}:${port}", http = (), service = "main")]);`,
   );
   return [installed(".bin/workerd"), "serve", join(folder, "config.capnp")];

@@ -43,7 +43,7 @@ const ERRORS = [500, 502, 503, 504];
 /** These headers are about one visitor or one proxy, and are not kept. */
 const NOT_KEPT = /^(?:set-cookie$|(?:x-)?ratelimit|proxy-auth|age$|content-length$)/;
 /** These describe the stored bytes, so a 304 does not change them (RFC 9111, section 3.2). */
-const NOT_UPDATED = /^content-(?:length|encoding|range|md5)$/;
+const NOT_UPDATED = /^(?:etag|content-(?:length|encoding|range|md5))$/;
 
 /** Asks the layers further in for a page, and keeps it if it may be shared. */
 export class Fill {

@@ -1,5 +1,5 @@
 import { BoundedCache } from "../../base/cache.ts";
-import { within } from "../../stores/deadline.ts";
+import { hasEnded } from "../../stores/deadline.ts";
 
 /** Ends a flight. `isPersonal` says that its response was of no use to the requests that waited. */
 export type Land = (isPersonal: boolean) => void;
@@ -37,7 +37,8 @@ export class Flights {
   async follow(key: string): Promise<void> {
     const flight = this.#flights.get(key);
     if (!flight || flight.landing !== undefined) return;
-    await within(flight.until - Date.now(), flight.landed, () => this.#land(flight, true));
+    const isLate = !(await hasEnded(flight.landed, flight.until - Date.now()));
+    if (isLate && flight.landing === undefined) this.#land(flight, true);
   }
 
   /** After a personal response nobody waits for the next, as each visitor's would have to be made in turn. */

@@ -40,11 +40,14 @@ export function judge(status: number, headers: HeaderRecord, asked: number): Fre
   // A date alone could confirm one visitor's page for another.
   const isAllowed = stated !== undefined || directives.has("public") || (mustAsk && isKnown && "etag" in headers);
   if (!isAllowed) return "no max-age";
+  // Of a list the first counts (RFC 9111, section 5.1). A response whose age cannot be told may well be stale.
+  const statedAge = readSeconds(splitList(headers.age ?? "0")[0], Number.NaN) ?? 0;
+  if (Number.isNaN(statedAge)) return "Age is no whole number";
 
   const isStrict = mustAsk || directives.has("must-revalidate") || directives.has("proxy-revalidate");
   const allowance = (name: string): number => (isStrict ? 0 : (readSeconds(directives.get(name)) ?? 0));
   // `Date` is rounded down to a second, so a part of a second is no sign of age.
-  const age = Math.max(now - date - 1000, statedAge(headers) * 1000 + now - asked);
+  const age = Math.max(now - date - 1000, statedAge * 1000 + now - asked);
   const freshness: Freshness = {
     born: now - age,
     lifetime: mustAsk ? 0 : (stated ?? guessedLifetime(headers, date)),
@@ -65,11 +68,6 @@ function statedLifetime(directives: Directives, headers: HeaderRecord, date: num
 /** For a response that says only `public`: a tenth of the time since it was changed (RFC 9111, section 4.2.2). */
 function guessedLifetime(headers: HeaderRecord, date: number): number {
   return Math.min(Math.max(0, date - (readDate(headers["last-modified"]) ?? date)) / 10_000, A_DAY);
-}
-
-/** Of a list the first counts, and a value that is no whole number is ignored (RFC 9111, section 5.1). */
-function statedAge({ age }: HeaderRecord): number {
-  return readSeconds(age && splitList(age)[0]) ?? 0;
 }
 
 export function hasValidator(headers: HeaderRecord): boolean {
