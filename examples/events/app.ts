@@ -14,6 +14,7 @@ import {
   staticFiles,
 } from "utopia-fetch";
 import { services } from "./lib/services.ts";
+import { pages, store } from "./lib/shared.ts";
 
 export default (site: Site) =>
   createApp(
@@ -26,7 +27,8 @@ export default (site: Site) =>
     staticFiles(site.public),
     errorPages({ 404: "/errors/not-found" }),
     crossOriginGuard(),
-    session({ secret: process.env.UTOPIA_SESSION_SECRET, expiresAfter: 30 * 86_400 }),
+    pages,
+    session({ secret: process.env.UTOPIA_SESSION_SECRET, store, expiresAfter: 30 * 86_400 }),
     services,
     controllers(site),
     content(site),

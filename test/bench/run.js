@@ -7,17 +7,21 @@ import { buildSite } from "../../dist/src/bundler/index.js";
 import { HERE, ROUNDS, SECONDS } from "./measure.js";
 import * as compression from "./parts/compression.js";
 import * as concurrency from "./parts/concurrency.js";
+import * as conformance from "./parts/conformance.js";
 import * as dev from "./parts/dev.js";
 import * as growth from "./parts/growth.js";
 import * as linear from "./parts/linear.js";
 import * as memory from "./parts/memory.js";
 import * as pages from "./parts/pages.js";
+import * as shared from "./parts/shared.js";
 import * as throughput from "./parts/throughput.js";
 import * as types from "./parts/types.js";
 
 const parts = Object.assign(
   {},
-  ...[throughput, pages, growth, linear, memory, compression, concurrency, dev, types].map((each) => each.parts),
+  ...[throughput, shared, conformance, pages, growth, linear, memory, compression, concurrency, dev, types].map(
+    (each) => each.parts,
+  ),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));

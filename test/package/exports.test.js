@@ -3,27 +3,29 @@ import { expect, test } from "vitest";
 
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
-  ".": "compose compress content controller controllers cors createApp crossOriginGuard directoryIndex errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer localization logger mount moved raw redirects renderer securityHeaders session staticFiles text upgradeWebSocket",
+  ".": "cache channel compose compress content controller controllers cors createApp crossOriginGuard directoryIndex endSessions errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer limiter localization logger mount moved rateLimit raw redirects renderer securityHeaders session staticFiles text upgradeWebSocket",
   "./layer":
     "addVary createKey getPath getPathname getPlatform getUrl href isResponse isSubrequest log onFinish redirect respond rewrite subrequest withHeaders withStatus",
+  "./store": "StoreError createStore durableObjectStore memoryStore postgresStore redisStore sqliteStore",
   "./url":
     "Reference escapePath escapeSegment expandPath formatQuery joinPath parseQuery relativePath simplifyPath splitPath toLocalPath unescapePath unescapeSegment",
   "./markup": "MarkupError parseMarkup",
   "./rack": "fromRack toRack",
   "./hono": "fromHono toHono",
   "./node": "diskFiles fromNode getNodeRequest getRequest serve toNode",
-  "./workers": "assetFiles",
+  "./workers": "StoreObject assetFiles",
   "./vite": "utopia",
   "./site": "SiteError buildSite loadApp loadSite",
-  "./testing": "createClient",
+  "./testing": "createClient storeTests",
   "./concurrency":
     "ClosedError DeadlockError ExplorationError Monitor Mutex Queue TaskLocal ViolationError enableRaceDetection explore sleep task tasks watch withScheduler",
   "./actor": "Actor ClosedError RemoteError isShareable isolate makeShareable",
 };
 
 const TYPES = {
-  ".": "Action ActionContext ActionResult App Attributes Awaitable BodyLimits ByteRange ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RedirectFunction RedirectOptions RedirectRule RedirectStatus Render RenderOptions Renderer SecurityHeadersOptions SegmentPattern ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Translate WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
+  ".": "Action ActionContext ActionResult Allowance App Attributes Awaitable BodyLimits ByteRange CacheLayer CacheOptions Channel ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Limiter LimiterOptions Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RateLimitOptions RedirectFunction RedirectOptions RedirectRule RedirectStatus Render RenderOptions Renderer SecurityHeadersOptions SegmentPattern ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Subscription Translate WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
   "./layer": "HeaderEdit HrefOptions Key Layer Next RedirectInit RedirectStatus",
+  "./store": "Count Lifetime MemoryStoreOptions Store StoreOptions",
   "./url": "FieldLimits QueryData ReferenceParts",
   "./markup": "MarkupDelegate MarkupOptions",
   "./rack":

@@ -18,6 +18,7 @@ account:
   signIn: Anmelden
   signOut: Abmelden
   refused: Der Name oder das Passwort ist falsch.
+  tooManyAttempts: "Es gab zu viele Versuche. Der nächste ist in {minutes, plural, one {einer Minute} other {# Minuten}} möglich."
 admin:
   title: Verwalten
   new: Neue Veranstaltung

@@ -18,6 +18,7 @@ account:
   signIn: Sign in
   signOut: Sign out
   refused: The name or the password is wrong.
+  tooManyAttempts: "There have been too many attempts. Try again in {minutes, plural, one {a minute} other {# minutes}}."
 admin:
   title: Manage
   new: New event

@@ -70,7 +70,7 @@ export function durableObjectStore(namespace: StoreNamespace, options: StoreOpti
 function shardOf(key: string): string {
   let hash = 0x811c9dc5;
   for (let index = 0; index < key.length; index++) hash = Math.imul(hash ^ key.charCodeAt(index), 0x01000193);
-  return `shard ${(hash >>> 16) % SHARDS}`;
+  return `shard ${((hash ^ (hash >>> 16)) >>> 0) % SHARDS}`;
 }
 
 function fitting(value: Uint8Array): Uint8Array {

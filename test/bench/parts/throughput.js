@@ -40,7 +40,7 @@ async function prepare(server, { path, headers: given, body, cookies = 0, connec
   };
 }
 
-async function compete(job, servers, scratch) {
+export async function compete(job, servers, scratch) {
   try {
     const prepared = [];
     for (const server of servers) prepared.push(await prepare(server, job, scratch));

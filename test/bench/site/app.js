@@ -23,10 +23,12 @@ const passing =
     response.headers.set(to, value);
     return response;
   };
-const first = { layers: PASSED_HEADERS.map(passing), secure: [securityHeaders(), compress()] }[process.env.EXTRA] ?? [];
+const extra = { layers: PASSED_HEADERS.map(passing), secure: [securityHeaders(), compress()] }[process.env.EXTRA] ?? [];
 
 /** Every layer is on. `last` is for the jobs that put one more behind them all. */
-export default (site, ...last) =>
+export default (site, ...last) => stackWith(site, { last });
+
+export const stackWith = (site, { first = extra, store, last = [] }) =>
   createApp(
     ...first,
     exceptions({ page: "/error" }),
@@ -41,7 +43,7 @@ export default (site, ...last) =>
     moved("/archive", "/blog"),
     errorPages({ 404: "/error" }),
     crossOriginGuard(),
-    session({ secret: SECRET, expiresAfter: 86_400 }),
+    session({ secret: SECRET, store, expiresAfter: 86_400 }),
     controllers(site),
     staticFiles(site.pages),
     content(site),

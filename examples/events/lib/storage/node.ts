@@ -1,8 +1,9 @@
-// A SQLite file and a folder of images, under DATA_DIR.
+// Two SQLite files and a folder of images, under DATA_DIR.
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import Database from "libsql";
+import { sqliteStore } from "utopia-fetch/store";
 import type { SqlValue, Storage } from "./types.ts";
 
 const folder = process.env.DATA_DIR ?? "data";
@@ -24,6 +25,8 @@ function migrate(): void {
     database.prepare("INSERT INTO migrations VALUES (?)").run(name);
   }
 }
+
+export const store = sqliteStore(new Database(join(folder, "store.db")));
 
 const storage: Storage = {
   query: async <Row>(sql: string, ...values: SqlValue[]) => database.prepare(sql).all(values) as Row[],

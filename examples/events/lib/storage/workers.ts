@@ -1,5 +1,7 @@
-// The D1 database and the R2 bucket that wrangler.toml binds.
+// The D1 database, the R2 bucket and the Durable Objects that wrangler.toml binds.
+import { env } from "cloudflare:workers";
 import { getPlatform } from "utopia-fetch";
+import { durableObjectStore } from "utopia-fetch/store";
 import type { SqlValue, Storage } from "./types.ts";
 
 /** The members that are used here. `wrangler types` writes the whole of them. */
@@ -11,6 +13,8 @@ interface Bindings {
     delete(name: string): Promise<void>;
   };
 }
+
+export const store = durableObjectStore(env.STORE);
 
 export function storageFor(request: Request): Storage {
   const { DB, IMAGES } = getPlatform<Bindings>(request).env;

@@ -1,5 +1,6 @@
 import { controller } from "utopia-fetch";
 import { eventForm } from "../../lib/event-form.ts";
+import { pages } from "../../lib/shared.ts";
 
 // The limit is well above the largest image, so that one which is a little too large gets its own message.
 export default controller({ limits: { size: 8 * 2 ** 20 } })
@@ -13,6 +14,7 @@ export default controller({ limits: { size: 8 * 2 ** 20 } })
     const event = await vars.events.add(fields);
     if (!event) return form.refuse("title", t("problem.taken"));
     if (fields.image) await vars.events.update({ ...event, image: await vars.images.add(fields.image) });
+    await pages.purge("events");
     (await session()).flash("notice", t("admin.saved"));
     return redirect(`/events/${event.slug}`, 303);
   })
@@ -28,6 +30,7 @@ export default controller({ limits: { size: 8 * 2 ** 20 } })
     const image = fields.image ? await vars.images.add(fields.image) : event.image;
     await vars.events.update({ ...event, ...fields, image });
     if (fields.image) await vars.images.delete(event.image);
+    await pages.purge("events");
     (await session()).flash("notice", t("admin.saved"));
     return redirect(`/events/${event.slug}`, 303);
   })
@@ -36,6 +39,7 @@ export default controller({ limits: { size: 8 * 2 ** 20 } })
     if (!event) return fail(404);
     await vars.events.delete(event);
     await vars.images.delete(event.image);
+    await pages.purge("events");
     (await session()).flash("notice", t("admin.deleted", { title: event.title }));
     return redirect("/admin/", 303);
   });

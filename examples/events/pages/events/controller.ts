@@ -1,9 +1,5 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { controller, eventStream } from "utopia-fetch";
-
-/** On Workers' free plan one request may make 50 queries. So a stream ends after these, and the browser connects again. */
-const POLLS = 40;
-const POLL_INTERVAL = 2000;
+import { countsOf } from "../../lib/shared.ts";
 
 export default controller()
   .get(":slug", async ({ params, vars, session, render, fail }) => {
@@ -19,22 +15,22 @@ export default controller()
     const visitor = state.get<string>("visitor") ?? crypto.randomUUID();
     state.set("visitor", visitor);
     await vars.events.setGoing(event, visitor, (await form())?.going === "true");
+    const attendance = await vars.events.attendance(event, visitor);
+    await countsOf(event).publish(attendance.count);
 
     // Without htmx this is an ordinary form, and the whole page loads again.
     if (!request.headers.has("hx-request")) return goto(event.slug, 303);
-    return render("_attendance", { event, attendance: await vars.events.attendance(event, visitor) });
+    return render("_attendance", { event, attendance });
   })
   .get(":slug/live", async ({ request, params, vars, t, fail }) => {
     const event = await vars.events.find(params.slug);
     if (!event) return fail(404);
-    // It polls the database, which is all that several processes or isolates share.
+    const update = (count: number) => ({ event: "count", data: t("event.going", { count }) });
     return eventStream(request, async function* (signal) {
-      let sent: number | undefined;
-      for (let poll = 0; poll < POLLS; poll++) {
-        const { count } = await vars.events.attendance(event);
-        if (count !== sent) yield { event: "count", data: t("event.going", { count }) };
-        sent = count;
-        await sleep(POLL_INTERVAL, undefined, { signal });
-      }
+      // It listens before it reads the count, so that no change falls between the two.
+      const counts = countsOf(event).subscribe(signal);
+      await counts.ready;
+      yield update((await vars.events.attendance(event)).count);
+      for await (const count of counts) yield update(count);
     });
   });

@@ -3,7 +3,11 @@ import { controller } from "utopia-fetch";
 export default controller().get(":name", async ({ params, vars, succeed, fail }) => {
   const image = await vars.images.find(params.name);
   if (!image) return fail(404);
-  // A new image always gets a new name.
-  const headers = { "content-type": image.type, "cache-control": "public, max-age=31536000, immutable" };
+  const headers = {
+    "content-type": image.type,
+    // A new image always gets a new name.
+    "cache-control": "public, max-age=31536000, immutable",
+    "cache-tag": "events",
+  };
   return succeed(image.body, { headers });
 });
