@@ -53,9 +53,15 @@ export function getPlatform<Env = Record<string, unknown>>(request: Request): Pl
       context?.waitUntil?.(logged);
     },
     get clientAddress() {
-      return visit.clientAddress ?? context?.clientAddress ?? addressOf(visit);
+      return clientAddressOf(request);
     },
   };
+}
+
+/** Saves building a `Platform`, whose getters are slow to make. */
+export function clientAddressOf(request: Request): string | undefined {
+  const { visit } = stateOf(request);
+  return visit.clientAddress ?? (visit.context as HostContext | undefined)?.clientAddress ?? addressOf(visit);
 }
 
 function hostObjectOf({ env, context }: Visit): HostObject | undefined {

@@ -1,7 +1,7 @@
 import { LOG } from "../core/failure.ts";
-import { getPlatform } from "../core/platform.ts";
+import { clientAddressOf } from "../core/platform.ts";
 
 /** Whether `utopia check` or `utopia export` has made the request. They ask for every page, and must see each one made. */
 export function isFromCommand(request: Request): boolean {
-  return LOG.get(request) !== undefined && !getPlatform(request).clientAddress;
+  return LOG.get(request) !== undefined && !clientAddressOf(request);
 }

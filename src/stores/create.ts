@@ -30,6 +30,11 @@ const LONGEST_TTL = 3_155_760_000;
 export function createStore(backend: Store, options: StoreOptions = {}): Store {
   const missing = STORE_METHODS.filter((name) => typeof backend?.[name] !== "function");
   checkOption(missing.length === 0, "createStore", `the back end has no method ${missing.join(", ")}.`);
+  return assembleStore(backend, options, false);
+}
+
+/** A back end that `isLocal` shares its keys with nobody and takes any text, which saves naming them afresh at each call. */
+export function assembleStore(backend: Store, options: StoreOptions, isLocal: boolean): Store {
   checkNames(options, "store", ["prefix", "timeout"]);
   const { prefix = "utopia", timeout = 2 } = options;
   const isPrefix = typeof prefix === "string" && /^[!-~]{1,64}$/.test(prefix);
@@ -44,8 +49,9 @@ export function createStore(backend: Store, options: StoreOptions = {}): Store {
 
   function withKey<Value>(key: string, call: (name: string) => Awaitable<Value>): Awaitable<Value> {
     checkOption(typeof key === "string", "store", "a key must be a string.");
-    if (PLAIN_KEY.test(key)) return deadline.run(() => call(`${prefix}:${key}`));
     checkSize("key", key.length, LONGEST_KEY, "characters");
+    if (isLocal && key.length < 256) return deadline.run(() => call(key));
+    if (PLAIN_KEY.test(key)) return deadline.run(() => call(`${prefix}:${key}`));
     return andThen(digestOf(key), (digest) => deadline.run(() => call(`${prefix}:#${digest}`)));
   }
 

@@ -1,6 +1,6 @@
 import { checkNames, checkOption } from "../base/options.ts";
 import type { Count, Lifetime, Listener, Store, StoreOptions } from "./contract.ts";
-import { createStore } from "./create.ts";
+import { assembleStore } from "./create.ts";
 import { areEqual } from "./encoding.ts";
 import { Listeners } from "./listeners.ts";
 
@@ -44,7 +44,7 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
   checkNames(options, "memoryStore", ["maxSize", "prefix", "timeout"]);
   const { maxSize = 64 * 2 ** 20, ...others } = options;
   checkOption(Number.isInteger(maxSize) && maxSize > 0, "memoryStore", "maxSize must be a number of bytes above 0.");
-  return createStore(new MemoryBackend(maxSize), others);
+  return assembleStore(new MemoryBackend(maxSize), others, true);
 }
 
 class MemoryBackend implements Store {

@@ -78,8 +78,12 @@ export async function alternate(runs) {
   return results.map((rounds) => ({
     rate: median(rounds.map(({ rate }) => rate)),
     p99: median(rounds.map(({ p99 }) => p99)),
+    rates: rounds.map(({ rate }) => rate),
   }));
 }
+
+/** The median of the ratios within each round. A change in the machine's speed moves it less than a ratio of medians. */
+export const ratioOf = (first, second) => median(first.rates.map((rate, round) => rate / second.rates[round]));
 
 export const median = (values) => values.toSorted((first, second) => first - second)[values.length >> 1];
 

@@ -1,6 +1,6 @@
 import { answer } from "../../core/app.ts";
 import type { Next } from "../../core/contract.ts";
-import { getPlatform } from "../../core/platform.ts";
+import { clientAddressOf } from "../../core/platform.ts";
 import { detach, Scope } from "../../core/scope.ts";
 import { attach, inheritState, nativeRequest, stateOf, Visit } from "../../core/visit.ts";
 import { NONCE, newNonce } from "../security-headers/nonce.ts";
@@ -32,7 +32,7 @@ export function refreshOf(request: Request): Request {
   Object.assign(own, {
     url: visit.url,
     isAmbiguous: visit.isAmbiguous,
-    clientAddress: getPlatform(request).clientAddress,
+    clientAddress: clientAddressOf(request),
   });
   Object.assign(attach(refresh, own, base), { scope: Scope.from(detach(scope.snapshot())), depth, subrequest: {} });
   if (NONCE.get(request)) NONCE.set(refresh, { value: newNonce(), isUsed: false });

@@ -32,7 +32,9 @@ export function sendEntry(request: Request, entry: Entry, report: string): Respo
 /** Answers with a page, a part of it, or the 304 that the request's preconditions call for. */
 export function sendPage(request: Request, page: Page, report: string, age?: number): Response {
   const { status, headers: kept, body } = page.nonces ? withNonce(page, useNonce(request) ?? "") : page;
-  const headers: HeaderRecord = { ...kept };
+  // Not a spread: on Node 20, each name that is added to a spread's result makes V8 build a new hidden class.
+  const headers: HeaderRecord = {};
+  for (const name in kept) headers[name] = kept[name] ?? "";
   headers["cache-status"] = `${kept["cache-status"] ? `${kept["cache-status"]}, ` : ""}${NAME}; ${report}`;
   if (age !== undefined) headers.age = String(age);
   if (hasNoBody(status)) return hostResponse(request, null, status, headers);

@@ -1,12 +1,12 @@
 import { writeLog } from "../../base/log.ts";
-import { getPlatform } from "../../kit/index.ts";
+import { clientAddressOf } from "../../core/platform.ts";
 
 /** The headers in which a proxy names its client. */
 const FORWARDING = ["x-forwarded-for", "forwarded", "x-real-ip", "cf-connecting-ip"];
 
 /** The client's address as a key. One home or server has a whole /64 of IPv6 addresses, so these count as one. */
 export function addressKey(request: Request): string {
-  const address = getPlatform(request).clientAddress;
+  const address = clientAddressOf(request);
   if (!address) {
     throw new Error(
       "rateLimit: the host does not tell the client's address, so all visitors would share one limit. Give key: (request) => …, or in a test call app.fetch(request, undefined, { clientAddress }).",
@@ -33,7 +33,7 @@ function networkOf(address: string): string {
 
 /** Logs a warning if the client's address seems to be a proxy's, and tells whether it has. */
 export function warnOfProxy(request: Request): boolean {
-  const address = getPlatform(request).clientAddress?.replace(/^::ffff:/, "") ?? "";
+  const address = clientAddressOf(request)?.replace(/^::ffff:/, "") ?? "";
   const present = FORWARDING.filter((name) => request.headers.has(name));
   if (present.length === 0 || present.some((name) => request.headers.get(name)?.includes(address))) return false;
   writeLog(

@@ -1,4 +1,5 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { BoundedCache } from "../../base/cache.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { checkStore, type Store, StoreError } from "../../stores/contract.ts";
 import { memoryStore } from "../../stores/memory.ts";
@@ -76,6 +77,9 @@ export class Counter {
   readonly failOpen: boolean;
   readonly #store: Store;
   readonly #owner: string;
+  readonly #start: string;
+  /** Saves joining and hashing a returning visitor's key. */
+  readonly #recentKeys = new BoundedCache<string>(2000);
   readonly #logOutage: (error: unknown) => void;
 
   constructor(options: LimiterOptions, owner: string) {
@@ -93,6 +97,7 @@ export class Counter {
     this.failOpen = failOpen;
     this.#store = store;
     this.#owner = owner;
+    this.#start = `limit:${name}:`;
     this.#logOutage = outageLog(`The limit "${name}" ${failOpen ? "allows" : "refuses"} everything:`);
   }
 
@@ -113,8 +118,13 @@ export class Counter {
   }
 
   #keyOf(key: unknown): string {
-    if (typeof key === "string" || Number.isFinite(key)) return `limit:${this.name}:${key}`;
-    throw new TypeError(`${this.#owner}: the key must be a string, and is ${key === null ? null : typeof key}.`);
+    if (typeof key !== "string" && !Number.isFinite(key)) {
+      throw new TypeError(`${this.#owner}: the key must be a string, and is ${key === null ? null : typeof key}.`);
+    }
+    const text = String(key);
+    const whole = this.#recentKeys.get(text);
+    if (whole) return whole;
+    return text.length <= 64 ? this.#recentKeys.set(text, this.#start + text) : this.#start + text;
   }
 
   #noteOutage(error: unknown): undefined {

@@ -3,7 +3,7 @@ import { get } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres, startRedis } from "../../servers/databases.js";
-import { median, start, verdict, whole } from "../measure.js";
+import { median, ratioOf, start, verdict, whole } from "../measure.js";
 import { compete } from "./throughput.js";
 
 const OURS = "servers/ours-shared.js";
@@ -12,8 +12,8 @@ const OURS = "servers/ours-shared.js";
 async function race(job, contenders, scratch) {
   const servers = [];
   for (const [entry, env] of contenders) servers.push(await start(entry, { env }));
-  const [ours, other] = (await compete(job, servers, scratch)).map(({ rate }) => rate);
-  return { ratio: ours / other, rates: `${whole(ours)} against ${whole(other)} a second` };
+  const [ours, other] = await compete(job, servers, scratch);
+  return { ratio: ratioOf(ours, other), rates: `${whole(ours.rate)} against ${whole(other.rate)} a second` };
 }
 
 async function storedSession(scratch) {
