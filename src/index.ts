@@ -41,6 +41,8 @@ export { getSession, type Session } from "./layers/session/reader.ts";
 export type { ByteRange, Encoding, FileBody, FileSource, StaticFile } from "./layers/static/files.ts";
 export { type StaticFilesOptions, staticFiles } from "./layers/static/index.ts";
 export type { FileType } from "./layers/static/media-types.ts";
+export { type SendFileOptions, sendFile } from "./layers/static/send-file.ts";
+export type { Uploads } from "./layers/uploads/index.ts";
 export {
   upgradeWebSocket,
   type WebSocketConnection,

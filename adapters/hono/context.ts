@@ -3,7 +3,6 @@ import type { Awaitable } from "../../src/base/awaitable.ts";
 import { ROLL_BACK, ROUTE_ERROR } from "../../src/core/failure.ts";
 import { inheritState } from "../../src/core/visit.ts";
 import { withBody } from "../message/body.ts";
-import { withEarlierHeaders } from "../message/headers.ts";
 
 /** Hono's request. When middleware has read the body through `c.req`, it gets the copy that Hono keeps. */
 export function requestOf({ req }: Context): Awaitable<Request> {
@@ -32,13 +31,9 @@ export function followRaw({ req }: Context): void {
   });
 }
 
-/**
- * Reads the headers that middleware has set so far, and gives a function that adds them to a copy of a response.
- * Hono must always get a copy, as its middleware writes to the response that it finds.
- */
-export function keepHeaders(context: Context, request: Request): (response: Response) => Response {
-  const earlier = [...context.newResponse(null).headers];
-  return (response) => withEarlierHeaders(request, response, earlier);
+/** The headers that middleware has set so far. */
+export function headersSoFar(context: Context): [string, string][] {
+  return [...context.newResponse(null).headers];
 }
 
 /** Undoes a route's changes to the session when it throws. Hono sets `c.error` before `onError` runs, whose changes stay. */

@@ -5,7 +5,8 @@ import type { Layer } from "../../src/core/contract.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { getPlatform } from "../../src/core/platform.ts";
 import { inheritState, stateOf } from "../../src/core/visit.ts";
-import { followRaw, keepHeaders, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
+import { withEarlierHeaders } from "../message/headers.ts";
+import { followRaw, headersSoFar, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
 
 type Router = Hono["router"];
 type Matches = ReturnType<Router["match"]>;
@@ -31,7 +32,7 @@ export function fromHono<HonoEnv extends Env, Routes extends Schema, Base extend
       noteForeignRouting(request);
       try {
         const response = await afterNext(next, inheritState(request, await requestOf(context)));
-        setResponse(context, keepHeaders(context, request)(response));
+        setResponse(context, withEarlierHeaders(request, response, headersSoFar(context)));
       } catch (error) {
         // An error of a later layer is thrown to the layers above, and must not reach the app's `onError`.
         thrown = { error };

@@ -10,11 +10,11 @@ import { ADDED_BINDINGS } from "../../src/core/platform.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
-import { RUNS_ONCE } from "../../src/kit/later-route.ts";
+import { HOST_ROUTE } from "../../src/kit/later-route.ts";
 import { LOCALE_CHOICE } from "../../src/kit/locale.ts";
-import { failureHeaders } from "../message/headers.ts";
+import { failureHeaders, withEarlierHeaders } from "../message/headers.ts";
 import { unroutedLocaleNotice } from "../message/unrouted-locale.ts";
-import { followRaw, keepHeaders, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
+import { followRaw, headersSoFar, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
 import { routeOf } from "./route.ts";
 import { layVars } from "./vars.ts";
 
@@ -51,7 +51,7 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
     followRaw(context);
     // Middleware that has set `c.res` and then called `next` has answered, and Hono ignores a later handler's answer.
     const isAnswered = context.finalized;
-    const withHonoHeaders = keepHeaders(context, arrived);
+    const earlier = headersSoFar(context);
     const depth = prefixDepth(await routeOf(context), context);
     let passed = false;
 
@@ -59,7 +59,7 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       // Hono has chosen its routes for the visitor's request, and runs them once. They cannot serve an error page.
       if (passed || isSubrequest(handed)) return notFound(arrived);
       passed = true;
-      RUNS_ONCE.set(handed, true);
+      HOST_ROUTE.set(handed, earlier);
       context.req.raw = handed;
       rollBackOnError(context);
       await next();
@@ -74,8 +74,9 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       const mounted: Next = (own = readable) =>
         prefix.length > 0 ? runMounted(layer, prefix, own, last) : layer(own, (handed = own) => last(handed));
       return afterNext(mounted, readable, (response) =>
-        // What comes from Hono's routes has those headers already, as far as they left them.
-        passed && response === context.res ? response : withHonoHeaders(response),
+        // What comes from Hono's routes has those headers already, as far as they left them. Any other answer is
+        // copied, as Hono's middleware writes to the response that it finds.
+        passed && response === context.res ? response : withEarlierHeaders(arrived, response, earlier),
       );
     };
 

@@ -6,6 +6,7 @@ import { escapePath } from "../../src/url/escape.ts";
 import { fetchAsset, readAsset } from "./binding.ts";
 
 export { StoreObject } from "../../src/stores/durable-object/object.ts";
+export { r2Uploads } from "./uploads.ts";
 
 export interface AssetFilesOptions {
   /** The name of the assets binding. Default: `ASSETS`. */

@@ -44,7 +44,7 @@ export async function buildSite(folder: string | URL = ".", options: SiteOptions
 export async function build(root: string, mode: Mode, onProgress: (step: string) => void = () => {}): Promise<Build> {
   onProgress("Compiling templates");
   const settings = readSettings(root);
-  const { external, markdown } = settings;
+  const { external, markdown, worker } = settings;
   const program = compile(root, mode, markdown);
   const client = await makeClientFiles(program.assets, { root, mode });
   const dist = join(root, "dist");
@@ -70,8 +70,10 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
       out,
       site: siteModule(program, manifests, client.paths),
       external,
+      worker,
     });
-    const limits = noWorker ? [] : checkCloudflareLimits(join(out, "worker.js"), manifests, assets.names.size);
+    const limits =
+      noWorker || !worker ? [] : checkCloudflareLimits(join(out, "worker.js"), manifests, assets.names.size);
     writeFileSync(join(out, "site.d.ts"), SITE_TYPES);
     writeFileSync(join(out, "package.json"), '{ "type": "module" }\n');
 

@@ -6,6 +6,7 @@ import { fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
 import { bundlerError, explainMessage } from "../loader/bundler-error.ts";
 import { hashOf } from "../loader/disk/files.ts";
 import { builtinPlugin, cloudflarePlugin } from "../loader/hosts.ts";
+import { findInstrumentation } from "../loader/instrument.ts";
 import { withFewerNames } from "../loader/names.ts";
 import { BASE_BUILD_OPTIONS } from "../loader/transpile.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload } from "../loader/wasm.ts";
@@ -23,6 +24,7 @@ import {
 import { minify } from "./minify.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
+import { instrumentedPlugin } from "./plugins/instrumented.ts";
 import { packageFilesPlugin } from "./plugins/package-files.ts";
 import { installCommand, optionalPackagesPlugin, ownPackagePlugin, sharedPackagesPlugin } from "./plugins/packages.ts";
 import { wasmPlugin } from "./plugins/wasm.ts";
@@ -35,6 +37,7 @@ export interface BundleOptions {
   readonly out: string;
   readonly site: SiteModule;
   readonly external: readonly string[];
+  readonly worker: boolean;
 }
 
 export interface BundleResult {
@@ -70,9 +73,9 @@ class Bundler {
 
   async run(): Promise<BundleResult> {
     const app = appFile(this.#options.root);
-    await this.#bundle("server.js", { ...this.#forServers(), ...this.#entry(serverEntry(app)) });
+    await this.#bundleServer(app);
     await this.#bundle("site.js", this.#forHostProgram());
-    let noWorker = await this.#bundleWorker(workerEntry(app));
+    let noWorker = this.#options.worker ? await this.#bundleWorker(workerEntry(app)) : undefined;
     // The name in that function's error survives minifying, and is left only if something calls the function.
     if (this.#outputs.get("worker.js")?.includes('"durableObjectStore"')) {
       noWorker = await this.#bundleWorker(`${workerEntry(app)}\n${STORE_OBJECT_EXPORT}`);
@@ -80,6 +83,18 @@ class Bundler {
     await this.#bundleThreads();
     this.#write();
     return { notes: [...this.#notes].sort(), addons: this.#addons.external, noWorker };
+  }
+
+  async #bundleServer(app: string | undefined): Promise<void> {
+    const { root } = this.#options;
+    const { plugins = [], ...options } = this.#forServers();
+    const instrumentation = findInstrumentation(root);
+    const onExternal = (name: string): void =>
+      void this.#notes.add(
+        `${name} is not bundled, for the sake of instrument.ts. Where dist/ is deployed, run: ${installCommand(root, name)}`,
+      );
+    if (instrumentation) plugins.unshift(instrumentedPlugin(instrumentation.packages, onExternal));
+    await this.#bundle("server.js", { ...options, plugins, ...this.#entry(serverEntry(app, instrumentation?.file)) });
   }
 
   #forServers(): BuildOptions {

@@ -41,7 +41,7 @@ export function siteModule(
     `import { builtFiles as ${$}builtFiles } from "utopia-fetch/internal/files";`,
     `const ${$}assets = ${quote(assets)};`,
     functions,
-    `export const site = { ...${site}, public: ${files(manifests.public)}, pages: ${files(manifests.pages)} };`,
+    `export const site = ${site(files(manifests.public), files(manifests.pages))};`,
     "export { site as default };",
   ];
   return { code: lines.join("\n"), prefix: $, checks: used.map(({ problem }) => problem) };
@@ -76,8 +76,11 @@ export function workerBanner(mode: Mode): string {
   return `if (globalThis.process?.env) Object.assign(process.env, { NODE_ENV: "${mode}" });`;
 }
 
-export function serverEntry(appFile: string | undefined): string {
-  return `${appImports(appFile)}
+export function serverEntry(appFile: string | undefined, instrumentFile: string | undefined): string {
+  const first = instrumentFile
+    ? `import ${quote(instrumentFile)};\nimport ${ownFile("src/loader/patch-builtins.js")};\n`
+    : "";
+  return `${first}${appImports(appFile)}
 import { launch } from ${ownFile("adapters/node/launch.js")};
 await launch(() => assemble(stack, site));`;
 }
@@ -85,7 +88,11 @@ await launch(() => assemble(stack, site));`;
 export function workerEntry(appFile: string | undefined): string {
   return `${appImports(appFile)}
 import { lazyWorker } from ${ownFile("adapters/workers/lazy.js")};
-export default lazyWorker(() => assemble(stack, site));`;
+export default lazyWorker(async () => {
+  const app = await assemble(stack, site);
+  await site.start();
+  return app;
+});`;
 }
 
 export const STORE_OBJECT_EXPORT: string = `export { StoreObject } from ${ownFile("src/stores/durable-object/object.js")};`;

@@ -1,5 +1,6 @@
 import { guardOutput } from "../base/log.ts";
 import { formatError, UserError } from "../base/user-error.ts";
+import { closeOpened } from "./closing.ts";
 import type { Command } from "./command.ts";
 import { readManifest } from "./package.ts";
 import { paint, table } from "./terminal.ts";
@@ -49,5 +50,6 @@ const code = await main(process.argv.slice(2)).catch((error: unknown) => {
   console.error(formatError(error).replace(/^\S+:\d+:\d+:/gm, (place) => paint("red", place, process.stderr)));
   return 1;
 });
+if (code !== undefined) await closeOpened();
 // A site's modules may hold timers or connections, which would keep a finished command alive.
 if (code !== undefined) process.stderr.write("", () => process.stdout.write("", () => process.exit(code)));

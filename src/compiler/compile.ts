@@ -8,6 +8,7 @@ import { jsonOf } from "./json.ts";
 import { readLinksFile } from "./links-file.ts";
 import { compileMarkdown } from "./markdown/page.ts";
 import { readMessagesFile } from "./messages-file.ts";
+import { findParamFolders } from "./param-folders.ts";
 import { fileProblem, SiteError } from "./problem.ts";
 import { declaresContent, freePrefix } from "./read.ts";
 import { Resolver } from "./resolve.ts";
@@ -25,8 +26,8 @@ export interface Program {
   readonly assets: readonly Asset[];
   /** Function declarations. */
   readonly functions: string;
-  /** An expression: the `Site` without its file sources. */
-  readonly site: string;
+  /** Gives an expression for the `Site`, from those for its two file sources. */
+  site(publicFiles: string, pageFiles: string): string;
 }
 
 type Entries = readonly (readonly [key: string, code: string])[];
@@ -63,21 +64,31 @@ export function compile(root: string, mode: Mode, markdown: boolean): Program {
   const messages = sources
     .select(MESSAGES, (path) => MESSAGES.exec(path)?.[1] ?? "")
     .map(([locale, found]) => [locale, readMessagesFile(sources.read(found))]);
+  const paramFolders = findParamFolders(sources);
+  const watched = [
+    ...controllers.map(([folder]) => folder),
+    ...paramFolders.map((each) => folderOf(each.slice(0, -1))),
+  ];
   const files = sources.found
     .filter(({ path, isOutside }) => !isOutside && !isPageSource(path, markdown))
     .map(({ path }) => path)
-    .filter((path) => controllers.some(([folder]) => path.startsWith(folder)));
+    .filter((path) => watched.some((folder) => path.startsWith(folder)));
 
   const problems = sources.allProblems();
   if (problems.length > 0) throw new SiteError(problems);
-  const site = `{
+  const members = `
   mode: "${mode}",
   templates: ${objectOf([...functions])},
   controllers: ${objectOf(controllers)},
   links: ${jsonOf(links)},
   files: ${jsonOf(files)},
-  messages: ${messages.length > 0 ? `${prefix}runtime.messages(${jsonOf(Object.fromEntries(messages))}, "${mode}")` : "undefined"},
-}`;
+  messages: ${messages.length > 0 ? `${prefix}runtime.messages(${jsonOf(Object.fromEntries(messages))}, "${mode}")` : "undefined"},`;
+  function site(publicFiles: string, pageFiles: string): string {
+    const parts = `{${members}\n  public: ${publicFiles},\n  pages: ${pageFiles},\n}`;
+    const routed =
+      paramFolders.length > 0 ? `${prefix}runtime.withParamFolders(${parts}, ${jsonOf(paramFolders)})` : parts;
+    return `${prefix}runtime.withLifecycle(${routed})`;
+  }
   return { prefix, modules: table.modules, assets, functions: `${code}\n\n${pages}`, site };
 }
 

@@ -24,7 +24,12 @@ export function siteRoot(folder: string): string {
 }
 
 export function appFile(root: string): string | undefined {
-  return APP_EXTENSIONS.map((extension) => join(root, `app${extension}`)).find((path) => existsSync(path));
+  return rootModule(root, "app");
+}
+
+/** The module of this name in a site's folder, in TypeScript or JavaScript. */
+export function rootModule(root: string, name: string): string | undefined {
+  return APP_EXTENSIONS.map((extension) => join(root, name + extension)).find((path) => existsSync(path));
 }
 
 /** Every file below a folder, in a fixed order, apart from those under a name that `skips`. */

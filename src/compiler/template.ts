@@ -152,6 +152,7 @@ function declarations({ names, bindings, source, assets }: Draft, $: string, ind
   const assetIndices = Object.fromEntries([...assets].map(([name, asset]) => [name, indexOf(asset)]));
   const fromPage = [
     "vars",
+    "params",
     "request",
     "url",
     "locale",

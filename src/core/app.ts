@@ -10,6 +10,7 @@ import { failureResponse, reportFailure } from "./failure.ts";
 import { finishUnanswered, watchFinish } from "./finish.ts";
 import type { Host } from "./host.ts";
 import { createKey } from "./keys.ts";
+import { holding } from "./lifecycle.ts";
 import { respondWithPlainText } from "./respond.ts";
 import { claim } from "./stack-site.ts";
 import { beginVisit, pathOf, stateOf, type Visit } from "./visit.ts";
@@ -45,7 +46,7 @@ export function createApp(...layers: Layer[]): App {
   const handle = handlerOf(stack);
   const app: App = { fetch: (request, env, context) => handle(request, env, context) };
   made.set(app, { stack, fetch: app.fetch });
-  return app;
+  return holding(app, stack);
 }
 
 /** Turns a layer or an app into a layer that built-in layers can call. An app of `createApp` passes on what it does not answer. */
@@ -54,7 +55,7 @@ export function asLayer(target: App | Layer, owner: string): Layer {
   checkOption(typeof target?.fetch === "function", owner, "give a layer, or an app with a fetch method.");
   const ours = made.get(target);
   // A guard or a monitoring library may have put a `fetch` of its own on one of our apps.
-  return ours?.fetch === target.fetch ? ours.stack : fetchingLayer(target);
+  return holding(ours?.fetch === target.fetch ? ours.stack : fetchingLayer(target), target);
 }
 
 export function asHandler(app: App, owner: string): Handler {

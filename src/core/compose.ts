@@ -1,6 +1,7 @@
 import { checkOption } from "../base/options.ts";
 import { builtIn, wrapUserLayer } from "./boundary.ts";
 import type { Layer, Next } from "./contract.ts";
+import { holding } from "./lifecycle.ts";
 import { claimSite, offerSite, SITE } from "./stack-site.ts";
 import { stateOf } from "./visit.ts";
 
@@ -32,5 +33,6 @@ export function compose(...layers: Layer[]): Layer {
     if (site) SITE.set(request, stateOf(request).base, site);
     return enter(0, request, next);
   });
+  holding(stack, ...layers, site ?? {});
   return site ? offerSite(stack, site) : stack;
 }

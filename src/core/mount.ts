@@ -8,6 +8,7 @@ import { builtIn } from "./boundary.ts";
 import { checkCanonicalPath } from "./canonical-path.ts";
 import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
+import { holding } from "./lifecycle.ts";
 import { LEFT_MOUNT } from "./mounted-key.ts";
 import { claim } from "./stack-site.ts";
 import { pathOf, relocate, stateOf, withPath } from "./visit.ts";
@@ -27,9 +28,10 @@ export function mount(prefix: string, target: Layer | App, ...inside: (Layer | A
   const { segments } = readPath(prefix);
   if (segments.length === 0) return stack;
   claim(stack);
-  return builtIn((request, next) =>
+  const mounted = builtIn((request, next) =>
     startsWith(pathOf(request), segments) ? runMounted(stack, segments, request, next) : next(request),
   );
+  return holding(mounted, stack);
 }
 
 /** Runs a layer for a request whose path starts with these segments. */

@@ -55,7 +55,7 @@ export function readablePath({ segments, directory, name }: Path): string {
 }
 
 /** Whether the path starts with these whole segments. */
-export function startsWith({ segments }: Path, prefix: readonly string[]): boolean {
+export function startsWith({ segments }: Pick<Path, "segments">, prefix: readonly string[]): boolean {
   return prefix.every((segment, index) => segments[index] === segment);
 }
 

@@ -4,7 +4,8 @@ import { searchOf } from "../http/path.ts";
 import { type QueryData, withQuery } from "../url/query.ts";
 import { Reference } from "../url/reference.ts";
 import { LOCALE_CHOICE } from "./locale.ts";
-import { expandSitePath, visitorSitePath } from "./location.ts";
+import { asBase, expandSitePath, visitorSitePath } from "./location.ts";
+import { fillParams } from "./params.ts";
 
 export interface HrefOptions {
   /** Default: the one in the visitor's URL, if there is one. */
@@ -40,11 +41,11 @@ function expand(request: Request, target: string, locale: string | undefined): s
   if (locale !== undefined && !LOCALE_CHOICE.get(request)?.localization.locales.includes(locale)) {
     throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
   }
-  if (target.startsWith("/")) return expandSitePath(request, target, locale);
+  if (target.startsWith("/")) return expandSitePath(request, fillParams(request, target), locale);
   // On an error page, `request` is for that page, and has no query.
   const search = searchOf(isSubrequest(request) ? stateOf(request).visit.url : request.url);
   // The link to this page in another locale is on most pages, and needs no resolving.
   if (target === "") return expandSitePath(request, visitorSitePath(request) + search, locale);
-  const here = new Reference({ path: visitorSitePath(request), query: search.slice(1) || undefined });
+  const here = new Reference({ path: asBase(request, visitorSitePath(request)), query: search.slice(1) || undefined });
   return expandSitePath(request, here.resolve(target).toString(), locale);
 }

@@ -20,8 +20,11 @@ export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
 /** The host sets this when it gives the stand-in. The innermost layer's work comes first. */
 export const LATER_WORK = /* @__PURE__ */ createKey<readonly LaterWork[]>("later work");
 
-/** The host sets this when its own routes make the answer. It runs them only for the visitor, never in the background. */
-export const RUNS_ONCE = /* @__PURE__ */ createKey<boolean>("runs once");
+/**
+ * Hono's adapter sets this when Hono's own routes make the answer, which they do only for a visitor and never in the
+ * background. It lists the headers that earlier middleware has set for this visitor, and that the answer will have.
+ */
+export const HOST_ROUTE = /* @__PURE__ */ createKey<readonly (readonly [string, string])[]>("host route");
 
 export function standsForLaterRoute(request: Request, response: Response): boolean {
   if (!LATER_WORK.get(request) || response.status !== 404) return false;

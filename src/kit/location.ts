@@ -1,4 +1,5 @@
 import { hasScheme } from "../base/options.ts";
+import { createKey } from "../core/keys.ts";
 import { hostResponse } from "../core/respond.ts";
 import { stateOf } from "../core/visit.ts";
 import { joinSegments, type Path, pathAfter, pathnameOf, readPath, searchOf } from "../http/path.ts";
@@ -7,6 +8,7 @@ import type { HeaderRecord } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
 import { Reference } from "../url/reference.ts";
 import { LOCALE_CHOICE } from "./locale.ts";
+import { fillParams } from "./params.ts";
 
 export type RedirectStatus = 301 | 302 | 303 | 307 | 308;
 export const REDIRECT_STATUSES: readonly RedirectStatus[] = [301, 302, 303, 307, 308];
@@ -37,9 +39,17 @@ export function visitorSitePath(request: Request): string {
   return pathAfter(visitorPath(request), prefixes);
 }
 
+/** Set when a folder's page answers at a URL with no final slash. `href` then starts from the folder all the same. */
+export const IS_FOLDER = /* @__PURE__ */ createKey<true>("is folder");
+
+/** The visitor's path as the one that relative links start from. */
+export function asBase(request: Request, path: string): string {
+  return IS_FOLDER.get(request) && !path.endsWith("/") ? `${path}/` : path;
+}
+
 /** The `Location` for a URL or a site path. Only a scheme leaves the site. */
 export function locateAbsolute(request: Request, target: string): string {
-  if (!hasScheme(target)) return expandSitePath(request, target);
+  if (!hasScheme(target)) return expandSitePath(request, fillParams(request, target));
   return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
 }
 

@@ -59,13 +59,13 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
     `${prefix}runtime`,
     `${prefix}modules`,
     `${prefix}assets`,
-    `"use strict"; const [${names}] = ${prefix}modules;\n${functions}\nreturn ${site};`,
+    `${prefix}files`,
+    `"use strict"; const [${names}] = ${prefix}modules;\n${functions}\nreturn ${site(`${prefix}files.public`, `${prefix}files.pages`)};`,
   );
-  return {
-    ...evaluate(runtime, namespaces, client.paths),
+  return evaluate(runtime, namespaces, client.paths, {
     public: withClientFiles(publicFiles(root, components), client),
     pages: hiding(diskFiles(join(root, "pages")), (path) => isPageSource(path, markdown)),
-  };
+  });
 }
 
 /**
@@ -75,18 +75,15 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
  * const client = createClient(await loadApp("."));
  */
 export async function loadApp(folder: string | URL = ".", options: SiteOptions = {}): Promise<App> {
-  return (await loadSiteAndApp(folder, options)).app;
+  return appOf(await loadSite(folder, options), folder);
 }
 
-export async function loadSiteAndApp(folder: string | URL, options: SiteOptions): Promise<{ site: Site; app: App }> {
-  const site = await loadSite(folder, options);
+/** Runs a site's `app.ts`. */
+export async function appOf(site: Site, folder: string | URL): Promise<App> {
   const root = siteRoot(folder instanceof URL ? fileURLToPath(folder) : folder);
   const file = appFile(root);
   if (file) await checkUnedited([file], root);
-  return {
-    site,
-    app: await assemble(file ? (await importModule(pathToFileURL(file).href)).default : defaultStack, site),
-  };
+  return assemble(file ? (await importModule(pathToFileURL(file).href)).default : defaultStack, site);
 }
 
 export function resolveSiteOptions(

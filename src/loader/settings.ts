@@ -19,19 +19,29 @@ export interface Settings {
   readonly external: readonly string[];
   /** Whether the `.md` files under `pages/` are pages. */
   readonly markdown: boolean;
+  /** Whether `instrument.ts` runs before any other module. */
+  readonly instrument: boolean;
+  /** Whether a build writes `worker.js`. */
+  readonly worker: boolean;
 }
 
 export function readSettings(root: string): Settings {
   const { utopia = {} } = readPackage(join(root, "package.json"));
-  checkNames(utopia, "package.json: utopia", ["components", "external", "markdown"]);
-  const { components = [], external = [], markdown = false } = utopia;
-  if (typeof markdown !== "boolean") throw new UserError("package.json: utopia.markdown must be true or false.");
+  checkNames(utopia, "package.json: utopia", ["components", "external", "markdown", "instrument", "worker"]);
+  const { components = [], external = [] } = utopia;
+  function readSwitch(name: string, fallback: boolean): boolean {
+    const { [name]: value = fallback } = utopia;
+    if (typeof value === "boolean") return value;
+    throw new UserError(`package.json: utopia.${name} must be true or false.`);
+  }
   if (!isNames(external)) throw new UserError("package.json: utopia.external must be a list of package names.");
   const named = isNames(components) ? components.map((name) => [name, undefined] as const) : entriesOf(components);
 
   return {
     external,
-    markdown,
+    markdown: readSwitch("markdown", false),
+    instrument: readSwitch("instrument", false),
+    worker: readSwitch("worker", true),
     components: named.flatMap(([name, subfolder]) => {
       const installed = findComponent(root, name);
       // Most packages keep their browser files in dist, which the URL may leave out.
@@ -42,7 +52,7 @@ export function readSettings(root: string): Settings {
   };
 }
 
-function readPackage(path: string): { utopia?: { components?: unknown; external?: unknown; markdown?: unknown } } {
+function readPackage(path: string): { utopia?: Record<string, unknown> } {
   try {
     return existsSync(path) ? JSON.parse(readSource(path, "package.json").text) : {};
   } catch (error) {

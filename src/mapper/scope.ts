@@ -43,7 +43,7 @@ type Named<Vars> = {
 /** What a controller declares. TypeScript knows nothing of one in JavaScript, unless it is told to read those. */
 export type Declared<Layer> = 0 extends 1 & Layer
   ? Untyped
-  : Layer extends Controller<infer Vars>
+  : Layer extends Controller<infer Vars, infer _Folders>
     ? Named<Vars>
     : unknown;
 

@@ -6,6 +6,7 @@ import { freePrefix, readTemplate } from "../compiler/read.ts";
 import { isMarkdown } from "../compiler/sources.ts";
 import type { Element, TemplateNode, Tree } from "../compiler/tree.ts";
 import { parseTypeScript } from "../compiler/typescript.ts";
+import { paramNameOf } from "../kit/params.ts";
 import type { Span } from "../markup/tokens.ts";
 import { contentPaths, folderOf, isPublic, partialPaths, splitSuffix } from "../site/content/template.ts";
 import { BodyWriter, type Callee } from "./body.ts";
@@ -181,9 +182,13 @@ class TemplateMapper {
     const declared = controllers.map(
       (onDisk) => `${SCOPE}.Declared<typeof import(${this.#specifierOf(onDisk)}).default>`,
     );
+    const params = folderOf(this.#path)
+      .split("/")
+      .flatMap((folder) => paramNameOf(folder) ?? []);
     const types: (readonly [string, string])[] = [
       ["attributes", this.#attributesType()],
       ["vars", `${SCOPE}.VarsOf<${declared.join(" & ") || "unknown"}>`],
+      ["params", `{ ${params.map((name) => `readonly ${name}: string;`).join(" ")} }`],
       ["t", `${SCOPE}.TranslateOf<${quote(this.#site.folder)}>`],
       ...SHARED_NAMES.map((name) => [name, `${SCOPE}.Scope["${name}"]`] as const),
       // They have been reported, and need not be again.

@@ -1,5 +1,5 @@
 import { createKey } from "../core/keys.ts";
-import { keysOf } from "../url/fields.ts";
+import { type Entry, keysOf } from "../url/fields.ts";
 
 /** One thing that is wrong with a form. As text, it is its message. */
 export interface FormProblem {
@@ -14,18 +14,35 @@ export interface Form {
   readonly problems: readonly FormProblem[];
   /**
    * What was typed in a field, or `fallback` if no form has failed. It is a list if the name was sent more than once,
-   * ends in `[]`, or has a list for a fallback.
+   * ends in `[]`, or has a list for a fallback. With `true` or `false` for a fallback, it is only what ticks a box.
    */
   value<Item>(name: string, fallback: readonly Item[]): readonly (string | Item)[];
   value<Fallback = undefined>(name: string, fallback?: Fallback): string | string[] | Fallback | undefined;
   /** The first message about a field. */
   problem(name: string): string | undefined;
+  /**
+   * The name of the file that was sent in a field, if the form was refused for another reason. A page cannot fill in a
+   * file input, so it must ask for that file again. Several names are joined by commas.
+   */
+  lostFile(name: string): string | undefined;
 }
 
 type Path = readonly PropertyKey[];
 
 /** How much of a form was read before a limit cut it off. */
 type Extent = "all" | "start" | "none";
+
+/** What the hidden twin of a checkbox sends, so that the box has a value also when it is not ticked. */
+const UNTICKED = /^(?:|0|false|off|no?)$/i;
+
+/** A page that shows a refused form, with no value in its password inputs. Ordinary pages are not searched. */
+export function withoutPasswords(html: string): string {
+  return html.replace(/<input\s[^<>]*>/gi, (tag) => {
+    const attributes: string[] = tag.match(/\s[^\s=>]+(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>]*))?/g) ?? [];
+    if (!attributes.some((each) => /^\stype\s*=\s*["']?password["'/]?$/i.test(each))) return tag;
+    return `<input${attributes.filter((each) => !/^\svalue\s*=/i.test(each)).join("")}>`;
+  });
+}
 
 export const FORM = /* @__PURE__ */ createKey<SentForm>("form");
 
@@ -37,8 +54,10 @@ export class SentForm implements Form {
   readonly #paths: Path[] = [];
   readonly #sent: SentValues;
   readonly #extent: Extent;
+  readonly #entries: readonly Entry[];
 
-  constructor(sent: SentValues = () => undefined, extent: Extent = "all") {
+  constructor(sent: SentValues = () => undefined, extent: Extent = "all", entries: readonly Entry[] = []) {
+    this.#entries = entries;
     this.#sent = sent;
     this.#extent = extent;
   }
@@ -56,13 +75,21 @@ export class SentForm implements Form {
   readonly value = ((name: string, fallback?: unknown): unknown => {
     const sent = this.#sent(name);
     if (!this.failed || (!sent && this.#wasCutOff(fallback))) return fallback;
-    const values = sent ?? [];
+    const values = (typeof fallback === "boolean" ? sent?.filter((value) => !UNTICKED.test(value)) : sent) ?? [];
     return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
   }) as Form["value"];
 
   readonly problem: Form["problem"] = (name) => {
     const keys = this.failed ? keysOf(name) : [];
     return this.problems[this.#paths.findIndex((path) => leadsTo(keys, path))]?.message;
+  };
+
+  readonly lostFile: Form["lostFile"] = (name) => {
+    if (!this.failed || this.problem(name)) return undefined;
+    const names = this.#entries.flatMap(
+      ([field, value]) => (field === name && value instanceof File && value.name) || [],
+    );
+    return names.join(", ") || undefined;
   };
 
   /** Whether a missing field was lost to a limit. A missing checkbox counts as unticked, as browsers do not send those. */

@@ -1,11 +1,17 @@
 import { createKey } from "../core/keys.ts";
 import { isSubrequest, pathOf, stateOf } from "../core/visit.ts";
-import { joinSegments } from "../http/path.ts";
+import { joinSegments, readPath } from "../http/path.ts";
+import { IS_FOLDER, lacksSlash, visitorSitePath } from "../kit/location.ts";
+import { paramNameOf } from "../kit/params.ts";
+import { pagePathOf } from "./scope.ts";
 
-/** The names of the segments that `extractPrefix` took out of a path, at the place `depth`. */
+/** The segments that `extractPrefix` took out of a path, at the place `depth`. */
 interface Prefix {
   readonly depth: number;
+  /** The mount's prefix, and the segments before that place. */
+  readonly folder: string;
   readonly names: readonly string[];
+  readonly spelled: readonly string[];
   readonly earlier: Prefix | undefined;
 }
 
@@ -20,8 +26,42 @@ interface Match {
 const PREFIX = /* @__PURE__ */ createKey<Prefix>("prefix");
 const MATCH = /* @__PURE__ */ createKey<Match>("match");
 
-export function notePrefix(request: Request, depth: number, names: readonly string[]): void {
-  PREFIX.set(request, { depth, names, earlier: PREFIX.get(request) });
+export function notePrefix(
+  request: Request,
+  depth: number,
+  names: readonly string[],
+  spelled: readonly string[],
+): void {
+  const folder = stateOf(request).base + joinSegments(pathOf(request).spelled.slice(0, depth), true);
+  PREFIX.set(request, { depth, folder, names, spelled, earlier: PREFIX.get(request) });
+}
+
+/** The first segments of the request's path, with the prefixes put back that the controllers of outer folders took. */
+export function folderWithPrefixes(request: Request, depth: number): string[] {
+  return withPrefixes(request, pathOf(request).spelled.slice(0, depth), depth);
+}
+
+function withPrefixes(request: Request, segments: string[], below: number): string[] {
+  for (let prefix = PREFIX.get(request); prefix; prefix = prefix.earlier) {
+    const folder = stateOf(request).base + joinSegments(segments.slice(0, prefix.depth), true);
+    if (prefix.depth < below && prefix.folder === folder) segments.splice(prefix.depth, 0, ...prefix.spelled);
+  }
+  return segments;
+}
+
+/** Called before a folder's page is rendered. It notes whether the visitor has named that folder without its slash. */
+export function enterFolder(request: Request): void {
+  if (!lacksSlash(request) || isSubrequest(request)) return;
+  // A layer may have rewritten another URL to this folder.
+  const asked = readPath(visitorSitePath(request)).spelled.join("/");
+  const { spelled } = pathOf(request);
+  if ([spelled, withPrefixes(request, [...spelled], Infinity)].some((own) => own.join("/") === asked))
+    IS_FOLDER.set(request, true);
+}
+
+/** A folder's name as a part of a route: `[team]` as `:team`. */
+export function asPattern(folder: string): string {
+  return paramNameOf(folder) ? `:${folder.slice(1, -1)}` : folder;
 }
 
 /** An error page does not take the place of what failed. */
@@ -40,7 +80,10 @@ export function getRoute(request: Request): string | undefined {
   const match = MATCH.get(request);
   if (!match) return undefined;
   const rest = match.pattern.replace(/(?<=^|\/)index$/, "");
-  const segments = [...pathOf(match.request).segments.slice(0, match.depth), ...rest.split("/").filter(Boolean)];
+  const segments = [
+    ...pagePathOf(match.request).segments.slice(0, match.depth),
+    ...rest.split("/").filter(Boolean),
+  ].map(asPattern);
   for (let { prefix } = match; prefix; prefix = prefix.earlier) {
     segments.splice(prefix.depth, 0, ...prefix.names.map((name) => `:${name}`));
   }

@@ -1,7 +1,8 @@
 import type { Awaitable } from "../base/awaitable.ts";
 import type { Mounted } from "../core/mounted-key.ts";
 import { SITE } from "../core/stack-site.ts";
-import type { Site } from "./site.ts";
+import { pathOf, stateOf } from "../core/visit.ts";
+import { type PagePath, pagePathIn, type Site } from "./site.ts";
 
 /** A site, and the way to render its templates. */
 export interface SiteScope {
@@ -12,6 +13,12 @@ export interface SiteScope {
     path: string,
     attributes: Readonly<Record<string, unknown>>,
   ): Awaitable<Response> | undefined;
+}
+
+/** The request's path below `pages/`. A controller under a mount of its own has no folder, and gets the path as it is. */
+export function pagePathOf(request: Request): PagePath {
+  const scope = siteOf(request);
+  return pagePathIn(scope?.base === stateOf(request).base ? scope.value.site : undefined, pathOf(request));
 }
 
 /** The site that a request is in, and the mount prefix at which that site starts. */

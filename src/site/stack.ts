@@ -1,6 +1,7 @@
 import { checkOption } from "../base/options.ts";
 import { createApp } from "../core/app.ts";
 import type { App, Layer } from "../core/contract.ts";
+import { holding } from "../core/lifecycle.ts";
 import { crossOriginGuard } from "../layers/cross-origin/index.ts";
 import { exceptions } from "../layers/exceptions/index.ts";
 import { staticFiles } from "../layers/static/index.ts";
@@ -25,7 +26,7 @@ export async function assemble(stack: unknown, site: Site): Promise<App> {
   const hint = "must default-export (site) => createApp(…).";
   checkOption(typeof stack === "function", "app.ts", hint);
   const app: App | Layer | undefined = await stack(site);
-  if (typeof app === "function") return createApp(app);
+  if (typeof app === "function") return holding(createApp(app), site);
   checkOption(typeof app?.fetch === "function", "app.ts", hint);
-  return app;
+  return holding(app, site);
 }

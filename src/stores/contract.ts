@@ -25,7 +25,7 @@ export type Listener = (message: string) => void;
 export interface Store {
   get(key: string): Awaitable<Uint8Array | undefined>;
   set(key: string, value: Uint8Array, lifetime: Lifetime): Awaitable<void>;
-  /** Writes only if the key now holds the bytes `expected`, or for `undefined` holds nothing. Tells whether it wrote. */
+  /** Writes only if the key now holds the bytes `expected`, or for `undefined` holds nothing, and tells whether it has. Like `set`, it starts the lifetime again. */
   swap(key: string, expected: Uint8Array | undefined, value: Uint8Array, lifetime: Lifetime): Awaitable<boolean>;
   /** Removes a value or a counter. */
   delete(key: string): Awaitable<void>;

@@ -92,8 +92,8 @@ export function assembleStore(backend: Store, options: StoreOptions, isLocal: bo
         throw deadline.lateError();
       });
       // A later message waits for this, so that the subscriber hears it.
-      const settled = ready.catch(() => {});
-      void turns.take(name, () => settled);
+      ready.catch(() => {});
+      Promise.resolve(turns.take(name, () => ready)).catch(() => {});
       return ready;
     },
     openSession: (cookie, lifetime) => openSession(store, cookie, lifetime),

@@ -26,6 +26,14 @@ interface Topic {
   isConfirmed: boolean;
 }
 
+function unconfirmedTopic(): Topic {
+  let confirm = (): void => {};
+  const listening = new Promise<void>((resolve) => {
+    confirm = resolve;
+  });
+  return { listening, confirm, isConfirmed: false };
+}
+
 // These are in milliseconds.
 const PING_INTERVAL = 10_000;
 const PATIENCE = 5000;
@@ -54,11 +62,7 @@ export class Subscriber {
   }
 
   #join(name: string): Topic {
-    let confirm = (): void => {};
-    const listening = new Promise<void>((resolve) => {
-      confirm = resolve;
-    });
-    const topic: Topic = { listening, confirm, isConfirmed: false };
+    const topic = unconfirmedTopic();
     this.#topics.set(name, topic);
     if (this.#topics.size === 1) this.#open();
     else if (this.#isOpen) this.#listen(name, topic);
@@ -122,6 +126,7 @@ export class Subscriber {
   #replace(connection: Connection): void {
     if (this.#connection !== connection) return;
     this.#close();
+    for (const [name, { isConfirmed }] of this.#topics) if (isConfirmed) this.#topics.set(name, unconfirmedTopic());
     this.#timer = setTimeout(() => this.#open(), this.#retry);
     this.#retry = Math.min(2 * this.#retry, LONGEST_RETRY);
   }

@@ -86,7 +86,7 @@ const CONTRACT: Record<string, (setting: Setting) => Promise<void>> = {
   },
 
   async "a key is any text"({ store }) {
-    const keys = [...AWKWARD, `${"k".repeat(65_535)}1`, `${"k".repeat(65_535)}2`];
+    const keys = [...AWKWARD, ...[254, 65_535].flatMap((length) => ["1", "2"].map((end) => "k".repeat(length) + end))];
     for (const [index, key] of keys.entries()) await put(store, key, String(index));
     for (const [index, key] of keys.entries()) assert.equal(await read(store, key), String(index));
   },
@@ -100,10 +100,18 @@ const CONTRACT: Record<string, (setting: Setting) => Promise<void>> = {
   async "values and counters expire, and a write starts a value's life again"({ store }) {
     await put(store, "renewed", "old", 0.3);
     await put(store, "renewed", "new");
+    await put(store, "swapped", "old", 0.3);
+    const isSwapped = await store.swap("swapped", encodeText("old"), encodeText("new"), A_MINUTE);
+    // In milliseconds, this is more than 32 bits hold.
+    await put(store, "lasting", "old", 2 ** 32 / 1000 + 0.1);
     await put(store, "key", "old", 0.3);
     await store.increment("counter", 0.3);
     await pause(400);
     assert.deepEqual([await read(store, "key"), await read(store, "renewed")], [undefined, "new"]);
+    assert.deepEqual(
+      [await read(store, "swapped"), await read(store, "lasting")],
+      [isSwapped ? "new" : undefined, "old"],
+    );
     assert.equal(await store.swap("key", encodeText("old"), encodeText("new"), A_MINUTE), false);
     assert.equal(await store.swap("key", undefined, encodeText("new"), A_MINUTE), true);
     assert.equal((await store.increment("counter", 60)).count, 1);

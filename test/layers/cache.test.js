@@ -1,15 +1,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import express from "express";
+import expressSession from "express-session";
 import { Hono } from "hono";
-import { cache, compress, createApp, getNonce, getVars, rateLimit, securityHeaders, session } from "utopia-fetch";
+import {
+  cache,
+  compress,
+  createApp,
+  getNonce,
+  getSession,
+  getVars,
+  rateLimit,
+  securityHeaders,
+  session,
+} from "utopia-fetch";
 import { toHono } from "utopia-fetch/hono";
 import { onFinish } from "utopia-fetch/layer";
 import { fromNode, serve, toNode } from "utopia-fetch/node";
 import { memoryStore } from "utopia-fetch/store";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { listen } from "../adapters/listen.js";
-import { appWith, ask, exchange, loggedErrors, SECRET } from "../sites.js";
+import { appWith, ask, cookiesOf, exchange, loggedErrors, SECRET } from "../sites.js";
 
 beforeEach(() => vi.useFakeTimers({ toFake: ["Date"], now: Date.parse("2026-01-01T00:00:00Z") }));
 afterEach(() => vi.useRealTimers());
@@ -136,7 +147,79 @@ describe("what is kept", () => {
   });
 });
 
+describe("what is one visitor's stays theirs", () => {
+  const STALE = { "cache-control": "max-age=0, stale-while-revalidate=60" };
+
+  test("a header that earlier Hono middleware has set", async () => {
+    const app = new Hono()
+      .use((c, next) => c.header("x-token", c.req.header("x-user")) ?? next())
+      .use(toHono(cache()))
+      .get("/", (c) => c.text("page", 200, FRESH));
+    await get(app, "/", { "x-user": "ada" });
+    const { report, headers } = await get(app, "/", { "x-user": "grace" });
+    expect([report, headers.get("x-token")]).toEqual(["utopia; hit; ttl=60", "grace"]);
+  });
+
+  test("a page that varies by a header which a layer further in deletes", async () => {
+    const app = cached(FRESH, ({ headers }) => {
+      const key = headers.get("x-key");
+      headers.delete("x-key");
+      return new Response(`for ${key}`, { headers: { ...FRESH, vary: "x-key" } });
+    });
+    await get(app, "/", { "x-key": "ada" });
+    expect((await get(app, "/")).text).toBe("for null");
+  });
+
+  test("a refresh that reads the session through a function from above", async () => {
+    const lend = (request, next) => {
+      getVars(request).name = async () =>
+        request.headers.has("x-user") ? (await getSession(request)) && "ada" : "guest";
+      return next();
+    };
+    const page = async (request) => new Response(await getVars(request).name(), { headers: STALE });
+    const app = createApp(session({ secret: SECRET }), lend, cache(), page);
+    await get(app, "/");
+    await get(app, "/", { "x-user": "1" });
+    expect((await get(app, "/")).text).toBe("guest");
+  });
+
+  test("a nonce that a layer above has copied", async () => {
+    const copy = (request, next) => Object.assign(getVars(request), { nonce: getNonce(request) }) && next();
+    const page = (request) =>
+      new Response(getVars(request).nonce, { headers: { ...STALE, "content-type": "text/html" } });
+    const app = createApp(securityHeaders(), copy, cache(), page);
+    for (let count = 0; count < 4; count++) {
+      const { text, headers } = await get(app, "/");
+      expect(headers.get("content-security-policy")).toContain(text);
+    }
+  });
+
+  test("a page that has ended early because its visitor left", async () => {
+    const leaving = new AbortController();
+    const app = cached(FRESH, (_request, number) => void (number === 1 && leaving.abort()));
+    await get(app, "/", {}, { signal: leaving.signal });
+    expect((await get(app, "/")).text).toBe("page 2");
+  });
+
+  test.each([403, 499])("a %i, which leaves the page as it is", async (status) => {
+    const app = cached(FRESH, (_request, number) => (number > 1 ? new Response(null, { status }) : undefined));
+    await get(app, "/");
+    await get(app, "/", { "cache-control": "no-cache" });
+    expect((await get(app, "/")).text).toBe("page 1");
+  });
+});
+
 describe("validators and ranges", () => {
+  test("after a purge, a visitor who has a copy fills the cache again", async () => {
+    const pages = cache();
+    const confirm = ({ headers }) => (headers.has("if-none-match") ? new Response(null, { status: 304 }) : undefined);
+    const app = createApp(pages, origin({ ...FRESH, etag: '"a"', "cache-tag": "all" }, confirm));
+    await get(app, "/");
+    await pages.purge("all");
+    await get(app, "/", { "if-none-match": '"a"' });
+    expect(await get(app, "/")).toMatchObject({ text: "page 2", report: "utopia; hit; ttl=60" });
+  });
+
   test.each([
     [{ "if-none-match": 'W/"a", "b"' }, "GET", 304, ""],
     [{ "if-none-match": '"b"' }, "GET", 200, "page 1"],
@@ -519,6 +602,19 @@ describe("with Express", () => {
     after(61);
     const { text, headers } = await exchange(port, "/");
     expect([text, headers["cache-status"]]).toEqual(['{"same":true}', "utopia; fwd=stale; fwd-status=304; stored"]);
+  });
+
+  test("a page of express-session's visitor is not kept", async () => {
+    const app = express()
+      .use(expressSession({ secret: SECRET, resave: false, saveUninitialized: false }))
+      .get("/in", (req, res) => res.send(Object.assign(req.session, { name: "Ada" }).name))
+      .get("/me", (req, res) => res.set(FRESH).send(req.session.name ?? "nobody"));
+    const port = await served(cache(), fromNode(app));
+    const cookie = cookiesOf(await exchange(port, "/in"));
+    expect([(await exchange(port, "/me", { cookie })).text, (await exchange(port, "/me")).text]).toEqual([
+      "Ada",
+      "nobody",
+    ]);
   });
 
   test("a later route is not cached, and the header says what to do", async () => {

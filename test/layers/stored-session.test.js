@@ -10,11 +10,12 @@ import { listen } from "../adapters/listen.js";
 import { ask, cookiesOf, loggedErrors, SECRET, textOf } from "../sites.js";
 
 let store;
+let inner;
 /** Each call of the store, as its method's name and its arguments. */
 let calls;
 beforeEach(() => {
   vi.useFakeTimers({ toFake: ["Date"] });
-  const inner = memoryStore();
+  inner = memoryStore();
   calls = [];
   const spy = (name) => [name, async (...values) => calls.push([name, ...values]) && inner[name](...values)];
   store = createStore(Object.fromEntries(Object.keys(inner).map(spy)));
@@ -129,8 +130,31 @@ test("the id of an ended session is not taken on, and nor is one that was plante
   expect([await nameIn(await signIn("ada", planted)), await nameIn(planted)]).toEqual(["ada", null]);
 });
 
-test("a sign-in that is sent twice at once signs in twice", async () => {
-  const { cookie } = await visit("", (own) => own.set("cart", 1));
+test("a store that fails during regenerate signs nobody out", async () => {
+  loggedErrors();
+  const cookie = await signIn();
+  const failing = createStore({ ...inner, set: () => Promise.reject(new Error("down")) });
+  expect((await visit(cookie, (own) => own.regenerate(), { store: failing })).result).toBe(500);
+  expect(await nameIn(cookie)).toBe("ada");
+});
+
+test("a sign-out in flight ends the session that another request has regenerated", async () => {
+  const cookie = await signIn();
+  let moved;
+  await visit(cookie, async (own) => {
+    moved = (await ENDINGS.regenerate(cookie)).cookie;
+    own.destroy();
+  });
+  expect(await nameIn(moved)).toBe(null);
+});
+
+test("clear ends a session whose last value has just been deleted", async () => {
+  const { cookie } = await visit("", (own) => own.set("name", "ada"));
+  expect((await visit(cookie, (own) => [own.delete("name"), own.clear()])).cookie).toBe("");
+});
+
+test.each(["cart", "name"])("a sign-in that is sent twice at once, with a %s, signs in twice", async (key) => {
+  const { cookie } = await visit("", (own) => own.set(key, "ada"));
   const cookies = await Promise.all([signIn("ada", cookie), signIn("ada", cookie)]);
   expect(await Promise.all(cookies.map((each) => nameIn(each)))).toEqual(["ada", "ada"]);
 });

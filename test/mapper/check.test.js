@@ -302,3 +302,24 @@ test("without the mapper, templates are not read, and render and t take any name
   );
   expect(await run(TSC, [], { cwd })).toMatchObject({ code: 0, stdout: "" });
 });
+
+test("params and an outer controller's vars are typed in actions and templates below a [name] folder", async () => {
+  const errors = await check({
+    "pages/[team]/controller.ts": `import { controller } from "utopia-fetch";
+      export default controller<{ plan: "free" | "paid" }, "team">().before(({ params }) => void params.team.length);`,
+    "pages/[team]/[id]/controller.ts": `import { controller } from "utopia-fetch";
+      import type team from "../controller.ts";
+      export default controller<typeof team & { open: boolean }, "id">().get(":tab", ({ params, vars }) => {
+        const all: [string, string, string, "free" | "paid", boolean] = [params.team, params.id, params.tab, vars.plan, vars.open];
+        void [all, params.other, vars.other];
+      });`,
+    "pages/[team]/[id]/index.xnode": "#{params.team.length} #{params.id} #{vars.plan} #{vars.open}\n#{params.other}",
+    "pages/own.xnode": "<?js const params = new URLSearchParams() ?>#{params.size}",
+    "lib/generic.ts": `import { type Controller, controller } from "utopia-fetch";
+      export const make = <Vars extends object>(): Controller<Vars> => controller<Vars>();`,
+  });
+  expect(errors).toEqual({
+    "pages/[team]/[id]/controller.ts": Array(2).fill(expect.stringMatching(/^5:\d+ Property 'other' does not exist/)),
+    "pages/[team]/[id]/index.xnode": [expect.stringMatching(/^2:\d+ Property 'other' does not exist/)],
+  });
+});

@@ -89,6 +89,7 @@ describe.each([
       const late = collect(channel(store, "other"));
       // On PostgreSQL a second topic needs no word from the server.
       await late.ready.catch((error) => expect(error).toBeInstanceOf(StoreError));
+      if (fail === "stop") await expect(collect(news).ready).rejects.toThrow(StoreError);
       await sleep(300);
 
       await database[recover]();

@@ -81,7 +81,15 @@ test("while a store hangs, most calls fail at once and never reach it", async ()
   await expect.poll(() => store.get("key"), { timeout: 5000 }).toHaveLength(1);
 });
 
+test("messages that wait behind one that hangs fail with it", async () => {
+  let calls = 0;
+  const store = createStore({ ...memoryStore(), publish: () => new Promise(() => calls++) }, { timeout: 0.05 });
+  const results = await Promise.allSettled(Array.from({ length: 5 }, () => store.publish("topic", "text")));
+  expect([calls, results.map(({ status }) => status)]).toEqual([1, Array(5).fill("rejected")]);
+});
+
 test.each([
+  [() => redisStore(Promise.resolve()), "given a promise"],
   [() => memoryStore({ prefix: "a b" }), "prefix must be"],
   [() => memoryStore({ maxSize: "1mb" }), "maxSize must be"],
   [() => memoryStore({ size: 1 }), 'no option "size"'],

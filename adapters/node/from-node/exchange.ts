@@ -5,6 +5,7 @@ import type { Next } from "../../../src/core/contract.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
 import { FAILURE, failureResponse, ROLL_BACK, reportLateFailure } from "../../../src/core/failure.ts";
 import { afterNext } from "../../../src/core/next.ts";
+import { stateOf } from "../../../src/core/visit.ts";
 import { discard, hasNoBody, isResponse } from "../../../src/http/response.ts";
 import { isPendingUpgrade } from "../../../src/layers/websocket/hosts.ts";
 import { withEarlierHeaders } from "../../message/headers.ts";
@@ -114,6 +115,7 @@ export class Exchange {
     if (this.#outcome || !head) return;
     // An Express app's own error handler tells us nothing of the error, so the status must.
     if (head.status >= 500 && !this.#relaying) ROLL_BACK.get(this.#request)?.();
+    if (knowsVisitor(this.#incoming.message)) stateOf(this.#request).visit.isPersonal = true;
     try {
       const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);
       this.#settle({ response: responseOf(this.#request, head, bodiless ? null : this.#buffer.take()) });
@@ -226,4 +228,10 @@ function unwrap(outcome: Outcome): Response {
 
 function aborted(): Error {
   return Object.assign(new Error("aborted"), { code: "ECONNRESET" });
+}
+
+/** Whether passport or a session library has told the handlers who the visitor is, so that no cache may share the answer. */
+function knowsVisitor(message: object): boolean {
+  const { user, session } = message as { user?: unknown; session?: object | null };
+  return Boolean(user) || Object.keys(session ?? {}).some((name) => name !== "cookie");
 }

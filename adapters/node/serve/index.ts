@@ -1,8 +1,9 @@
-import { guardOutput } from "../../../src/base/log.ts";
+import { guardOutput, writeLog } from "../../../src/base/log.ts";
 import { checkNames, checkOption } from "../../../src/base/options.ts";
 import { onBun, onDeno } from "../../../src/base/runtime.ts";
 import { asHandler } from "../../../src/core/app.ts";
 import type { App } from "../../../src/core/contract.ts";
+import { LIFECYCLES, type Lifecycle } from "../../../src/core/lifecycle.ts";
 import { countProxies } from "../origin.ts";
 import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";
@@ -37,13 +38,15 @@ export interface Server {
   readonly port: number;
   /**
    * Takes no new connection, ends WebSockets and event streams, and waits for the requests in flight and their `waitUntil` work.
-   * What is left after `deadline` milliseconds is cut off. Default: 10,000.
+   * Then it runs a site's `onClose`. What is left after `deadline` milliseconds is cut off. Default: 10,000.
    */
   close(options?: { deadline?: number }): Promise<void>;
 }
 
 /** A timer set for longer than this fires at once. */
 const LONGEST_TIMER = 2 ** 31 - 1;
+/** Traces are worth flushing also when the requests have used up the deadline. In milliseconds. */
+const LEAST_TIME_TO_CLOSE = 1000;
 const A_DAY = 24 * 60 * 60 * 1000;
 
 /**
@@ -84,20 +87,48 @@ export async function startServer(
   }
   const handle = asHandler(app, "serve");
   guardOutput();
-  const listener = await start({ handle, port, host, proxies, keepAliveTimeout, bodyTimeout, background, upgrade });
+  const sites = await startSites(app);
+  const listening = { handle, port, host, proxies, keepAliveTimeout, bodyTimeout, background, upgrade };
+  const listener = await start(listening).catch((error) => sites.close().then(() => Promise.reject(error)));
   let drained: Promise<void> | undefined;
+  let closed: Promise<void> | undefined;
 
   return {
     url: urlOf(host, listener.port),
     port: listener.port,
     async close({ deadline = 10_000 } = {}) {
       checkOption(typeof deadline === "number" && deadline >= 0, "close", "deadline must be 0 or more milliseconds.");
+      const end = Date.now() + deadline;
+      if (!drained) sites.beginClosing();
       background.beginClosing();
       drained ??= listener.drain().then(() => background.settled());
-      if (await endsWithin(drained, deadline)) return;
-      listener.cut();
-      drained = Promise.resolve();
+      if (!(await endsWithin(drained, deadline))) {
+        listener.cut();
+        drained = Promise.resolve();
+      }
+      closed ??= sites.close();
+      if (await endsWithin(closed, Math.max(end - Date.now(), LEAST_TIME_TO_CLOSE))) return;
+      writeLog("error", "A callback of onClose did not end within the deadline.");
+      closed = Promise.resolve();
     },
+  };
+}
+
+/** Starts the sites in an app, in their order, and gives one lifecycle that closes them all. */
+export async function startSites(app: App): Promise<Omit<Lifecycle, "start">> {
+  const started: Lifecycle[] = [];
+  async function close(): Promise<void> {
+    for (const site of started.splice(0)) await site.close();
+  }
+  for (const site of LIFECYCLES.get(app) ?? []) {
+    await site.start().catch((error) => close().then(() => Promise.reject(error)));
+    started.unshift(site);
+  }
+  return {
+    beginClosing() {
+      for (const site of started) site.beginClosing();
+    },
+    close,
   };
 }
 

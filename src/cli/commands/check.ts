@@ -1,7 +1,8 @@
+import { paramNameOf } from "../../kit/params.ts";
 import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { addressOf, Crawler, formatFailure, type Resource } from "../crawl/crawler.ts";
-import { inEveryLocale, loadInventory, type SiteInventory } from "../crawl/inventory.ts";
+import { inEveryLocale, loadInventory, pageUrls, type SiteInventory, unvisitedPages } from "../crawl/inventory.ts";
 import { missingMessages, missingTranslations } from "../crawl/translations.ts";
 import { findUnclosed } from "../crawl/unclosed.ts";
 import { findMalformed } from "../crawl/xml.ts";
@@ -31,7 +32,7 @@ export async function run(parameters: string[]): Promise<number> {
   const add = (findings: Findings, address: string, message: string): void =>
     void findings.set(message, (findings.get(message) ?? new Set<string>()).add(address));
 
-  const seeds = inEveryLocale(inventory, ["/", ...inventory.routes.map(({ path }) => escapePath(path))]);
+  const seeds = inEveryLocale(inventory, pageUrls(inventory));
   await withProgress((report) =>
     crawler.crawl([...seeds, ...inventory.redirects.keys()], ({ address, anchors, isXml, status }, body) => {
       report(`Checked ${pluralize(crawler.resources.size, "URL")}`);
@@ -69,6 +70,10 @@ export async function run(parameters: string[]): Promise<number> {
     if (isGuarded) add(notes, address, "has a template, but answers 404. Its controller may mean to");
     else add(problems, address, "has a template, but answers 404. Does the stack reach content(site)?");
   }
+  for (const path of unvisitedPages(inventory, resources))
+    add(notes, path, "was not checked: no page that a stranger can open links to it");
+  for (const { path } of inventory.routes.filter(({ path }) => hasStrayBrackets(path)))
+    add(notes, path, "is served under that very name. For any segment, make a folder with a plain name, such as [id]/");
   if (!values["no-translations"])
     for (const [path, message] of missingTranslations(inventory)) add(notes, path, message);
   for (const [file, message] of missingMessages(inventory)) add(notes, file, message);
@@ -83,6 +88,13 @@ export async function run(parameters: string[]): Promise<number> {
     `Checked ${pluralize(resources.length, "URL")}: ${pluralize(problems.size, "problem")}, ${pluralize(notes.size, "note")}.`,
   );
   return problems.size > 0 ? 1 : 0;
+}
+
+/** Other frameworks take `[id].xnode` or `[...rest]/` for a parameter. */
+function hasStrayBrackets(path: string): boolean {
+  return path
+    .split("/")
+    .some((name, index, all) => /^\[.*\]/.test(name) && (index === all.length - 1 || !paramNameOf(name)));
 }
 
 /** Why a link is dead, if it is. A page that denies access is not dead, and one that throws is reported separately. */

@@ -22,7 +22,8 @@ The site's .env is read, and the race detector is on.`;
 
 const OPTIONS = { port: { type: "string" }, host: { type: "string" } } as const;
 
-const SITE_FILE = /^(?:(?:pages|public)(?:\/|$)|(?:app\.m?[jt]s|package\.json|[jt]sconfig(?:\.[\w-]+)?\.json|\.env)$)/;
+const SITE_FILE =
+  /^(?:(?:pages|public)(?:\/|$)|(?:(?:app|instrument)\.m?[jt]s|package\.json|[jt]sconfig(?:\.[\w-]+)?\.json|\.env)$)/;
 const UNWATCHED = /^dist(?:\/|$)|(?:^|\/)(?:node_modules(?:\/|$)|\.(?!\.\/|\.$|env$|well-known))|~$/;
 /** Milliseconds to wait for the rest of a save, which can be several writes. */
 const DEBOUNCE_DELAY = 15;
@@ -84,7 +85,7 @@ export async function run(parameters: string[]): Promise<undefined> {
 
   process.env.HOST = host;
   await once(server.listen(readPort(values.port ?? (PORT || "3000")), host), "listening");
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => reloader.close().then(() => process.exit(0)));
   show(await reloader.current(), "");
   console.log(`Developing at ${urlOf(host, (server.address() as AddressInfo).port)}`);
 }

@@ -3,6 +3,7 @@ import { join, relative, resolve, sep } from "node:path";
 import { UserError } from "../../base/user-error.ts";
 import { listFiles } from "../../bundler/assets.ts";
 import { isFile } from "../../compiler/folder.ts";
+import { hasParams } from "../../kit/params.ts";
 import { HOST_SETTINGS } from "../../layers/static/files.ts";
 import { hashedPathsOf } from "../../loader/client-source.ts";
 import { readSettings } from "../../loader/settings.ts";
@@ -40,7 +41,9 @@ export async function run(parameters: string[]): Promise<number> {
   try {
     const inventory = await loadInventory(root);
     const exporter = new Exporter(inventory, folder, new URL(given).origin, !values.origin);
-    const files = Object.values(listFiles(root, readSettings(root))).flat();
+    const files = Object.values(listFiles(root, readSettings(root)))
+      .flat()
+      .filter(({ path }) => !hasParams(path));
     await withProgress((report) =>
       exporter.run([...files.map(({ path }) => path), ...hashedPathsOf(inventory.site.public)].map(escapePath), report),
     );

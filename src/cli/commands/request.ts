@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { STATUS_CODES } from "node:http";
 import { UserError } from "../../base/user-error.ts";
-import { loadApp } from "../../loader/load.ts";
 import { readParameters } from "../command.ts";
 import { enterSite } from "../environment.ts";
+import { openApp } from "../opened.ts";
 
 export const help = `Usage: utopia request PATH [options]
 
@@ -28,7 +28,7 @@ export async function run(parameters: string[]): Promise<number> {
   // What the site logs must not end up in the response that is printed.
   const { log } = console;
   console.log = console.error;
-  const app = await loadApp(enterSite(values.dir), { mode: "production" });
+  const { app } = await openApp(enterSite(values.dir));
   const { status, headers, body } = await app.fetch(request, undefined, { clientAddress: "127.0.0.1" });
 
   const lines = [...headers].map(([name, value]) => `${name}: ${value}`);

@@ -3,13 +3,12 @@ import { UserError } from "../../base/user-error.ts";
 import { isEventStream } from "../../http/response.ts";
 import { hashOf } from "../../loader/disk/files.ts";
 import { html } from "../../markup/html.ts";
-import { escapePath } from "../../url/escape.ts";
 import { toLocalPath } from "../../url/path.ts";
 import { pluralize } from "../terminal.ts";
 import { chunksOf, EndlessBodyError, type TextBody } from "./body.ts";
 import { Crawler, formatFailure, type Resource } from "./crawler.ts";
 import type { ExportFolder } from "./export-folder.ts";
-import { inEveryLocale, MISSING_PATH, type SiteInventory } from "./inventory.ts";
+import { inEveryLocale, MISSING_PATH, pageUrls, type SiteInventory, unvisitedPages } from "./inventory.ts";
 import { relink } from "./relink.ts";
 
 /** What GitHub Pages drops or turns into a page, unless a file named .nojekyll tells it not to. */
@@ -36,8 +35,8 @@ export class Exporter {
   }
 
   async run(files: readonly string[], report: (step: string) => void): Promise<void> {
-    const { app, routes, redirects, moved } = this.#inventory;
-    const pages = ["/", ...routes.map(({ path }) => escapePath(path))];
+    const { app, redirects, moved } = this.#inventory;
+    const pages = pageUrls(this.#inventory);
     const formerPaths = moved.flatMap(([from, to]) =>
       [...pages, ...files]
         .filter((path) => path.startsWith(`${to}/`))
@@ -65,6 +64,8 @@ export class Exporter {
         [...failures.map((each) => `${each.address} ${formatFailure(each)}`), "Nothing was exported."].join("\n"),
       );
     }
+    for (const path of unvisitedPages(this.#inventory, resources))
+      this.notes.push(`${path} is left out: nothing links to it.`);
     // Redirects come last, so that /blog, which only adds a slash, does not take the place of /blog/.
     for (const resource of resources) await this.#saveRedirect(resource);
     await this.#folder.add("404.html", String(html`<!DOCTYPE html><title>Not Found</title><h1>Not Found</h1>`));

@@ -1,12 +1,15 @@
 import type { App } from "../../core/contract.ts";
 import { discard } from "../../http/response.ts";
 import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
+import { hasParams } from "../../kit/params.ts";
 import type { RedirectListing } from "../../layers/redirection/listing.ts";
-import { loadSiteAndApp } from "../../loader/load.ts";
 import { isPublic, splitSuffix } from "../../site/content/template.ts";
 import { TemplateIndex } from "../../site/content/template-index.ts";
 import type { Site } from "../../site/site.ts";
+import { escapePath } from "../../url/escape.ts";
 import { inspectRequest } from "../inspect.ts";
+import { openApp } from "../opened.ts";
+import type { Resource } from "./crawler.ts";
 
 /** A path that no site has, so a request for it passes every layer. */
 export const MISSING_PATH = "/utopia-asks-for-a-page-that-is-missing";
@@ -33,7 +36,7 @@ export interface SiteInventory {
 }
 
 export async function loadInventory(root: string): Promise<SiteInventory> {
-  const { site, app } = await loadSiteAndApp(root, { mode: "production" });
+  const { site, app } = await openApp(root);
   const request = new Request(`http://localhost${MISSING_PATH}`);
   const { response, redirects: listing } = await inspectRequest(app, request);
   discard(response);
@@ -54,10 +57,22 @@ export async function loadInventory(root: string): Promise<SiteInventory> {
   );
   const redirects = new Map(listing.maps.flatMap((map) => Object.entries(map)));
   for (const [path, uri] of virtuals) {
-    if (typeof uri === "string" && !entries.has(path) && !isTranslation(path)) redirects.set(path, uri);
+    if (typeof uri === "string" && !entries.has(path) && !isTranslation(path) && !hasParams(path))
+      redirects.set(path, uri);
   }
   routes.sort((first, second) => (first.path < second.path ? -1 : 1));
   return { site, app, localization, routes, redirects, moved: listing.moved };
+}
+
+/** The URLs of the pages, but for those in `[name]` folders, which only links can lead to. */
+export function pageUrls({ routes }: SiteInventory): string[] {
+  return ["/", ...routes.filter(({ path }) => !hasParams(path)).map(({ path }) => escapePath(path))];
+}
+
+/** The pages in `[name]` folders that no link has led to. */
+export function unvisitedPages({ routes }: SiteInventory, resources: readonly Resource[]): string[] {
+  const rendered = new Set(resources.flatMap((resource) => resource.rendered));
+  return routes.filter(({ path, template }) => hasParams(path) && !rendered.has(template)).map(({ path }) => path);
 }
 
 /** Each path as it is, and with each locale's prefix. */

@@ -6,6 +6,8 @@ import { type Command, type LoadCommand, type Outcome, type Report, unwrap, wrap
 const DRAIN_DEADLINE = 10_000;
 /** How many milliseconds a refresh may take. The process may be stuck in a loop. */
 const REFRESH_DEADLINE = 1000;
+/** How many milliseconds a site with `onClose` gets for its last requests, and then for those callbacks. */
+const [SHORT_DRAIN_DEADLINE, CLOSE_DEADLINE] = [1000, 5000];
 
 /** One process of a site, as `utopia dev` sees it: it stands by, loads the site, serves, and is retired. */
 export class Child {
@@ -14,6 +16,8 @@ export class Child {
   readonly #reports = new EventEmitter();
   #requests = 0;
   #retired = false;
+  /** Whether the site has an `onClose`. */
+  #closes = false;
 
   constructor() {
     // A failure to write to it is followed by its exit, which is handled.
@@ -59,10 +63,13 @@ export class Child {
     };
   }
 
-  retire(): void {
+  /** Resolves once the site's `onClose` has run, so that the next process can take what this one has held. */
+  async retire(): Promise<void> {
     this.#retired = true;
-    setTimeout(() => this.#stop(), DRAIN_DEADLINE).unref();
+    this.#send({ stop: "begin" });
+    setTimeout(() => this.#stop(), this.#closes ? SHORT_DRAIN_DEADLINE : DRAIN_DEADLINE).unref();
     this.#stopIfIdle();
+    if (this.#closes) await this.exited;
   }
 
   #stopIfIdle(): void {
@@ -71,7 +78,8 @@ export class Child {
 
   /** The process may be stuck in a loop, where it would not handle SIGTERM. */
   #stop(): void {
-    this.#process.kill("SIGKILL");
+    if (this.#closes) this.#send({ stop: "close" });
+    setTimeout(() => this.#process.kill("SIGKILL"), this.#closes ? CLOSE_DEADLINE : 0).unref();
   }
 
   #send(command: Command): void {
@@ -80,7 +88,8 @@ export class Child {
 
   #onReport(report: Report | undefined): void {
     if (!report) return;
-    if ("loaded" in report) this.#reports.emit("loaded", report.loaded);
+    if ("closes" in report) this.#closes = true;
+    else if ("loaded" in report) this.#reports.emit("loaded", report.loaded);
     else this.#reports.emit("refreshed" in report ? "refreshed" : "outcome", report);
   }
 }

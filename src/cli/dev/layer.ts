@@ -23,7 +23,10 @@ export function devLayer(app: App, { root, generation }: LoadCommand): Layer {
     if (failures.length === 0 || !acceptsHtml(request)) return forBrowser(request, response, generation);
     discard(response);
     const headers = { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" };
-    return new Response(errorPage(failures.join("\n\n"), generation), { status: response.status, headers });
+    return new Response(errorPage(failures.join("\n\n"), generation, request.method), {
+      status: response.status,
+      headers,
+    });
   };
 }
 
@@ -47,7 +50,7 @@ async function forBrowser(request: Request, given: Response, generation: string)
     const policy = headers.get(name);
     if (policy) headers.set(name, allowingReload(policy, new URL(request.url), nonce));
   }
-  const tag = new TextEncoder().encode(reloadTag(generation, nonce));
+  const tag = new TextEncoder().encode(reloadTag(generation, request.method, nonce));
   const appending = new TransformStream({ flush: (controller) => controller.enqueue(tag) });
   return new Response(body.pipeThrough(appending), { status, headers });
 }

@@ -8,11 +8,11 @@ export interface LoadCommand {
 
 export type Outcome = { readonly port: number } | { readonly failure: string };
 
-/** From `utopia dev` to a site's process: load the site, or look at its files afresh. */
-export type Command = LoadCommand | { readonly refresh: true };
+/** From `utopia dev` to a site's process: load the site, look at its files afresh, begin to stop, or close and exit. */
+export type Command = LoadCommand | { readonly refresh: true } | { readonly stop: "begin" | "close" };
 
-/** From that process back: how the loading ended, a module that it read, or that it has refreshed. */
-export type Report = Outcome | { readonly loaded: string } | { readonly refreshed: true };
+/** From that process back: how the loading ended, a module that it read, that it has refreshed, or that the site has an `onClose`. */
+export type Report = Outcome | { readonly loaded: string } | { readonly refreshed: true } | { readonly closes: true };
 
 /** The site's own code may use the same channel, as `process.send("ready")` does for PM2. So ours are wrapped. */
 export function wrap<Message extends Command | Report>(message: Message): { utopia: Message } {

@@ -14,19 +14,24 @@ const OWN_FOLDERS = ["dist", "src", "adapters"]
 
 export const RELOAD_PATH = "/_utopia/reload";
 
-/** A file of its own, so that a Content-Security-Policy can allow it by its URL. */
-export const RELOAD_SCRIPT = `(function connect(source) {
+/**
+ * A file of its own, so that a Content-Security-Policy can allow it by its URL. Reloading the answer to a POST would send
+ * that again, so such a page is asked for afresh.
+ */
+export const RELOAD_SCRIPT = `(function connect(source, method) {
+  const reload = () => (method === "GET" ? location.reload() : location.replace(location.href.split("#")[0]));
   const socket = new WebSocket(source.href.replace(/^http/, "ws"));
-  socket.onmessage = ({ data }) => data === source.search.slice(1) || location.reload();
-  socket.onclose = () => setTimeout(connect, 500, source);
-})(new URL(document.currentScript.src));
+  socket.onmessage = ({ data }) => data === source.search.slice(1) || reload();
+  socket.onclose = () => setTimeout(connect, 500, source, method);
+})(new URL(document.currentScript.src), document.currentScript.dataset.method ?? "GET");
 `;
 
-export function reloadTag(generation: string, nonce = ""): string {
-  return String(html`<script src="/_utopia/reload?${generation}" nonce="${nonce}"></script>`);
+export function reloadTag(generation: string, method = "GET", nonce = ""): string {
+  const posted = method === "GET" ? null : method;
+  return String(html`<script src="/_utopia/reload?${generation}" data-method="${posted}" nonce="${nonce}"></script>`);
 }
 
-export function errorPage(text: string, generation: string): string {
+export function errorPage(text: string, generation: string, method: string | undefined): string {
   const [headline, ...rest] = text.split("\n");
   return String(html`<!DOCTYPE html>
 <html lang="en">
@@ -43,7 +48,7 @@ export function errorPage(text: string, generation: string): string {
 <h1>${headline}</h1>
 ${foldFrames(rest)}
 <p>This page reloads when you save a change.</p>
-${raw(reloadTag(generation))}
+${raw(reloadTag(generation, method))}
 </html>`);
 }
 

@@ -33,7 +33,9 @@ export function createDevProxy(reloader: Reloader): DevProxy {
     function fail(text: string): void {
       if (outgoing.headersSent) outgoing.destroy();
       else
-        outgoing.writeHead(500, { "content-type": "text/html; charset=utf-8" }).end(errorPage(text, loaded.generation));
+        outgoing
+          .writeHead(500, { "content-type": "text/html; charset=utf-8" })
+          .end(errorPage(text, loaded.generation, incoming.method));
     }
     if ("failure" in loaded) return fail(loaded.failure);
     // The client has left while the site was loading.

@@ -12,6 +12,7 @@ export class Reloader {
   #standby: Child | undefined;
   #running: Child | undefined;
   #loading: Promise<LoadResult> | undefined;
+  #retiring: Promise<void> | undefined;
 
   constructor(root: string, onModule: (path: string) => void) {
     this.#root = root;
@@ -31,11 +32,18 @@ export class Reloader {
     return this.current();
   }
 
+  /** Resolves once the site's `onClose` has run. */
+  async close(): Promise<void> {
+    this.#retiring = Promise.all([this.#retiring, this.#running?.retire()]).then(() => {});
+    await this.#retiring;
+  }
+
   async #load(): Promise<LoadResult> {
-    this.#running?.retire();
+    const closing = this.close();
     const child = this.#standby?.isAlive ? this.#standby : new Child();
     [this.#running, this.#standby] = [child, undefined];
     const generation = crypto.randomUUID();
+    await closing;
     const outcome = await this.#sendLoadCommand(child, generation).catch((error: unknown) => ({
       failure: formatError(error),
     }));

@@ -2,14 +2,15 @@
 import { get } from "node:http";
 import { join } from "node:path";
 import { transformSync } from "esbuild";
-import { serve } from "../../../adapters/node/serve/index.ts";
+import { serve, startSites } from "../../../adapters/node/serve/index.ts";
 import { compile } from "../../compiler/compile.ts";
 import { PACKAGE_ROOT } from "../../compiler/folder.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
 import { createApp } from "../../core/app.ts";
 import type { Layer } from "../../core/contract.ts";
 import { invalidateCaches } from "../../loader/disk/folders.ts";
-import { loadApp } from "../../loader/load.ts";
+import { runInstrumentation } from "../../loader/instrument.ts";
+import { appOf, loadSite } from "../../loader/load.ts";
 import { enableLoader } from "../../loader/modules/index.ts";
 import { devLayer } from "./layer.ts";
 import { type Command, type LoadCommand, type Report, unwrap, wrap } from "./messages.ts";
@@ -18,7 +19,17 @@ import { formatErrorReport } from "./pages.ts";
 const send = process.send?.bind(process);
 const report = (message: Report): void => void send?.(wrap(message));
 
+let beginClosing = (): void => {};
+let close = async (): Promise<void> => {};
+let isClosing = false;
+function closeAndExit(): void {
+  if (!isClosing) void close().then(() => process.exit());
+  isClosing = true;
+}
+
 process.on("disconnect", () => process.exit());
+// A terminal sends Ctrl-C to every process, and `utopia dev` then tells this one to close.
+process.on("SIGINT", () => {});
 enableRaceDetection();
 enableLoader((loaded) => report({ loaded }));
 
@@ -27,6 +38,7 @@ const pendingLoadCommand = new Promise<LoadCommand>((resolve) => {
     const command = unwrap<Command>(message);
     if (!command) return;
     if ("root" in command) return resolve(command);
+    if ("stop" in command) return command.stop === "begin" ? beginClosing() : closeAndExit();
     invalidateCaches();
     report({ refreshed: true });
   });
@@ -53,7 +65,17 @@ const loadCommand = await pendingLoadCommand;
 Object.assign(process.env, loadCommand.env);
 process.on("uncaughtException", (error) => console.error(formatErrorReport(error, loadCommand.root)));
 try {
-  site = devLayer(await loadApp(loadCommand.root, { mode: "development" }), loadCommand);
+  await runInstrumentation(loadCommand.root);
+  const loaded = await loadSite(loadCommand.root, { mode: "development" });
+  const { onClose } = loaded;
+  loaded.onClose = (callback) => {
+    report({ closes: true });
+    onClose(callback);
+  };
+  close = loaded.close;
+  const app = await appOf(loaded, loadCommand.root);
+  ({ beginClosing, close } = await startSites(app));
+  site = devLayer(app, loadCommand);
   report({ port });
 } catch (error) {
   report({ failure: formatErrorReport(error, loadCommand.root) });

@@ -28,7 +28,7 @@ export function linkExpression(written: string, { path, pages, prefix: $ }: Link
   const [stem, suffix] = splitSuffix(page) ?? [];
   if (!stem) return plain;
   // Only the running site knows whether the suffix is a locale.
-  const translated = urlOf(`/${suffix}${withoutIndex(escapePath(stem))}${rest}`);
+  const translated = urlOf(`/${suffix}${withoutIndex(escapePath(stem)).replace(/\/%5B(\w+)%5D/g, "/[$1]")}${rest}`);
   return `${$}page.localization?.locales.includes(${quote(suffix)}) ? ${translated} : ${plain}`;
 }
 

@@ -8,7 +8,7 @@ import { isSubrequest, stateOf } from "../../core/visit.ts";
 import { bytesOf } from "../../http/body.ts";
 import { endToEnd } from "../../http/hop-by-hop.ts";
 import { borrowBody, checkUnread, discard, type HeaderRecord, isEventStream } from "../../http/response.ts";
-import { RUNS_ONCE, standsForLaterRoute } from "../../kit/later-route.ts";
+import { HOST_ROUTE, standsForLaterRoute } from "../../kit/later-route.ts";
 import type { Store } from "../../stores/contract.ts";
 import { NONCE, type Nonce } from "../security-headers/nonce.ts";
 import { capture, type Loss } from "./capture.ts";
@@ -17,7 +17,7 @@ import type { Flights, Land } from "./flights.ts";
 import { type Freshness, hasValidator, judge, retentionOf, timeLeft } from "./freshness.ts";
 import { withoutNonce } from "./nonces.ts";
 import { conditionalOn } from "./refresh.ts";
-import { sendEntry, sendPage, withReport } from "./send.ts";
+import { isConditional, sendEntry, sendPage, withReport } from "./send.ts";
 import { LONGEST_MAKING, type Lookup, type Slot } from "./storage.ts";
 import { claimTags, latestPurge, MOST_TAGS, readTags } from "./tags.ts";
 
@@ -36,12 +36,16 @@ export interface Miss {
   /** The value of `fwd` in `Cache-Status`. */
   readonly reason: string;
   readonly land: Land;
+  /** For a refresh, the visitor's request. What the layers above have set may still refer to that one. */
+  readonly origin?: Request;
 }
 
 /** The statuses that `stale-if-error` covers (RFC 5861). */
 const ERRORS = [500, 502, 503, 504];
 /** These headers are about one visitor or one proxy, and are not kept. */
 const NOT_KEPT = /^(?:set-cookie$|(?:x-)?ratelimit|proxy-auth|age$|content-length$)/;
+/** These say how to keep a page, or what its bytes are, whoever has set them. */
+const ALWAYS_KEPT = /^(?:vary$|cache-|content-(?:type|encoding)$)/;
 /** These describe the stored bytes, so a 304 does not change them (RFC 9111, section 3.2). */
 const NOT_UPDATED = /^(?:etag|content-(?:length|encoding|range|md5))$/;
 
@@ -64,11 +68,15 @@ export class Fill {
 
   async run(next: Next): Promise<Response> {
     const request = this.#request;
-    const { entry } = this.#miss.lookup;
+    const { entry, index } = this.#miss.lookup;
+    this.#miss.slot.copyHeaders();
     const confirms = entry && hasValidator(entry.headers);
     this.#latestPurge = await latestPurge(this.#shared.store).catch((error) => void this.#shared.logOutage(error));
+    // Where a page has been kept before, a visitor's own copy must not keep the cache from getting the new one.
+    const isRewritten = confirms || (index?.vary && isConditional(request));
     try {
-      return await afterNext(next, confirms ? conditionalOn(request, entry) : request, (response) => {
+      const handed = isRewritten ? conditionalOn(request, entry?.headers ?? {}) : request;
+      return await afterNext(next, handed, (response) => {
         if (confirms && response.status === 304) return this.#confirm(entry, response);
         const stale = ERRORS.includes(response.status) && this.#fallBack(`; fwd-status=${response.status}`);
         if (!stale) return this.#pass(response);
@@ -116,7 +124,7 @@ export class Fill {
     const report = `fwd=${this.#miss.reason}; ${reportOf(verdict)}`;
     if (typeof verdict === "string") {
       // A failure, or a refusal of this one visitor, says nothing about the page.
-      if (status >= 500 || status === 429) this.#miss.land(false);
+      if (status >= 400 && status !== 404 && status !== 410) this.#miss.land(false);
       else this.#giveUp();
       if (!isSubrequest(request)) return withReport(request, response, report);
       // Nobody waits for a refresh's body.
@@ -158,7 +166,7 @@ export class Fill {
   /** This is asked again at the body's end, as a page may be rendered while it is sent. */
   #checkVisit(): string | undefined {
     const { visit } = stateOf(this.#request);
-    if (visit.isPersonal) return "the session was read";
+    if (visit.isPersonal || stateOf(this.#miss.origin ?? this.#request).visit.isPersonal) return "the session was read";
     if (!this.#nonce && NONCE.get(this.#request)?.isUsed) return "put securityHeaders() above the cache";
     return visit.reported?.size ? "a part failed" : undefined;
   }
@@ -173,15 +181,25 @@ export class Fill {
 
   async #keep(freshness: Freshness, made: Page | Loss): Promise<void> {
     const { slot, lookup, land } = this.#miss;
-    if (made === "broken" || (made !== "too large" && isCutShort(made))) return land(false);
+    // A page may end early, with no error, when its visitor leaves.
+    const isCut = made === "broken" || this.#request.signal.aborted || (made !== "too large" && isCutShort(made));
+    if (isCut) return land(false);
     const isTooLate = Date.now() - this.#began >= LONGEST_MAKING * 1000;
     if (made === "too large" || made.body.length > this.#shared.maxSize || isTooLate || this.#checkVisit()) {
       return this.#giveUp();
     }
-    const kept = Object.entries(made.headers).filter(([name]) => !NOT_KEPT.test(name));
+    const hostHeaders = HOST_ROUTE.get(this.#request);
+    const isVisitors = (name: string, value: string): boolean | undefined =>
+      !ALWAYS_KEPT.test(name) && hostHeaders?.some((header) => header[0] === name && header[1] === value);
+    const kept = Object.entries(made.headers).filter(
+      ([name, value]) => !NOT_KEPT.test(name) && !isVisitors(name, value),
+    );
     const bare: Page = { ...made, headers: { date: new Date().toUTCString(), ...Object.fromEntries(kept) } };
     const page = this.#nonce?.isUsed ? withoutNonce(bare, this.#nonce.value) : bare;
-    const runsOnce = RUNS_ONCE.get(this.#request) === true;
+    // A nonce that a visitor has seen must not mark scripts as trusted. The next visitor makes this page instead.
+    const seen = this.#miss.origin && NONCE.get(this.#miss.origin);
+    if (seen && withoutNonce({ ...page, nonces: undefined }, seen.value).nonces) return this.#giveUp();
+    const runsOnce = hostHeaders !== undefined;
     try {
       const names = readTags(page.headers["cache-tag"]);
       const tags = await claimTags(this.#shared.store, names, this.#latestPurge, retentionOf(freshness));

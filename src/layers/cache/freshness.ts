@@ -7,8 +7,6 @@ export interface Freshness {
   /** When its age was zero, in milliseconds since 1970. */
   readonly born: number;
   readonly lifetime: number;
-  /** Whether it may never be used once it is stale. */
-  readonly isStrict: boolean;
   readonly whileRevalidating: number;
   readonly ifError: number;
 }
@@ -19,7 +17,7 @@ const CACHEABLE_BY_DEFAULT = [200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 
 const ABOUT_REQUEST = [206, 304, 412, 416, 429];
 
 const A_DAY = 86_400;
-/** How long a stale response is kept, for its validator or for a request that takes a stale one. */
+/** How long a stale response is kept, so that a 304 can renew it. */
 const GRACE = 3600;
 const LONGEST_RETENTION = 7 * A_DAY;
 
@@ -51,7 +49,6 @@ export function judge(status: number, headers: HeaderRecord, asked: number): Fre
   const freshness: Freshness = {
     born: now - age,
     lifetime: mustAsk ? 0 : (stated ?? guessedLifetime(headers, date)),
-    isStrict,
     whileRevalidating: allowance("stale-while-revalidate"),
     ifError: allowance("stale-if-error"),
   };
@@ -101,10 +98,4 @@ export function isRefused(freshness: Freshness, asked: Directives): boolean {
   const oldest = readSeconds(asked.get("max-age")) ?? Infinity;
   const leastLeft = readSeconds(asked.get("min-fresh")) ?? -Infinity;
   return asked.has("no-cache") || ageOf(freshness) >= oldest || timeLeft(freshness) < leastLeft;
-}
-
-/** Whether it is fresh, or no more stale than the request has said that it takes. */
-export function isUsable(freshness: Freshness, asked: Directives): boolean {
-  const tolerance = freshness.isStrict ? 0 : (readSeconds(asked.get("max-stale"), Infinity) ?? 0);
-  return timeLeft(freshness) + tolerance > 0;
 }

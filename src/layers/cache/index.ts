@@ -13,7 +13,7 @@ import { NONCE } from "../security-headers/nonce.ts";
 import { type Directives, readDirectives } from "./directives.ts";
 import { Fill, type Shared } from "./fill.ts";
 import { Flights } from "./flights.ts";
-import { hasValidator, isRefused, isUsable, timeLeft } from "./freshness.ts";
+import { isRefused, timeLeft } from "./freshness.ts";
 import { passUnsafe } from "./invalidation.ts";
 import { refreshOf, runRefresh } from "./refresh.ts";
 import { isConditional, sendEntry, withReport } from "./send.ts";
@@ -127,7 +127,7 @@ class Exchange {
     const [request, asked, slot, { flights }] = [this.#request, this.#asked, this.#slot, this.#shared];
     const { entry, index, variant } = lookup;
     const accepted = entry && !isRefused(entry.freshness, asked) ? entry : undefined;
-    if (accepted && isUsable(accepted.freshness, asked)) {
+    if (accepted && timeLeft(accepted.freshness) > 0) {
       return sendEntry(request, accepted, this.#waits > 0 ? "fwd=uri-miss; collapsed" : "hit");
     }
     if (asked.has("only-if-cached")) return respond(request, "Gateway Timeout", { status: 504 });
@@ -142,9 +142,9 @@ class Exchange {
     const wantsNew = asked.has("no-cache") || asked.get("max-age") === "0";
     if (isUnderWay && !wantsNew && this.#waits++ < MOST_WAITS) return flights.follow(key).then(() => this.run());
 
-    const reason = entry ? (accepted ? "stale" : "request") : index?.vary ? "vary-miss" : "uri-miss";
+    const reason = entry ? (accepted ? "stale" : "request") : index?.vary?.length ? "vary-miss" : "uri-miss";
     // The answer to these may be less than the whole page.
-    const isOwnCondition = isConditional(request) && !(entry && hasValidator(entry.headers));
+    const isOwnCondition = isConditional(request) && !index?.vary;
     if (request.method === "HEAD" || request.headers.has("range")) return forward(request, this.#next, `fwd=${reason}`);
     const land = isOwnCondition || isUnderWay ? () => {} : flights.lead(key);
     return new Fill(this.#shared, request, { slot, lookup, reason, land }).run(this.#next);
@@ -152,7 +152,13 @@ class Exchange {
 
   #refresh(lookup: Lookup, key: string): void {
     const refresh = refreshOf(this.#request);
-    const miss = { slot: this.#slot, lookup, reason: "stale", land: this.#shared.flights.lead(key) };
+    const miss = {
+      slot: this.#slot,
+      lookup,
+      reason: "stale",
+      land: this.#shared.flights.lead(key),
+      origin: this.#request,
+    };
     const work = runRefresh(refresh, () => new Fill(this.#shared, refresh, miss).run(this.#next));
     getPlatform(this.#request).waitUntil(work);
   }

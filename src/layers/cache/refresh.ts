@@ -3,8 +3,8 @@ import type { Next } from "../../core/contract.ts";
 import { clientAddressOf } from "../../core/platform.ts";
 import { detach, Scope } from "../../core/scope.ts";
 import { attach, inheritState, nativeRequest, stateOf, Visit } from "../../core/visit.ts";
+import type { HeaderRecord } from "../../http/response.ts";
 import { NONCE, newNonce } from "../security-headers/nonce.ts";
-import type { Page } from "./entry.ts";
 
 /** The headers with which a visitor asks for less than the whole, current page. */
 const NARROWING = /^(?:if-|range$|cache-control$|pragma$)/;
@@ -13,7 +13,7 @@ const NARROWING = /^(?:if-|range$|cache-control$|pragma$)/;
 const LONGEST_REFRESH = 60_000;
 
 /** The same request, made conditional on a stored page in place of the visitor's own copy. */
-export function conditionalOn(request: Request, { headers: stored }: Page): Request {
+export function conditionalOn(request: Request, stored: HeaderRecord): Request {
   const headers = new Headers([...request.headers].filter(([name]) => !name.startsWith("if-")));
   if (stored.etag) headers.set("if-none-match", stored.etag);
   else if (stored["last-modified"]) headers.set("if-modified-since", stored["last-modified"]);

@@ -39,7 +39,7 @@ const entries = /* @__PURE__ */ new WeakMap<Uint8Array, Entry>();
 export class Slot {
   readonly key: string;
   readonly #store: Store;
-  readonly #headers: Headers;
+  #headers: Headers;
   readonly #context: string;
 
   /** `depth` is the number of caches above this one, whose responses have passed through other layers. */
@@ -65,6 +65,11 @@ export class Slot {
         return entry ? andThen(areCurrent(store, entry.tags), (is) => result(is ? entry : undefined)) : result();
       });
     });
+  }
+
+  /** Called before the layers further in run, which may change the headers that their answer varies by. */
+  copyHeaders(): void {
+    this.#headers = new Headers([...this.#headers]);
   }
 
   /** `before` is from before the response was made. If the URL has been invalidated since, nobody will find this one. */

@@ -3,7 +3,7 @@ import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
-import { asReported, failureResponse, logError, REPORTER, ROUTE_ERROR } from "../../core/failure.ts";
+import { asReported, failureResponse, LOG, logError, REPORTER, ROUTE_ERROR } from "../../core/failure.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest, stateOf } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
@@ -15,6 +15,8 @@ export interface ExceptionsOptions {
   page?: string;
   /** Told of each error after it is logged, also of one that comes after the response's head. The response does not wait for it, and its own failure is only logged. */
   onError?: (error: unknown, request: Request) => unknown;
+  /** With `false`, nothing is written to the console, and `onError` alone reports. Default: true. */
+  log?: boolean;
 }
 
 /**
@@ -24,8 +26,9 @@ export interface ExceptionsOptions {
  * exceptions({ page: "/errors/exception", onError: (error) => tracker.report(error) });
  */
 export function exceptions(options: ExceptionsOptions = {}): Layer {
-  checkNames(options, "exceptions", ["page", "onError"]);
-  const { page, onError } = options;
+  checkNames(options, "exceptions", ["page", "onError", "log"]);
+  const { page, onError, log = true } = options;
+  checkOption(log === true || (log === false && onError), "exceptions", "log must be true, or false with an onError.");
   if (page !== undefined) checkSitePath(page, "exceptions", "page");
   checkOption(
     onError === undefined || typeof onError === "function",
@@ -34,7 +37,8 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
   );
 
   function report(error: unknown, request: Request): void {
-    logError(error, request);
+    // `utopia dev` and `utopia check` show an error in their own way, and must hear of it.
+    if (log || LOG.get(request)) logError(error, request);
     notify(error, request);
   }
 

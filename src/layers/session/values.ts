@@ -76,7 +76,7 @@ export class SessionValues implements Session {
   }
 
   clear(): void {
-    if (this.#contents.values.size > 0 || this.#keeper.hasOwner) this.destroy();
+    if (this.#contents.values.size > 0 || this.#keeper.isStored) this.destroy();
   }
 
   destroy(): void {

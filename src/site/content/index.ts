@@ -2,16 +2,18 @@ import type { Awaitable } from "../../base/awaitable.ts";
 import { checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
+import { holding } from "../../core/lifecycle.ts";
 import { offerSite, SITE } from "../../core/stack-site.ts";
-import { pathOf, stateOf } from "../../core/visit.ts";
+import { isSubrequest, pathOf, stateOf } from "../../core/visit.ts";
 import { isGetOrHead } from "../../http/request.ts";
 import { malformedPath } from "../../http/response.ts";
 import { LOCALE_CHOICE, type Localization } from "../../kit/locale.ts";
 import { addSlash, lacksRootSlash, lacksSlash, locateAbsolute, redirectWithQuery } from "../../kit/location.ts";
 import { GET_AND_HEAD, offerMethods } from "../../kit/methods.ts";
+import { fillEncodedParams, PARAMS } from "../../kit/params.ts";
 import { ACTION_MATCHED } from "../page.ts";
-import { noteRoute } from "../route.ts";
-import { isSite, type Site } from "../site.ts";
+import { enterFolder, noteRoute } from "../route.ts";
+import { isSite, pagePathIn, type Site } from "../site.ts";
 import { type ContentOptions, readNamespaces } from "./options.ts";
 import { PageRenderer } from "./renderer.ts";
 import { isPublic } from "./template.ts";
@@ -35,6 +37,7 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
 
   function renderPage(request: Request, path: string, variant: Variant): Awaitable<Response> {
     noteRoute(request, 0, path);
+    if (path.endsWith("/index") && pathOf(request).segments.at(-1) !== "index") enterFolder(request);
     return renderer.render(request, path, variant);
   }
 
@@ -42,8 +45,8 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     const { base } = stateOf(request);
     // Its stack has done this already, unless a function of the user's hid this layer from it.
     if (SITE.find(request)?.base !== base) SITE.set(request, base, renderer);
-    const { name, directory, malformed } = pathOf(request);
-    if (malformed) return malformedPath();
+    if (pathOf(request).malformed) return malformedPath();
+    const { name, directory, paramsTo } = pagePathIn(site, pathOf(request));
     if (name === undefined || !isPublic(name)) return next(request);
     const localization = LOCALE_CHOICE.get(request)?.localization;
     if (!isGetOrHead(request) && !ACTION_MATCHED.get(request)) {
@@ -51,6 +54,8 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
       return next(request);
     }
 
+    // An error page keeps those of the page that failed.
+    if (paramsTo) PARAMS.set(request, { ...(isSubrequest(request) && PARAMS.get(request)), ...paramsTo() });
     const path = directory ? `${name}index` : name;
     const variant = library.page(path, localization);
     if (variant) return lacksRootSlash(request, name) ? addSlash(request) : renderPage(request, path, variant);
@@ -59,7 +64,9 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     if (index && isGetOrHead(request) && lacksSlash(request)) return addSlash(request);
     if (index) return renderPage(request, `${name}/index`, index);
     const uri = links.uri(path, localization) ?? links.uri(`${name}/index`, localization);
-    return uri ? redirectWithQuery(request, locateAbsolute(request, uri), 307) : next(request);
+    return uri
+      ? redirectWithQuery(request, locateAbsolute(request, fillEncodedParams(request, uri)), 307)
+      : next(request);
   };
-  return offerSite(builtIn(layer), renderer);
+  return offerSite(holding(builtIn(layer), site), renderer);
 }

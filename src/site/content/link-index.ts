@@ -1,6 +1,7 @@
 import { BoundedCache } from "../../base/cache.ts";
 import { hasScheme } from "../../base/options.ts";
 import type { Localization } from "../../kit/locale.ts";
+import { paramNameOf } from "../../kit/params.ts";
 import { escapePath } from "../../url/escape.ts";
 import { Reference } from "../../url/reference.ts";
 import type { LinkInfo, Site } from "../site.ts";
@@ -141,7 +142,9 @@ export class LinkIndex {
       const [title, href] = [String(info.title ?? titleOf(name)), uriOf(folder + name, info)];
       byName.set(name, { kind: "virtual", name, title, href, locale: undefined, info, page: undefined });
     }
-    return sortLinks([...byName.values()], "order", localization?.locale);
+    // A `[name]` folder stands for any number of pages, which only its controller knows.
+    const listed = [...byName.values()].filter(({ name }) => !names.has(`${name}/`) || !paramNameOf(name));
+    return sortLinks(listed, "order", localization?.locale);
   }
 
   /** A name's entry, under the entry for the first preferred locale that has one. */

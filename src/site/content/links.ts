@@ -1,6 +1,6 @@
 import { checkNames } from "../../base/options.ts";
-import { readPath } from "../../http/path.ts";
 import type { Localization } from "../../kit/locale.ts";
+import type { FolderParams } from "../../kit/params.ts";
 import { expandPath } from "../../url/path.ts";
 import { type Link, type LinkEntry, type LinkIndex, preferring, sortLinks } from "./link-index.ts";
 import { folderOf } from "./template.ts";
@@ -35,7 +35,10 @@ export interface CurrentPage {
   readonly localization: Localization | undefined;
   /** The site path that the visitor asked for. */
   readonly address: string;
+  readonly params: FolderParams;
   isOfferedIn(locale: string): boolean;
+  fill(path: string): string;
+  resolve(path: string): string | undefined;
 }
 
 const OPTIONS = ["sort", "display", "locale", "name", "files", "directories", "virtuals", "indices"];
@@ -50,7 +53,9 @@ export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPag
   function view({ kind, name, title, href, locale, info, page }: LinkEntry): Link {
     const current = page === served;
     const active = current || (kind === "directory" && served.startsWith(folderOf(page ?? "")));
-    return { kind, name, title, href, locale, info, current, active };
+    // A `[name]` folder with no title of its own is called by its segment.
+    const segment = name[0] === "[" && info.title === undefined && currentPage.params[name.slice(1, -1)];
+    return { kind, name, title: segment || title, href: href && currentPage.fill(href), locale, info, current, active };
   }
 
   function list(folder: string, options: LinkOptions = {}): Link[] {
@@ -71,7 +76,7 @@ export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPag
     if (path === "/") return list(path, options);
     const folder = `${expandPath(base, path)}/`;
     // A link's href is percent-encoded; a path that an author types need not be.
-    return list(readPath(folder).name ?? folder, options);
+    return list(currentPage.resolve(folder) ?? folder, options);
   }
 
   return Object.assign(links, {

@@ -5,6 +5,7 @@ import { type Href, href } from "../../kit/href.ts";
 import type { Localization } from "../../kit/locale.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
 import { visitorSitePath } from "../../kit/location.ts";
+import { type FolderParams, fillEncodedParams, PARAMS } from "../../kit/params.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { getSession, type Session } from "../../layers/session/reader.ts";
 import { text } from "../../markup/escape/text.ts";
@@ -16,7 +17,7 @@ import { FORM, type Form, SentForm } from "../form.ts";
 import { translatorOf } from "../messages/lookup.ts";
 import type { PageResponse } from "../page.ts";
 import { getVars, pageResponseOf, sealPageResponse } from "../page.ts";
-import type { Site } from "../site.ts";
+import { pagePathIn, type Site } from "../site.ts";
 import type { Translate } from "../types.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
@@ -63,6 +64,20 @@ export class Page {
 
   get vars(): object {
     return getVars(this.#request);
+  }
+
+  get params(): FolderParams {
+    return PARAMS.get(this.#request) ?? {};
+  }
+
+  /** A percent-encoded path below `pages/`, with this request's segments in the place of its `[name]` folders. */
+  fill(path: string): string {
+    return fillEncodedParams(this.#request, path);
+  }
+
+  /** The name below `pages/` of a percent-encoded site path. */
+  resolve(path: string): string | undefined {
+    return pagePathIn(this.#context.site, readPath(path)).name;
   }
 
   get url(): URL {
@@ -141,7 +156,7 @@ export class Page {
   }
 
   node(holder: string, target: unknown): Template {
-    const path = readPath(expandPath(holder, String(target))).name?.replace(/\/$/, "/index");
+    const path = this.resolve(expandPath(holder, String(target)))?.replace(/\/$/, "/index");
     const variant = path && isPublic(path) && this.#context.library.page(path, this.localization);
     if (variant) return variant.template;
     throw new Error(`<utopia:node> names ${JSON.stringify(target)}, but there is no such page.`);

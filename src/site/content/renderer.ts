@@ -1,10 +1,15 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
+import { ROLL_BACK } from "../../core/failure.ts";
+import { holding } from "../../core/lifecycle.ts";
 import { amend, hostResponse, respondWithText } from "../../core/respond.ts";
 import { stateOf } from "../../core/visit.ts";
+import { isGetOrHead } from "../../http/request.ts";
 import { type HeaderRecord, hasNoBody, mergeHeaders } from "../../http/response.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
+import { addSlash, IS_FOLDER } from "../../kit/location.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
+import { FORM, withoutPasswords } from "../form.ts";
 import { INSPECTION } from "../inspection.ts";
 import { newPageResponse, takePageResponse } from "../page.ts";
 import type { SiteScope } from "../scope.ts";
@@ -17,6 +22,7 @@ import { joinPieces, streamOf } from "./stream.ts";
 import type { Attributes } from "./template.ts";
 import { TemplateIndex, type Variant } from "./template-index.ts";
 
+const RELATIVE_LINK = /\s(?:href|src|action)=["']?(?![a-z][a-z\d+.-]{0,30}:)[^\s"'/#?>]/i;
 const NO_ATTRIBUTES = Object.freeze({});
 
 /** For a `controllers` layer that does not share a stack with its `content`, as when each is mounted in Hono. */
@@ -29,6 +35,7 @@ export class PageRenderer implements SiteScope {
 
   constructor(site: Site, namespaces: ContentContext["namespaces"] = new Map()) {
     this.site = site;
+    holding(this, site);
     const library = new TemplateIndex(site);
     this.context = { site, library, links: new LinkIndex(site, library), namespaces };
   }
@@ -67,16 +74,29 @@ export class PageRenderer implements SiteScope {
   }
 }
 
+/** Whether a folder's page has a link that was not made by `href`, which the browser would follow from the folder above. */
+function needsSlash(request: Request, html: string): boolean {
+  return IS_FOLDER.get(request) === true && isGetOrHead(request) && RELATIVE_LINK.test(html);
+}
+
+/** The page will be made again, so a flashed value that it has read must stay. */
+function askAgain(request: Request): Response {
+  ROLL_BACK.get(request)?.();
+  return addSlash(request);
+}
+
 function respondWithPage(request: Request, body: string | Piece[], type: PageType, page: Page): Awaitable<Response> {
   const given = takePageResponse(request);
   const status = given?.status ?? 200;
   const headers: HeaderRecord = { "content-type": type.contentType };
   if (page.locale) headers["content-language"] = page.locale;
-  const tidy = type.format === "xml" ? tidyXml : String;
+  const tidy =
+    type.format === "xml" ? tidyXml : FORM.get(request)?.failed && type.format === "html" ? withoutPasswords : String;
   const withGiven = (response: Response): Response =>
     given ? amend(request, response, (own) => mergeHeaders(own, given.headers)) : response;
   const sendWhole = (text: string): Response => withGiven(respondWithText(request, tidy(text), status, headers));
-  if (typeof body === "string") return sendWhole(body);
+  if (typeof body === "string")
+    return status === 200 && needsSlash(request, body) ? askAgain(request) : sendWhole(body);
 
   page.seal(given ?? newPageResponse());
   if (INSPECTION.get(request)?.isCopy || hasNoBody(status)) return joinPieces(body).then(sendWhole);

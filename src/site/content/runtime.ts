@@ -8,6 +8,8 @@ export { htmlInCdata } from "../../markup/escape/text.ts";
 export { encodedPart, plainUrl } from "../../markup/escape/url.ts";
 export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";
+export { withParamFolders } from "../folders.ts";
+export { withLifecycle } from "../lifecycle.ts";
 export { messages } from "../messages/index.ts";
 export { RecursionError, trace } from "./trace.ts";
 

@@ -27,14 +27,20 @@ export interface DataReader {
 }
 
 /** What an action receives. Every member can be destructured. */
-export interface ActionContext<Vars = WithSiteVars<object>, Pattern extends string = string> {
+export interface ActionContext<
+  Vars = WithSiteVars<object>,
+  Pattern extends string = string,
+  Folders extends string = never,
+> {
   readonly request: Request;
   /** The URL that the visitor asked for. */
   readonly url: URL;
   /** The decoded segments that are left after the controller's folder and any extracted prefix. */
   readonly path: readonly string[];
-  /** The decoded segment for each `:name` of the action's pattern. */
-  readonly params: Params<Pattern>;
+  /** The decoded segment for each `:name` of the action's pattern, and for each `[name]` folder that it is in. */
+  readonly params: [Folders] extends [never]
+    ? Params<Pattern>
+    : Params<Pattern> & { readonly [Name in Folders]: string };
   /** Shared by every controller of this request, and read by the page. */
   readonly vars: Vars;
   /** The status and headers of the page to come. */
@@ -64,6 +70,6 @@ export interface ActionContext<Vars = WithSiteVars<object>, Pattern extends stri
 export type ActionResult = Response | undefined | void;
 
 /** Answers the request by returning or throwing a `Response`, or lets it go on by returning nothing. */
-export type Action<Vars, Pattern extends string = string> = (
-  context: ActionContext<WithSiteVars<Vars>, Pattern>,
+export type Action<Vars, Pattern extends string = string, Folders extends string = never> = (
+  context: ActionContext<WithSiteVars<Vars>, Pattern, Folders>,
 ) => ActionResult | Promise<ActionResult>;

@@ -4,16 +4,17 @@ import { checkOption, hasScheme } from "../../base/options.ts";
 import { getUrl, nativeRequest, pathOf, withPath } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
 import type { RedirectStatus } from "../../kit/location.ts";
+import { PARAMS } from "../../kit/params.ts";
 import { redirect } from "../../kit/respond.ts";
 import { getSession } from "../../layers/session/reader.ts";
 import { Reference } from "../../url/reference.ts";
 import { getMessages } from "../messages/lookup.ts";
 import type { PageResponse } from "../page.ts";
 import { ACTION_MATCHED, getVars, pageResponseOf } from "../page.ts";
-import { notePrefix, noteRoute } from "../route.ts";
+import { folderWithPrefixes, notePrefix, noteRoute } from "../route.ts";
 import type { ActionContext } from "./action.ts";
 import { readBody } from "./body/index.ts";
-import type { BodyLimits } from "./body/limits.ts";
+import type { Limits } from "./body/limits.ts";
 import { hasEntry } from "./entries.ts";
 import { formReader } from "./form.ts";
 import { readQuery } from "./query.ts";
@@ -25,7 +26,8 @@ export type Vars = Record<string, unknown>;
 type Members = ActionContext<Vars>;
 
 export interface ControllerSettings {
-  readonly limits: BodyLimits;
+  readonly limits: Limits;
+  readonly newlines: "lf" | undefined;
   readonly encoders: ReadonlyMap<string, MediaTypeEncoder>;
   readonly routes: readonly Route[];
 }
@@ -35,6 +37,7 @@ export class Context implements Members {
   /** The request as our own code takes it. An action gets `request`. */
   readonly arrived: Request;
   path: readonly string[];
+  readonly folderParams: Members["params"];
   params = NO_PARAMS;
   ignored = false;
   /** The latest route that has matched. */
@@ -50,6 +53,7 @@ export class Context implements Members {
   constructor(request: Request, depth: number, settings: ControllerSettings) {
     this.arrived = request;
     this.path = pathOf(request).segments.slice(depth);
+    this.folderParams = PARAMS.get(request) ?? NO_PARAMS;
     this.#depth = depth;
     this.#settings = settings;
   }
@@ -58,7 +62,7 @@ export class Context implements Members {
   match(route: Route): boolean {
     const params = route.takes(this.arrived.method) && this.paramsFor(route);
     if (!params) return false;
-    this.params = params;
+    this.params = this.folderParams === NO_PARAMS ? params : { ...this.folderParams, ...params };
     ACTION_MATCHED.set(this.arrived, true);
     this.route = route;
     // A wildcard is mostly a guard's, and names the request only if its action answers.
@@ -70,8 +74,12 @@ export class Context implements Members {
     if (this.route) noteRoute(this.arrived, this.#depth, this.route.pattern);
   }
 
-  notePrefix(names: readonly string[]): void {
-    notePrefix(this.arrived, this.#depth, names);
+  /** Takes the next segments off the path, one for each name. */
+  takePrefix(names: readonly string[]): void {
+    const { spelled } = pathOf(this.arrived);
+    const start = spelled.length - this.path.length;
+    notePrefix(this.arrived, this.#depth, names, spelled.slice(start, start + names.length));
+    this.path = this.path.slice(names.length);
   }
 
   paramsFor(route: Route, path: readonly string[] = this.path): Members["params"] | undefined {
@@ -123,7 +131,7 @@ export class Context implements Members {
   }
 
   get form(): Members["form"] {
-    return formReader(this.arrived, this.#settings.limits);
+    return formReader(this.arrived, this.#settings);
   }
 
   get t(): Members["t"] {
@@ -133,7 +141,8 @@ export class Context implements Members {
   get render(): Members["render"] {
     return (name: string, attributes: RenderOptions["attributes"] = {}) => {
       this.unreturned = "render";
-      const response = render(this.arrived, { name, attributes, depth: this.#depth, params: this.params });
+      const isAtFolder = this.path.length === 0;
+      const response = render(this.arrived, { name, attributes, depth: this.#depth, params: this.params, isAtFolder });
       // An action that forgets to return it is told so. That must not also end the process.
       if (isPromise(response)) response.catch(() => {});
       return response;
@@ -147,7 +156,7 @@ export class Context implements Members {
   get goto(): Members["goto"] {
     return (target, status) => {
       if (hasScheme(target) || target.startsWith("/")) return this.#redirect(target, status);
-      const folder = joinSegments(pathOf(this.arrived).spelled.slice(0, this.#depth), true);
+      const folder = joinSegments(folderWithPrefixes(this.arrived, this.#depth), true);
       return this.#redirect(new Reference({ path: folder }).resolve(target).toString(), status);
     };
   }

@@ -9,7 +9,7 @@ import { addSkipCheck } from "../../layers/static/guards.ts";
 import { takePageResponse } from "../page.ts";
 import type { Action } from "./action.ts";
 import type { Context, Vars } from "./context.ts";
-import { NO_PARAMS, type Route } from "./route.ts";
+import type { Route } from "./route.ts";
 
 export const PHASES = ["prefix", "before", "action", "otherwise", "after"] as const;
 
@@ -68,7 +68,7 @@ function methodsFor(routes: readonly Route[], context: Context): string[] {
 function run(steps: readonly Step[], context: Context, start = 0): Answer {
   for (let index = start; index < steps.length && !context.ignored; index++) {
     const { applies, action } = steps[index] as Step;
-    context.params = NO_PARAMS;
+    context.params = context.folderParams;
     if (applies && !applies(context)) continue;
     try {
       context.unreturned = undefined;

@@ -1,5 +1,6 @@
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { joinSegments } from "../../http/path.ts";
+import { paramNameOf } from "../../kit/params.ts";
 import { splitSuffix } from "../content/template.ts";
 import { siteOf } from "../scope.ts";
 import type { Site } from "../site.ts";
@@ -16,17 +17,20 @@ export function hasEntry(request: Request, depth: number, segments: readonly str
   // A controller under a mount of its own has no folder.
   if (scope?.base !== stateOf(request).base || segments.some((segment) => segment.includes("/"))) return false;
   const entries = entriesOf(scope.value.site);
-  let path = depth > 0 ? joinSegments(pathOf(request).segments.slice(0, depth), false) : "";
+  // The segments before the last may be the values of `[name]` folders.
+  const whole = [...pathOf(request).segments.slice(0, depth), ...segments];
+  const folders = scope.value.site.pagePathOf?.({ ...pathOf(request), segments: whole }).segments ?? whole;
+  let path = depth > 0 ? joinSegments(folders.slice(0, depth), false) : "";
   for (const [index, segment] of segments.entries()) {
     const inner = index > 0 ? scope.value.site.controllers[`${path}/`] : undefined;
     if (inner && ROUTES.get(inner)?.some((route) => route.hasLiteral(segments.slice(index)))) return true;
-    path += `/${segment}`;
+    path += `/${index < segments.length - 1 ? folders[depth + index] : segment}`;
     if (!entries.has(path)) return false;
   }
-  return true;
+  return !paramNameOf(segments.at(-1) ?? "");
 }
 
-function entriesOf(site: Site): ReadonlySet<string> {
+export function entriesOf(site: Site): ReadonlySet<string> {
   const cached = known.get(site);
   if (cached) return cached;
   const entries = listEntries(site);

@@ -7,13 +7,18 @@ import { pageResponseOf } from "../page.ts";
 import type { FormReader } from "./action.ts";
 import { BodyError } from "./body/error.ts";
 import { asObject, dataOf, nest } from "./body/index.ts";
-import type { BodyLimits } from "./body/limits.ts";
+import type { Limits } from "./body/limits.ts";
 import { parseBody } from "./body/parse.ts";
 import { checkWeight } from "./body/weight.ts";
 import { validate } from "./schema.ts";
 
+interface FormSettings {
+  readonly limits: Limits;
+  readonly newlines: "lf" | undefined;
+}
+
 /** An action's `form`. */
-export function formReader(request: Request, limits: BodyLimits): FormReader {
+export function formReader(request: Request, settings: FormSettings): FormReader {
   function refuse(...given: [message: string] | [name: string, message: string]): undefined {
     const form = FORM.get(request);
     checkOption(form, "form.refuse", "there is no form yet. Call await form() first.");
@@ -21,23 +26,35 @@ export function formReader(request: Request, limits: BodyLimits): FormReader {
     else form.add(keysOf(given[0]), given[1], given[0]);
     return fail(request, 422);
   }
-  const read = (schema?: StandardSchemaV1): Promise<unknown> => readForm(request, limits, schema);
+  const read = (schema?: StandardSchemaV1): Promise<unknown> => readForm(request, settings, schema);
   const failed = { get: (): boolean => FORM.get(request)?.failed ?? false };
   return Object.defineProperty(Object.assign(read, { refuse }), "failed", failed) as FormReader;
 }
 
-async function readForm(request: Request, limits: BodyLimits, schema: StandardSchemaV1 | undefined): Promise<unknown> {
+async function readForm(
+  request: Request,
+  { limits, newlines }: FormSettings,
+  schema: StandardSchemaV1 | undefined,
+): Promise<unknown> {
   let entries: readonly Entry[] = [];
   try {
     const parsed = await parseBody(request, limits, true);
     entries = "entries" in parsed ? parsed.entries : [];
+    if (newlines)
+      entries = entries.map(([name, value]) => [
+        name,
+        typeof value === "string" ? value.replace(/\r\n?/g, "\n") : value,
+      ]);
     if ("excess" in parsed) throw parsed.excess;
     const data =
       "json" in parsed
         ? asObject(dataOf(request, parsed, limits))
         : withoutEmptyFiles(nest(nestIndexedFields, entries, limits));
     if (schema) checkWeight(data, limits);
-    const form = FORM.set(request, new SentForm("json" in parsed ? valuesInJson(data) : valuesInEntries(entries)));
+    const form = FORM.set(
+      request,
+      new SentForm("json" in parsed ? valuesInJson(data) : valuesInEntries(entries), "all", entries),
+    );
     const validation = schema ? await validate("form", schema, data) : { output: data };
     if ("output" in validation) return validation.output;
     for (const { path, message } of validation.problems) form.add(path, message);
@@ -46,7 +63,10 @@ async function readForm(request: Request, limits: BodyLimits, schema: StandardSc
     if (!(error instanceof BodyError)) throw error;
     // No browser sends a body that is malformed, so there is no visitor to show a form to.
     if (error.status !== 413) throw error.toResponse();
-    const form = FORM.set(request, new SentForm(valuesInEntries(entries), entries.length > 0 ? "start" : "none"));
+    const form = FORM.set(
+      request,
+      new SentForm(valuesInEntries(entries), entries.length > 0 ? "start" : "none", entries),
+    );
     form.add([], optionalMessage(request, "utopia.formTooLarge") ?? `The form is too large: ${error.message}.`);
     return fail(request, 413);
   }

@@ -2,12 +2,14 @@ import { checkOption } from "../../base/options.ts";
 import { builtIn, wrapUserLayer } from "../../core/boundary.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
 import type { Layer, Next } from "../../core/contract.ts";
+import { holding } from "../../core/lifecycle.ts";
 import { SITE } from "../../core/stack-site.ts";
 import { pathOf, stateOf } from "../../core/visit.ts";
 import { malformedPath } from "../../http/response.ts";
+import { PARAMS } from "../../kit/params.ts";
 import { PageRenderer } from "../content/renderer.ts";
 import { siteOf } from "../scope.ts";
-import { isSite, type Site } from "../site.ts";
+import { isSite, pagePathIn, type Site } from "../site.ts";
 import { controller } from "./controller.ts";
 
 export type { Action, ActionContext, DataReader, FormReader } from "./action.ts";
@@ -20,6 +22,9 @@ interface Folder {
   readonly folders: Map<string, Folder>;
 }
 
+/** A controller that has run. In a `[name]` folder, it has judged only the segments that it was given. */
+type Passed = Folder | string;
+
 /**
  * Runs the `controller.ts` of each folder on a request's path, from the outermost inwards.
  *
@@ -31,19 +36,23 @@ export function controllers(site: Site): Layer {
   const root = buildTree(site);
 
   /** Walks from the root each time, as a controller may have changed the path to one with other controllers above it. */
-  function enter(request: Request, next: Next, passed: readonly Folder[]): Response | Promise<Response> {
-    const { segments, malformed } = pathOf(request);
-    if (malformed) return malformedPath();
+  function enter(request: Request, next: Next, passed: readonly Passed[]): Response | Promise<Response> {
+    const path = pathOf(request);
+    if (path.malformed) return malformedPath();
+    const { segments, paramsTo } = pagePathIn(site, path);
     const state = stateOf(request);
 
     let folder: Folder | undefined = root;
     for (let depth = 0; folder; folder = folder.folders.get(segments[depth++] ?? "")) {
-      if (!folder.layer || passed.includes(folder)) continue;
+      if (!folder.layer) continue;
+      const entered: Passed = paramsTo ? path.segments.slice(0, depth).join("\0") : folder;
+      if (passed.includes(entered)) continue;
       checkCanonicalPath(request);
       const current = siteOf(request);
       if (current?.value.site !== site || current.base !== state.base)
         SITE.set(request, state.base, PageRenderer.of(site));
-      const through = [...passed, folder];
+      if (paramsTo) PARAMS.set(request, paramsTo(depth));
+      const through = [...passed, entered];
       state.depth = depth;
       return folder.layer(request, (handed = request) => enter(handed, next, through));
     }
@@ -51,7 +60,10 @@ export function controllers(site: Site): Layer {
     return next(request);
   }
 
-  return builtIn((request, next) => enter(request, next, []));
+  return holding(
+    builtIn((request, next) => enter(request, next, [])),
+    site,
+  );
 }
 
 function buildTree({ controllers: layers }: Site): Folder {

@@ -3,12 +3,12 @@ import { bestOffer } from "../../http/accept.ts";
 import { searchOf } from "../../http/path.ts";
 import { addVary, plainText } from "../../http/response.ts";
 import { parseQuery } from "../../url/query.ts";
-import type { BodyLimits } from "./body/limits.ts";
+import type { Limits } from "./body/limits.ts";
 import { checkWeight } from "./body/weight.ts";
 import { problemsAsJson, type SchemaProblem, validate } from "./schema.ts";
 
 /** A request's query as data. Throws a `Response` that names what is wrong with it. */
-export async function readQuery(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
+export async function readQuery(request: Request, limits: Limits, schema?: StandardSchemaV1): Promise<unknown> {
   const data = parse(searchOf(request.url).slice(1), limits, schema !== undefined);
   if (!schema) return data;
   const validation = await validate("query", schema, data);
@@ -29,7 +29,7 @@ function refusal(request: Request, problems: readonly SchemaProblem[]): Response
   return response;
 }
 
-function parse(query: string, limits: BodyLimits, isForSchema: boolean): Record<string, unknown> {
+function parse(query: string, limits: Limits, isForSchema: boolean): Record<string, unknown> {
   const { size, depth, fields } = limits;
   try {
     if (query.length > size) throw new RangeError(`the query has more than ${size} bytes`);

@@ -3,7 +3,8 @@ import { checkOption } from "../../base/options.ts";
 import { respondWithPlainText } from "../../core/respond.ts";
 import { pathOf } from "../../core/visit.ts";
 import { composed, joinSegments, startsWith } from "../../http/path.ts";
-import { siteOf } from "../scope.ts";
+import { enterFolder } from "../route.ts";
+import { pagePathOf, siteOf } from "../scope.ts";
 import type { Params } from "./route.ts";
 
 export interface RenderOptions {
@@ -13,22 +14,26 @@ export interface RenderOptions {
   readonly depth: number;
   /** If the name holds one of these, the visitor chose it, so a missing template is a 404 and not an error. */
   readonly params: Params<string>;
+  /** Whether the request is for the controller's folder itself. */
+  readonly isAtFolder: boolean;
 }
 
 /** The name of a template in the controller's own folder, which needs no normalizing or resolving. */
 const PLAIN_NAME = /^[\w-]+$/;
 
 /** The response for an action's `render`. */
-export function render(request: Request, { name, attributes, depth, params }: RenderOptions): Awaitable<Response> {
+export function render(request: Request, options: RenderOptions): Awaitable<Response> {
+  const { name, attributes, depth, params, isAtFolder } = options;
   checkOption(typeof name === "string", "render", 'give the name of a template, such as "_show".');
   const scope = siteOf(request)?.value;
   checkOption(scope, "render", "there are no templates here. Put content(site) in the same stack.");
-  const { segments } = pathOf(request);
+  if (isAtFolder) enterFolder(request);
+  const { segments } = pagePathOf(request);
   // An escaped slash would let a visitor choose the folder, and so get round its controller.
-  const slashed = segments.filter((segment) => segment.includes("/"));
+  const slashed = pathOf(request).segments.filter((segment) => segment.includes("/"));
   const path = templatePath(segments.slice(0, depth), name);
   const isGuarded = (folder: string): boolean =>
-    path?.startsWith(folder) === true && !startsWith(pathOf(request), folder.split("/").slice(1, -1));
+    path?.startsWith(folder) === true && !startsWith({ segments }, folder.split("/").slice(1, -1));
   const hasSlash = slashed.some(
     (segment) => name.includes(segment) || Object.keys(scope.site.controllers).some(isGuarded),
   );

@@ -28,6 +28,9 @@ const isParameter = (part: string | undefined): boolean => part?.[0] === ":";
 /** The routes of each layer that `controller()` made. */
 export const ROUTES = new WeakMap<object, readonly Route[]>();
 
+/** The names of the segments that each such layer's `extractPrefix` takes. */
+export const PREFIXES = /* @__PURE__ */ new WeakMap<object, readonly string[]>();
+
 /** The methods and the paths that an action is for. */
 export class Route {
   readonly pattern: string;

@@ -28,6 +28,8 @@ const SWEEP_DELAY = 60_000;
  * export { StoreObject } from "utopia-fetch/workers";
  */
 export class StoreObject {
+  /** The types that `wrangler types` writes ask this of a bound class. */
+  declare readonly __DURABLE_OBJECT_BRAND: never;
   readonly #state: ObjectState;
   #entries: SqliteEntries | undefined;
 

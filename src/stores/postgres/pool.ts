@@ -1,7 +1,7 @@
 /** The part of a `pg` client that the store uses. */
 export interface PostgresClient {
   query(sql: string): Promise<unknown>;
-  on(event: "notification", listener: (notification: { payload?: string }) => void): unknown;
+  on(event: "notification", listener: (notification: { payload?: string | undefined }) => void): unknown;
   on(event: "error" | "end", listener: () => void): unknown;
   release(destroy: boolean): void;
 }

@@ -1,3 +1,4 @@
+import { isPromise } from "../../base/awaitable.ts";
 import { checkOption } from "../../base/options.ts";
 import type { Store, StoreOptions } from "../contract.ts";
 import { createStore } from "../create.ts";
@@ -20,6 +21,11 @@ return {count, redis.call("PTTL", KEYS[1])}`;
  * const store = redisStore(createClient({ url: process.env.REDIS_URL }));
  */
 export function redisStore(client: RedisClient, options: StoreOptions = {}): Store {
+  checkOption(
+    !isPromise(client),
+    "redisStore",
+    "it was given a promise. Await client.connect(), or leave that call out.",
+  );
   const driver = driverOf(client);
   checkOption(
     driver,

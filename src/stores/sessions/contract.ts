@@ -22,7 +22,8 @@ export interface SessionKeeper {
   readonly contents: Contents;
   /** Whether it must be saved although no value has changed. */
   readonly isUnsaved?: boolean;
-  readonly hasOwner?: boolean;
+  /** Whether it has a record, or is to get one for its owner. */
+  readonly isStored?: boolean;
   // These three take effect at the save.
   destroy?(): void;
   regenerate?(): void;

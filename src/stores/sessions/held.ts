@@ -1,3 +1,4 @@
+import type { Awaitable } from "../../base/awaitable.ts";
 import type { Store } from "../contract.ts";
 import { pause } from "../deadline.ts";
 import { randomToken } from "../encoding.ts";
@@ -10,8 +11,9 @@ import {
   encodeSession,
   keyOf,
   NO_CONTENTS,
+  successorIn,
   type Ticket,
-  TOMBSTONE,
+  tombstone,
   withChanges,
 } from "./records.ts";
 
@@ -62,8 +64,8 @@ export class HeldSession implements SessionKeeper {
     return this.#found?.isMoving === true;
   }
 
-  get hasOwner(): boolean {
-    return (this.#plan?.ownership ?? this.#found?.ticket.owner) !== undefined;
+  get isStored(): boolean {
+    return (this.#plan?.ownership ?? this.#found) !== undefined;
   }
 
   destroy(): void {
@@ -98,17 +100,17 @@ export class HeldSession implements SessionKeeper {
     }
     if (!plan) return this.#update(found, contents, isDue);
     if (plan.isDestroyed) {
-      await this.#store.set(found.key, TOMBSTONE, this.#tombstoneLife(found));
+      await this.#end(found);
       return this.#begin(contents, ownership);
     }
     return this.#move(found, contents, ownership);
   }
 
   /** Stores a session under a new id. One that holds nothing is not stored. */
-  async #begin(contents: Contents, ownership: Ownership = {}): Promise<Contents> {
+  async #begin(contents: Contents, ownership: Ownership = {}, id: string = randomToken()): Promise<Contents> {
     this.#found = undefined;
     if (contents.values.size === 0 && ownership.owner === undefined) return NO_CONTENTS;
-    const ticket: Ticket = { ...ownership, id: randomToken() };
+    const ticket: Ticket = { ...ownership, id };
     const [key, bytes] = [await keyOf(ticket.id), encodeSession(contents)];
     await this.#store.set(key, bytes, { ttl: this.#lifetime });
     this.#found = { ticket, key, bytes, contents, isMoving: false, sealedAt: Date.now() };
@@ -126,13 +128,34 @@ export class HeldSession implements SessionKeeper {
     return renews ? contentsOf(ticket) : undefined;
   }
 
-  /** Ends the old id, and carries its values to a new one. */
-  async #move(found: Found, contents: Contents, ownership: Ownership | undefined): Promise<Contents | undefined> {
-    const last = await this.#replace(found, contents, () => TOMBSTONE, this.#tombstoneLife(found).ttl);
-    // A sign-in that was sent twice finds its session ended by the first. It keeps only what it has set itself.
-    if (ownership) return this.#begin(last?.contents ?? withChanges(found.contents, contents, NO_CONTENTS), ownership);
-    const { owner, token } = found.ticket;
-    return last && (await this.#keepOwner(found.ticket)) ? this.#begin(last.contents, { owner, token }) : undefined;
+  /** Ends a session, and the one that another request has regenerated it into meanwhile. */
+  async #end(found: Found): Promise<void> {
+    const life = { ttl: this.#tombstoneLife(found) };
+    if (await this.#store.swap(found.key, found.bytes, tombstone(), life)) return;
+    for (let key: string | undefined = found.key; key; ) {
+      const next = successorIn(await this.#store.get(key));
+      await this.#store.set(key, tombstone(), life);
+      key = next;
+    }
+  }
+
+  /** Carries the values to a new id, and only then ends the old one, so that a store which fails signs nobody out. */
+  async #move(found: Found, contents: Contents, given: Ownership | undefined): Promise<Contents | undefined> {
+    if (!given && !(await this.#keepOwner(found.ticket))) return undefined;
+    const ownership = given ?? { owner: found.ticket.owner, token: found.ticket.token };
+    const id = randomToken();
+    let ticket: Contents | undefined;
+    const carry = async (merged: Contents): Promise<Uint8Array> => {
+      ticket = await this.#begin(merged, ownership, id);
+      return tombstone(await keyOf(id));
+    };
+    if (await this.#replace(found, contents, carry, this.#tombstoneLife(found))) return ticket;
+
+    // Another request has ended the session meanwhile. If that was the same sign-in, sent twice, both get its values.
+    if (given && successorIn(await this.#store.get(found.key))) return ticket;
+    this.#found = undefined;
+    await this.#store.delete(await keyOf(id));
+    return given && this.#begin(withChanges(found.contents, contents, NO_CONTENTS), given);
   }
 
   /**
@@ -142,12 +165,12 @@ export class HeldSession implements SessionKeeper {
   async #replace(
     found: Found,
     changed: Contents,
-    encode: (contents: Contents) => Uint8Array,
+    encode: (contents: Contents) => Awaitable<Uint8Array>,
     ttl: number,
   ): Promise<Pick<Found, "bytes" | "contents"> | undefined> {
     let [expected, contents] = [found.bytes, changed];
     for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-      const bytes = encode(contents);
+      const bytes = await encode(contents);
       if (await this.#store.swap(found.key, expected, bytes, { ttl })) return { bytes, contents };
       if (attempt > 0) await pause(Math.random() * Math.min(2 ** attempt, 50));
       expected = await this.#store.get(found.key);
@@ -166,8 +189,8 @@ export class HeldSession implements SessionKeeper {
     return keepToken(this.#store, ownerKey(owner), { ttl: this.#lifetime }, held);
   }
 
-  /** A missing record means that a session has ended, unless it began in a cookie, which would be moved in again. */
-  #tombstoneLife({ ticket }: Found): { ttl: number } {
-    return { ttl: ticket.id.startsWith(MOVED) ? this.#lifetime : 1 };
+  /** Only requests in flight need the tombstone, unless the session began in a cookie, which would be moved in again. */
+  #tombstoneLife({ ticket }: Found): number {
+    return ticket.id.startsWith(MOVED) ? this.#lifetime : 60;
   }
 }

@@ -15,12 +15,20 @@ interface SessionRecord {
   readonly data?: Record<string, unknown>;
   readonly flash?: string[];
   readonly ended?: true;
+  /** The key of the session that a regenerated one has become. */
+  readonly next?: string;
 }
 
 export const NO_CONTENTS: Contents = { values: new Map(), flashed: new Set() };
 
 /** Takes the place of a session that has ended. */
-export const TOMBSTONE: Uint8Array = /* @__PURE__ */ encodeRecord({ ended: true });
+export function tombstone(next?: string): Uint8Array {
+  return encodeRecord({ ended: true, next });
+}
+
+export function successorIn(bytes: Uint8Array | undefined): string | undefined {
+  return decodeRecord<SessionRecord>(bytes)?.next;
+}
 
 /** The store holds only a digest of the id, so nobody who reads the store can make the session's cookie. */
 export function keyOf(id: string): Awaitable<string> {

@@ -5,8 +5,6 @@ const TITLES = { 400: "Bad Request", 413: "Content Too Large", 415: "Unsupported
 /** What is wrong with a request's body. The message is the end of a sentence. */
 export class BodyError extends Error {
   readonly status: keyof typeof TITLES;
-  /** The start of the body, if reading it stopped at a limit. */
-  received: Uint8Array | undefined;
 
   constructor(status: keyof typeof TITLES, reason: string) {
     super(reason);

@@ -3,14 +3,14 @@ import { createKey } from "../../../core/keys.ts";
 import { type Entry, type Fields, nestFields } from "../../../url/fields.ts";
 import { problemsAsJson, validate } from "../schema.ts";
 import { BodyError } from "./error.ts";
-import type { BodyLimits } from "./limits.ts";
+import type { Limits } from "./limits.ts";
 import { type Parsed, parseBody } from "./parse.ts";
 import { checkWeight } from "./weight.ts";
 
 /** Each call of `body()` in one branch gives the same object, which an action may change. */
 const DATA = /* @__PURE__ */ createKey<{ readonly parsed: Parsed; readonly value: unknown }>("body data");
 
-export function dataOf(request: Request, parsed: Parsed, limits: BodyLimits): unknown {
+export function dataOf(request: Request, parsed: Parsed, limits: Limits): unknown {
   const known = DATA.get(request);
   if (known?.parsed === parsed) return known.value;
   const value = "json" in parsed ? parsed.json() : nest(nestFields, parsed.entries, limits);
@@ -18,7 +18,7 @@ export function dataOf(request: Request, parsed: Parsed, limits: BodyLimits): un
 }
 
 /** A request's body as data. Throws a `Response` that names what is wrong with it. */
-export async function readBody(request: Request, limits: BodyLimits, schema?: StandardSchemaV1): Promise<unknown> {
+export async function readBody(request: Request, limits: Limits, schema?: StandardSchemaV1): Promise<unknown> {
   try {
     const parsed = await parseBody(request, limits);
     if ("excess" in parsed) throw parsed.excess;
@@ -34,7 +34,7 @@ export async function readBody(request: Request, limits: BodyLimits, schema?: St
 }
 
 /** Nests fields with the given function, and turns its errors into a `BodyError` of 400 or 413. */
-export function nest(way: typeof nestFields, entries: readonly Entry[], { depth }: BodyLimits): Fields {
+export function nest(way: typeof nestFields, entries: readonly Entry[], { depth }: Limits): Fields {
   try {
     return way(entries, depth);
   } catch (error) {

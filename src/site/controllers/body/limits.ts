@@ -10,41 +10,36 @@ export interface BodyLimits {
   depth: number;
   /** Fields and files in a form. Default: 1,000. */
   fields: number;
+  /** Bytes of all but files, which are held in memory. Default: `size`, but with `uploads` at most 1,048,576. */
+  text?: number;
 }
+
+export type Limits = Required<BodyLimits>;
 
 /** Looks at each chunk of a body as it arrives, and throws a 413 as soon as a limit is passed. */
 export type Meter = (chunk: Uint8Array) => void;
 
 export const DEFAULT_SIZE = 1024 * 1024;
 
-/** Below this size, a loop over the bytes is faster than `indexOf`. */
-const SEARCHED_FROM = 1024;
+const AMPERSAND = 38;
 
-export function resolveLimits(given: Partial<BodyLimits> = {}): BodyLimits {
-  checkNames(given, "controller: limits", ["size", "depth", "fields"]);
+export function resolveLimits(given: Partial<BodyLimits> = {}, hasUploads = false): Limits {
+  checkNames(given, "controller: limits", ["size", "depth", "fields", "text"]);
   const { size = DEFAULT_SIZE, depth = FIELD_LIMITS.depth, fields = FIELD_LIMITS.fields } = given;
-  for (const [name, limit] of Object.entries({ size, depth, fields })) {
+  const { text = hasUploads ? DEFAULT_SIZE : size } = given;
+  for (const [name, limit] of Object.entries({ size, depth, fields, text })) {
     checkOption(Number.isInteger(limit) && limit > 0, "controller", `limits.${name} must be a whole number above 0.`);
   }
-  return { size, depth, fields };
+  return { size, depth, fields, text: Math.min(text, size) };
 }
 
-/** Counts a form's fields by the text that separates them, a byte for each character. `spare` separators belong to no field. */
-export function fieldMeter(separator: string, spare: number, { fields }: BodyLimits): Meter {
-  const first = separator.charCodeAt(0);
-  let matched = 0;
-  let count = -spare;
+/** Counts the fields of a URL-encoded form. */
+export function fieldMeter({ fields }: Limits): Meter {
+  let count = 1;
   return (chunk) => {
     for (let index = 0; index < chunk.length; index++) {
-      // Most of an upload is passed over by the runtime's own search.
-      if (matched === 0 && chunk.length > SEARCHED_FROM) index = chunk.indexOf(first, index);
-      if (index < 0) return;
-      const byte = chunk[index];
-      matched = byte === separator.charCodeAt(matched) ? matched + 1 : Number(byte === first);
-      if (matched < separator.length) continue;
-      matched = 0;
-      count++;
-      if (count >= fields) throw new BodyError(413, `the form has more than ${fields} fields`);
+      if (chunk[index] === AMPERSAND && ++count > fields)
+        throw new BodyError(413, `the form has more than ${fields} fields`);
     }
   };
 }

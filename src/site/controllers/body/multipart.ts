@@ -1,54 +1,116 @@
 // Each runtime's own `formData()` reads some clients' forms wrongly, and in its own way.
-import { type MultipartPart, parseMultipart } from "@remix-run/multipart-parser";
+import { ByteBuffer } from "../../../base/bytes.ts";
+import type { Spool } from "../../../layers/uploads/spooling.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { BodyError } from "./error.ts";
+import type { Limits } from "./limits.ts";
+import { damaged, type PartListener } from "./multipart-reader.ts";
 import { decode, formCharset, parameterOf } from "./text.ts";
 
-/** The body has passed the controller's limits already. */
-const UNLIMITED = { maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
-
-interface Field {
-  readonly name: string;
-  readonly part: MultipartPart;
+interface Part {
+  readonly name: string | undefined;
+  readonly filename: string | undefined;
+  readonly type: string | undefined;
+  /** What has arrived, and is not yet in a spool. */
+  content: ByteBuffer;
+  spool?: Spool;
+  file?: File;
+  isWhole: boolean;
 }
 
-/** The fields of a multipart form. With `most`, the form was cut off, and this gives up to so many from before the cut. */
-export function multipartEntries(bytes: Uint8Array, boundary: string, charset: string, most?: number): Entry[] {
-  const fields: Field[] = [];
-  // A body that was kept in a file may end in any line break.
-  const end = bytes.findLastIndex((byte) => byte > 32) + 1;
-  try {
-    if (end === 0) throw new Error("It is empty");
-    for (const part of parseMultipart(bytes.subarray(0, end), { boundary, ...UNLIMITED })) {
-      if (fields.push({ name: nameOf(part), part }) === most) break;
-    }
-  } catch (error) {
-    const damage = new BodyError(400, `the multipart form is incomplete or damaged (${(error as Error).message})`);
-    if (most === undefined) throw damage;
+/** With `uploads`, a form's files stay in memory up to this many bytes in all, which saves a small one its temporary file. */
+const FILES_IN_MEMORY = 512 * 1024;
+/** A client can send a byte at a time, so this many are gathered for each write. */
+const LEAST_WRITE = 32 * 1024;
+
+/** Gathers the parts of a multipart form. */
+export class MultipartForm implements PartListener {
+  readonly #limits: Limits;
+  readonly #openSpool: (() => Spool) | undefined;
+  readonly #parts: Part[] = [];
+  #textSize = 0;
+  #filesSize = 0;
+  /** How many parts need nothing more from `flush`. */
+  #flushed = 0;
+
+  constructor(limits: Limits, openSpool: (() => Spool) | undefined) {
+    this.#limits = limits;
+    this.#openSpool = openSpool;
   }
-  const label = fields.find(({ name }) => name === "_charset_")?.part.bytes.subarray(0, 40);
-  const named = label && formCharset(String.fromCharCode(...label));
-  return fields.map(({ name, part }) => [name, contentOf(part, named ?? charset)]);
+
+  onStart(headers: ReadonlyMap<string, string>): void {
+    const { fields } = this.#limits;
+    if (this.#parts.length === fields) throw new BodyError(413, `the form has more than ${fields} fields`);
+    const disposition = headers.get("content-disposition") ?? "";
+    const name = parameterOf(disposition, "name");
+    const [filename, type] = [filenameOf(disposition), headers.get("content-type")];
+    this.#parts.push({ name: name && unescapeName(name), filename, type, content: new ByteBuffer(), isWhole: false });
+  }
+
+  onData(bytes: Uint8Array): void {
+    const part = this.#parts.at(-1) as Part;
+    const { text } = this.#limits;
+    if (part.filename === undefined) this.#textSize += bytes.length;
+    else this.#filesSize += bytes.length;
+    if (this.#textSize > text) throw new BodyError(413, `the form has more than ${text} bytes of text`);
+    part.content.append(bytes);
+  }
+
+  onEnd(): void {
+    (this.#parts.at(-1) as Part).isWhole = true;
+  }
+
+  /** Moves what has arrived of the files out of memory. It gives a promise only if there is such work. */
+  flush(): Promise<void> | undefined {
+    const openSpool = this.#filesSize > FILES_IN_MEMORY ? this.#openSpool : undefined;
+    return openSpool && this.#spool(openSpool);
+  }
+
+  /** With `isCutOff`, it gives the parts that have arrived whole, and passes over any damage. */
+  entries(charset: string, isCutOff = false): Entry[] {
+    if (!isCutOff && this.#parts.some(({ name }) => name === undefined)) throw damaged("A part has no name");
+    const label = this.#parts.find(({ name }) => name === "_charset_")?.content.bytes.subarray(0, 40);
+    const named = label && formCharset(String.fromCharCode(...label));
+    return this.#parts.flatMap((part): Entry[] =>
+      part.isWhole && part.name !== undefined ? [[part.name, contentOf(part, named ?? charset)]] : [],
+    );
+  }
+
+  async #spool(openSpool: () => Spool): Promise<void> {
+    for (const part of this.#parts.slice(this.#flushed)) {
+      const { filename, content, isWhole } = part;
+      if (filename !== undefined && content.length >= (isWhole ? 1 : LEAST_WRITE)) {
+        part.spool ??= openSpool();
+        part.content = new ByteBuffer();
+        await part.spool.write(content.bytes);
+      }
+      if (!isWhole) return;
+      part.file = await part.spool?.finish(filename ?? "", part.type ?? "text/plain");
+      this.#flushed++;
+    }
+  }
 }
 
-function nameOf(part: MultipartPart): string {
-  const name = parameterOf(part.headers["content-disposition"] ?? "", "name");
-  if (name === undefined) throw new Error("A part has no name");
-  return unescapeName(name);
+function contentOf({ filename, type, content, file }: Part, charset: string): string | File {
+  if (filename === undefined) return decode(content.bytes, parameterOf(type ?? "", "charset") ?? charset, true);
+  return file ?? new File([content.bytes as Uint8Array<ArrayBuffer>], filename, { type: type ?? "text/plain" });
 }
 
-function contentOf(part: MultipartPart, charset: string): string | File {
-  const { "content-disposition": disposition = "", "content-type": type } = part.headers;
-  const filename = filenameOf(part, disposition);
-  if (filename === undefined) return decode(part.bytes, parameterOf(type ?? "", "charset") ?? charset, true);
-  const content = part.content as Uint8Array<ArrayBuffer>[];
-  return new File(content, withoutFolders(unescapeName(filename)), { type: type ?? "text/plain" });
+function filenameOf(disposition: string): string | undefined {
+  const [label = "", , encoded] = parameterOf(disposition, "filename*")?.split("'") ?? [];
+  const charset = label && formCharset(label);
+  const name =
+    charset && encoded !== undefined
+      ? percentDecode(encoded, charset)
+      : (parameterOf(disposition, "filename") ?? encoded);
+  return name && withoutFolders(unescapeName(name));
 }
 
-function filenameOf(part: MultipartPart, disposition: string): string | undefined {
-  const [charset, , encoded] = parameterOf(disposition, "filename*")?.split("'") ?? [];
-  // The parser would write a warning to the console for a charset that it does not know.
-  return charset && formCharset(charset) ? part.filename : (parameterOf(disposition, "filename") ?? encoded);
+function percentDecode(text: string, charset: string): string {
+  const decoder = new TextDecoder(charset);
+  const bytesOf = (run: string): Uint8Array =>
+    Uint8Array.from(run.split("%").slice(1), (hex) => Number.parseInt(hex, 16));
+  return text.replace(/(?:%[\da-f]{2})+/gi, (run) => decoder.decode(bytesOf(run), { stream: true }) + decoder.decode());
 }
 
 /** Browsers escape these three in a name, and nothing else. */

@@ -1,11 +1,13 @@
 import { stateOf } from "../../../core/visit.ts";
 import { markedEncoding } from "../../../http/text.ts";
+import { OPEN_SPOOL } from "../../../layers/uploads/spooling.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { type ContentType, contentTypeOf } from "./content-type.ts";
 import { BodyError } from "./error.ts";
-import { type BodyLimits, fieldMeter, jsonDepthMeter, type Meter } from "./limits.ts";
-import { multipartEntries } from "./multipart.ts";
-import { readBytes } from "./read.ts";
+import { fieldMeter, jsonDepthMeter, type Limits, type Meter } from "./limits.ts";
+import { MultipartForm } from "./multipart.ts";
+import { MultipartReader } from "./multipart-reader.ts";
+import { readBytes, readChunks } from "./read.ts";
 import { decode, isUtf8 } from "./text.ts";
 import { parseUrlEncoded } from "./url-encoded.ts";
 
@@ -14,14 +16,14 @@ export type Parsed =
   { readonly json: () => unknown } | { readonly entries: readonly Entry[]; readonly excess?: BodyError };
 
 /** Throws `BodyError`. With `keepsPartial`, a multipart form that is too large gives the fields at its start. */
-export function parseBody(request: Request, limits: BodyLimits, keepsPartial = false): Promise<Parsed> {
+export function parseBody(request: Request, limits: Limits, keepsPartial = false): Promise<Parsed> {
   const state = stateOf(request);
   state.upload ??= {};
   state.upload.parsed ??= parse(request, limits, keepsPartial);
   return state.upload.parsed as Promise<Parsed>;
 }
 
-function parse(request: Request, limits: BodyLimits, keepsPartial: boolean): Promise<Parsed> {
+function parse(request: Request, limits: Limits, keepsPartial: boolean): Promise<Parsed> {
   const encoding = request.headers.get("content-encoding");
   if (encoding && encoding.toLowerCase() !== "identity") {
     return Promise.reject(new BodyError(415, "send the body without a Content-Encoding"));
@@ -39,7 +41,7 @@ function parse(request: Request, limits: BodyLimits, keepsPartial: boolean): Pro
   }
 }
 
-async function readJson(request: Request, { charset }: ContentType, limits: BodyLimits): Promise<Parsed> {
+async function readJson(request: Request, { charset }: ContentType, limits: Limits): Promise<Parsed> {
   // The meter reads bytes as UTF-8, so it sees a body in any other encoding once that is decoded.
   const meter = jsonDepthMeter(limits);
   let isMetered: boolean | undefined;
@@ -47,7 +49,7 @@ async function readJson(request: Request, { charset }: ContentType, limits: Body
     isMetered ??= isUtf8(charset) && (chunk[0] ?? 0) < 0xfe;
     if (isMetered) meter(chunk);
   };
-  const bytes = await readBytes(request, { size: limits.size, meter: meterUtf8 });
+  const bytes = await readBytes(request, limits.text, meterUtf8);
   const text = decode(bytes, markedEncoding(bytes) ?? charset);
   if (!isMetered) meter(new TextEncoder().encode(text));
   try {
@@ -58,35 +60,40 @@ async function readJson(request: Request, { charset }: ContentType, limits: Body
   }
 }
 
-async function readUrlEncoded(request: Request, { charset }: ContentType, limits: BodyLimits): Promise<Parsed> {
-  const bytes = await readBytes(request, { size: limits.size, meter: fieldMeter("&", 0, limits) });
+async function readUrlEncoded(request: Request, { charset }: ContentType, limits: Limits): Promise<Parsed> {
+  const bytes = await readBytes(request, limits.text, fieldMeter(limits));
   return { entries: parseUrlEncoded(bytes, charset) };
 }
 
 async function readMultipart(
   request: Request,
   { boundary, charset }: ContentType,
-  limits: BodyLimits,
+  limits: Limits,
   keepsPartial: boolean,
 ): Promise<Parsed> {
   if (!boundary) throw new BodyError(400, "the Content-Type names no boundary");
-  const meter = fieldMeter(`\r\n--${boundary}`, 1, limits);
-  return readBytes(request, { size: limits.size, meter, keepsPartial }).then(
-    (bytes) => ({ entries: multipartEntries(bytes, boundary, charset) }),
-    (error: unknown) => {
-      if (!(error instanceof BodyError) || error.status !== 413 || !error.received) throw error;
-      return { entries: multipartEntries(error.received, boundary, charset, limits.fields), excess: error };
-    },
-  );
+  const form = new MultipartForm(limits, OPEN_SPOOL.get(request));
+  const reader = new MultipartReader(boundary, form);
+  try {
+    await readChunks(request, { size: limits.size, keepsPartial }, (chunk) => {
+      reader.write(chunk);
+      return form.flush();
+    });
+    reader.end();
+  } catch (error) {
+    if (!keepsPartial || !(error instanceof BodyError) || error.status !== 413) throw error;
+    return { entries: form.entries(charset, true), excess: error };
+  }
+  return { entries: form.entries(charset) };
 }
 
 /** A request with no type and no body is a form with no fields. Any other is refused. */
-async function readEmpty(request: Request, { kind }: ContentType, { size }: BodyLimits): Promise<Parsed> {
+async function readEmpty(request: Request, { kind }: ContentType, { size }: Limits): Promise<Parsed> {
   const refusal = new BodyError(415, "send JSON, a URL-encoded form or a multipart form, with its Content-Type");
   if (kind !== "none") throw refusal;
   const refuseAny: Meter = (chunk) => {
     if (chunk.length > 0) throw refusal;
   };
-  await readBytes(request, { size, meter: refuseAny });
+  await readBytes(request, size, refuseAny);
   return { entries: [] };
 }

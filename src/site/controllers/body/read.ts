@@ -1,3 +1,4 @@
+import type { Awaitable } from "../../../base/awaitable.ts";
 import { ByteBuffer } from "../../../base/bytes.ts";
 import { onWorkerd } from "../../../base/runtime.ts";
 import { isDeparture } from "../../../core/departure.ts";
@@ -11,13 +12,26 @@ const PARTIAL_READ_TIMEOUT = 1000;
 
 export interface ReadOptions {
   readonly size: number;
-  readonly meter: Meter;
   /** Whether to read up to the limit even of a body whose length says that it will pass it. */
   readonly keepsPartial?: boolean;
 }
 
 /** A whole body. The limits are checked while it streams, so no more than `size` bytes are ever held. */
-export async function readBytes(request: Request, { size, meter, keepsPartial }: ReadOptions): Promise<Uint8Array> {
+export async function readBytes(request: Request, size: number, meter: Meter): Promise<Uint8Array> {
+  const received = new ByteBuffer();
+  await readChunks(request, { size }, (chunk) => {
+    received.append(chunk);
+    meter(chunk);
+  });
+  return received.bytes;
+}
+
+/** Gives a body to `take` as it arrives, up to `size` bytes. The next chunk is read once `take` has dealt with this one. */
+export async function readChunks(
+  request: Request,
+  { size, keepsPartial }: ReadOptions,
+  take: (chunk: Uint8Array) => Awaitable<void>,
+): Promise<void> {
   const refusal = (): BodyError => new BodyError(413, `the body has more than ${size} bytes`);
   const isTooLarge = Number(request.headers.get("content-length")) > size;
   if (isTooLarge && !keepsPartial) throw refusal();
@@ -25,7 +39,7 @@ export async function readBytes(request: Request, { size, meter, keepsPartial }:
   const reader = (!isTooLarge && stateOf(request).visit.host.readerOf?.(request)) || streamReaderOf(request);
   // Releasing a stream's lock makes the read that is waiting fail.
   const timer = isTooLarge ? setTimeout(() => reader?.release(), PARTIAL_READ_TIMEOUT) : undefined;
-  const received = new ByteBuffer();
+  let room = size;
   try {
     while (reader) {
       let value: Uint8Array | undefined;
@@ -36,17 +50,15 @@ export async function readBytes(request: Request, { size, meter, keepsPartial }:
         throw isDeparture(error, request) ? error : new BodyError(400, "the body broke off");
       }
       if (!value) break;
-      const room = size - received.length;
-      received.append(value.length > room ? value.subarray(0, room) : value);
-      if (value.length > room) throw refusal();
-      meter(value);
+      const taking = take(value.length > room ? value.subarray(0, room) : value);
+      if (taking) await taking;
+      room -= value.length;
+      if (room < 0) throw refusal();
     }
     if (isTooLarge) throw refusal();
-    return received.bytes;
   } catch (error) {
-    if (error instanceof BodyError && keepsPartial) error.received = received.bytes;
     if (onWorkerd && isTooLarge && reader) await discardRest(reader);
-    throw error;
+    throw isTooLarge && error instanceof BodyError && error.status === 400 ? refusal() : error;
   } finally {
     clearTimeout(timer);
     // Cancelling would close the connection before the refusal is sent.

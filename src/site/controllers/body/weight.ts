@@ -2,7 +2,7 @@
 // A megabyte of `{},` would cost a gigabyte, so data is weighed before a schema sees it.
 import { isFields } from "../../../url/fields.ts";
 import { BodyError } from "./error.ts";
-import { type BodyLimits, DEFAULT_SIZE } from "./limits.ts";
+import { DEFAULT_SIZE, type Limits } from "./limits.ts";
 
 /** One value is allowed for this many bytes of the size limit. A field of ordinary JSON takes more than that. */
 const BYTES_FOR_A_VALUE = 10;
@@ -13,8 +13,8 @@ const LARGEST_DENSE_KEY = 1023;
 const SLOTS_FOR_A_VALUE = 16;
 
 /** Throws a 413 if the data holds more values than a schema may be given. */
-export function checkWeight(data: unknown, { size }: BodyLimits): void {
-  const most = Math.floor(Math.max(size, DEFAULT_SIZE) / BYTES_FOR_A_VALUE);
+export function checkWeight(data: unknown, { text }: Limits): void {
+  const most = Math.floor(Math.max(text, DEFAULT_SIZE) / BYTES_FOR_A_VALUE);
   if (weightOf(data) <= most) return;
   throw new BodyError(413, `the data counts as more than ${most} values, which is too many to check`);
 }
