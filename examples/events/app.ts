@@ -13,11 +13,13 @@ import {
   session,
   staticFiles,
 } from "utopia-fetch";
+import { close } from "#storage";
 import { services } from "./lib/services.ts";
 import { pages, store } from "./lib/shared.ts";
 
-export default (site: Site) =>
-  createApp(
+export default (site: Site) => {
+  site.onClose(close);
+  return createApp(
     logger(),
     // With no source for scripts, only those that have the page's nonce run, even in a fragment that htmx inserts.
     securityHeaders({ csp: { "default-src": "'self'", "script-src": [], "form-action": "'self'" } }),
@@ -33,3 +35,4 @@ export default (site: Site) =>
     controllers(site),
     content(site),
   );
+};

@@ -16,12 +16,24 @@ import * as pages from "./parts/pages.js";
 import * as shared from "./parts/shared.js";
 import * as throughput from "./parts/throughput.js";
 import * as types from "./parts/types.js";
+import * as uploads from "./parts/uploads.js";
 
 const parts = Object.assign(
   {},
-  ...[throughput, shared, conformance, pages, growth, linear, memory, compression, concurrency, dev, types].map(
-    (each) => each.parts,
-  ),
+  ...[
+    throughput,
+    uploads,
+    shared,
+    conformance,
+    pages,
+    growth,
+    linear,
+    memory,
+    compression,
+    concurrency,
+    dev,
+    types,
+  ].map((each) => each.parts),
 );
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));

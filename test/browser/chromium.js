@@ -7,9 +7,13 @@ const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
 );
 const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
 
-/** The Chromium that CHROMIUM names, or the one on the PATH. */
-export function launchChromium() {
+/** The Chromium that CHROMIUM names, or the one on the PATH. Playwright turns its back/forward cache off unless asked. */
+export function launchChromium({ backForwardCache = false } = {}) {
   const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
   if (!executablePath) throw new Error("Install Chromium, or set CHROMIUM to its path.");
-  return chromium.launch({ executablePath, args: QUIET });
+  return chromium.launch({
+    executablePath,
+    args: QUIET,
+    ignoreDefaultArgs: backForwardCache ? ["--disable-back-forward-cache"] : [],
+  });
 }

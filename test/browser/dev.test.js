@@ -54,3 +54,17 @@ test("the error page shows the user's frames, and folds the others away", async 
   await tab.click("summary");
   expect((await frames()).length).toBeGreaterThan(3);
 });
+
+test("a save does not send the last POST again", async () => {
+  const site = folderWith({ "pages/index.xnode": '<h1>First</h1><form method="post"><button>Send</button></form>' });
+  writeFiles(site, {
+    "pages/controller.js":
+      'import { controller } from "utopia-fetch"; export default controller().post("index", () => console.log("posted"));',
+  });
+  const [{ url, output }, tab] = [await utopiaServing("dev", site), await openTab()];
+  await tab.goto(url);
+  await Promise.all([tab.waitForEvent("load"), tab.click("button")]);
+  writeFiles(site, { "pages/index.xnode": "<h1>Second</h1>" });
+  await tab.waitForSelector("text=Second");
+  expect(output().match(/posted/g)).toHaveLength(1);
+});

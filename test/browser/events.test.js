@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ROOT, run, utopia } from "../cli/command.js";
 import { copyOfEvents } from "../examples/events.js";
 import { launch } from "../runtimes/launch.js";
@@ -88,7 +88,7 @@ test.each(["node", "workerd"])(
     await attach(poster);
     await save();
     await shows("h1", TITLE);
-    await shows(".notice", "The event is saved.");
+    await shows(".notice:visible", "The event is saved.");
     await shows("time", "Friday, May 1, 2099 at 4:00 PM");
     const image = await tab.locator("img.poster").evaluate((element) => element.src);
     expect(Buffer.from(await (await fetch(image)).arrayBuffer()).equals(poster)).toBe(true);
@@ -132,7 +132,140 @@ test.each(["node", "workerd"])(
     await other.click("#attend");
     await shows("#swapped", "swapped", other);
     expect([await other.evaluate("window.ran"), faults.length]).toEqual([undefined, 1]);
-    expect(server.output()).not.toMatch(/ failed:|Uncaught/);
+    // wrangler dev prints this line whenever a worker answers the closing of a WebSocket, also with no code of ours.
+    expect(server.output()).not.toMatch(/ failed:|Uncaught(?! Error: Network connection lost)/);
   },
   120_000,
 );
+
+describe.each(["node", "workerd"])("on %s", (runtime) => {
+  let [server, browser, tab] = [];
+  beforeAll(async () => {
+    [server, browser] = [await start(runtime), await launchChromium({ backForwardCache: true })];
+    tab = await (await browser.newContext({ locale: "en-GB", baseURL: server.url })).newPage();
+    await tab.goto("/account/sign-in");
+    await tab.fill("#name", "admin");
+    await tab.fill("#password", PASSWORD);
+    await save();
+  });
+  afterAll(() => Promise.all([browser?.close(), server?.stop()]));
+  const shows = (selector, text, page = tab) =>
+    expect.poll(() => page.locator(selector).allTextContents(), { timeout: 15_000 }).toEqual([text].flat());
+  const save = () => Promise.all([tab.waitForEvent("load"), tab.click("form.sheet button")]);
+  const PNG = { name: "poster.png", mimeType: "image/png", buffer: Buffer.from("\x89PNG\r\n and so on", "latin1") };
+
+  async function fillIn(title, starts = "2099-05-01T16:00", description = "Bring a cup.") {
+    await tab.goto("/admin/new");
+    for (const [name, value] of Object.entries({ title, starts, venue: "The Hall", description }))
+      await tab.fill(`#${name}`, value);
+  }
+
+  /** Sends a form as a double click does: the first answer is dropped, and the second is shown. */
+  async function sendTwice(selector) {
+    await tab
+      .locator(selector)
+      .evaluate(({ form }) =>
+        fetch(form.action, { method: "POST", body: new FormData(form), redirect: "manual" }).then(() => {}),
+      );
+    await Promise.all([tab.waitForEvent("load"), tab.click(selector)]);
+  }
+
+  test("seven open events leave the site usable, and all show a change", async () => {
+    const tabs = await Promise.all(Array.from({ length: 7 }, () => tab.context().newPage()));
+    onTestFinished(() => Promise.all(tabs.map((each) => each.close())));
+    for (const each of tabs) await each.goto("/events/seed-swap");
+    await tabs[6].click("#attend");
+    for (const each of tabs) await shows("output", "1 person is going", each);
+  });
+
+  test("the live count goes on after its connection has failed", async () => {
+    const page = await tab.context().newPage();
+    onTestFinished(() => page.close());
+    let attempts = 0;
+    await page.routeWebSocket(/live/, (socket) =>
+      ++attempts === 1 ? socket.close({ code: 1011 }) : socket.connectToServer(),
+    );
+    await page.goto("/events/open-chess");
+    await tab.goto("/events/open-chess");
+    await tab.click("#attend");
+    await shows("output", "1 person is going", page);
+    expect(attempts).toBe(2);
+  });
+
+  test.each([
+    ["an error page", (route) => route.fulfill({ status: 500, contentType: "text/html", body: "<h1>Error</h1>" })],
+    ["no answer", (route) => route.abort()],
+  ])("when joining gets %s, the page says so in a line", async (_name, answer) => {
+    await tab.goto("/events/night-walk");
+    await tab.route("**/attendance", answer, { times: 1 });
+    await tab.click("#attend");
+    await shows("[role=alert]:visible", "That did not work. Try again.");
+    await shows("h1", "Night Walk");
+  });
+
+  test("a double click saves once and deletes once", async () => {
+    await fillIn("Twice");
+    await tab.setInputFiles("#image", PNG);
+    await sendTwice("form.sheet button");
+    await shows(".notice:visible", "The event is saved.");
+    await tab.goto("/admin/events/twice/edit");
+    await tab.click("summary");
+    await sendTwice(".danger");
+    await shows("h1", "Manage");
+    expect(await tab.getByText("Twice").count()).toBe(0);
+  });
+
+  test("a title is taken only while another event has it", async () => {
+    for (const title of ["C# Night", "C++ Night"]) await fillIn(title).then(save);
+    expect(new URL(tab.url()).pathname).toBe("/events/c-night-2");
+    await tab.goto("/admin/events/c-night/edit");
+    await tab.fill("#title", "C++ Night").then(save);
+    await shows("#title-problem", "Another event has this title.");
+    await tab.fill("#title", "Rust Night").then(save);
+    await fillIn("C# Night").then(save);
+    await shows("h1", "C# Night");
+  });
+
+  test("a refused form asks for its image again, and the edit form shows and removes one", async () => {
+    await fillIn("");
+    await tab.setInputFiles("#image", PNG).then(save);
+    await shows(".field small", ["Fill this in.", "Choose poster.png again."]);
+    await tab.fill("#title", "Pictured");
+    await tab.setInputFiles("#image", PNG).then(save);
+    await tab.goto("/admin/events/pictured/edit");
+    const image = await tab.locator("form img").evaluate((element) => element.src);
+    await checkLayout(tab, `${runtime}-edit`);
+    await tab.check("[name=removeImage]").then(save);
+    expect([await tab.locator("img.poster").count(), (await fetch(image)).status]).toEqual([0, 404]);
+  });
+
+  test("a past event is marked and cannot be joined, and text that fills maxlength is taken", async () => {
+    await fillIn("Bygone", "2020-01-01T10:00", `${"a\n".repeat(999)}ab`).then(save);
+    await shows("article .notice", "This event is over.");
+    const joining = await fetch(`${tab.url()}/attendance`, {
+      method: "POST",
+      headers: { "hx-request": "true" },
+      body: new URLSearchParams("going=true"),
+    });
+    expect(await joining.text()).toContain("This event is over.");
+    await tab.goto("/admin/");
+    await shows(".rows b", "Over");
+  });
+
+  test("after signing out, Back does not show a guarded page, though it shows others from memory", async () => {
+    const goBack = () => tab.evaluate("history.back()");
+    await tab.goto("/");
+    await tab.evaluate("window.isFromMemory = true");
+    await tab.click("text=Manage");
+    await shows("h1", "Manage");
+    await goBack();
+    await expect.poll(() => tab.evaluate("window.isFromMemory").catch(() => {})).toBe(true);
+
+    await tab.goto("/admin/");
+    await Promise.all([tab.waitForEvent("load"), tab.click("text=Sign out")]);
+    await goBack();
+    await expect
+      .poll(() => tab.evaluate("location.pathname").catch(() => {}), { timeout: 10_000 })
+      .toBe("/account/sign-in");
+  });
+});

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { SaxesParser } from "saxes";
 import { expect, onTestFinished, test } from "vitest";
+import WebSocket from "ws";
 import { dryRun } from "../builder/wrangler.js";
 import { run, serving } from "../cli/command.js";
 import { launch } from "../runtimes/launch.js";
 import { cookiesOf, exchange, SECRET } from "../sites.js";
-import { eventsOf } from "../stores/processes.js";
 import { copyOfEvents } from "./events.js";
 
 test("the events example passes its own scripts: types, links, tests and a dry run of its deploy", async () => {
@@ -13,7 +13,7 @@ test("the events example passes its own scripts: types, links, tests and a dry r
   const npm = (script) => run("npm", ["run", script], { cwd });
   expect(await npm("secrets")).toMatchObject({ code: 0 });
   expect(await npm("check")).toMatchObject({ code: 0, stdout: expect.stringContaining("0 problems, 0 notes") });
-  expect(await npm("test")).toMatchObject({ code: 0, stdout: expect.stringContaining("pass 4") });
+  expect(await npm("test")).toMatchObject({ code: 0, stdout: expect.stringContaining("pass 5") });
   expect(await dryRun(cwd)).toMatchObject({ code: 0, stdout: expect.stringContaining("env.IMAGES") });
 }, 120_000);
 
@@ -44,7 +44,11 @@ test("as two processes, it shares a sign-out, a limit, a purge and a live count"
     exchange(port, path, { ...headers, cookie }, { method: "POST", body: String(new URLSearchParams(fields)) });
   const signIn = (server, password) => post(server, "/account/sign-in", { name: "admin", password });
 
-  const counts = await eventsOf(`${second.url}/events/bread-butter/live`);
+  const counts = [];
+  const socket = new WebSocket(`ws://127.0.0.1:${second.port}/events/bread-butter/live`).on("message", (data) =>
+    counts.push(String(data)),
+  );
+  onTestFinished(() => socket.terminate());
   await expect.poll(() => counts).toHaveLength(1);
   await post(first, "/events/bread-butter/attendance", { going: "true" });
   await expect.poll(() => counts.slice(1)).toEqual(["1 person is going"]);

@@ -1,6 +1,7 @@
 import { loadApp } from "utopia-fetch/site";
 import { createClient } from "utopia-fetch/testing";
 import { expect, test } from "vitest";
+import { copyOfExample } from "../cli/command.js";
 import { SECRET } from "../sites.js";
 
 process.env.UTOPIA_SESSION_SECRET = SECRET;
@@ -33,4 +34,13 @@ test("the members' folder opens between signing in and signing out", async () =>
   ]);
   await member.submit("#sign-out");
   expect((await client.get("/members/chart.csv")).url.pathname).toBe("/account/sign-in");
+});
+
+test("the guestbook counts all who have signed, and refuses a long form in the visitor's language", async () => {
+  const client = createClient(await loadApp(copyOfExample()));
+  let page = await client.get("/guestbook/");
+  for (let count = 0; count < 25; count++) page = await page.submit("#guestbook", { name: "Ada", message: "Good tea" });
+  expect([textsOf(page, ".entry").length, page.text]).toEqual([20, expect.stringContaining("25 visitors have signed")]);
+  const refused = await (await client.get("/de/guestbook/")).submit("#guestbook", { message: "a".repeat(2 ** 20) });
+  expect([refused.status, refused.text]).toEqual([413, expect.stringContaining("Das Formular ist zu groß")]);
 });

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 
 // Programs depend on these names. Add to the list; never take from it.
 const NAMES = {
-  ".": "cache channel compose compress content controller controllers cors createApp crossOriginGuard directoryIndex endSessions errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer limiter localization logger mount moved rateLimit raw redirects renderer securityHeaders session staticFiles text upgradeWebSocket",
+  ".": "cache channel compose compress content controller controllers cors createApp crossOriginGuard directoryIndex endSessions errorPages eventStream exceptions getLocalization getMessages getNonce getPlatform getRoute getSession getUrl getVars html integer limiter localization logger mount moved rateLimit raw redirects renderer securityHeaders sendFile session staticFiles text upgradeWebSocket",
   "./layer":
     "addVary createKey getPath getPathname getPlatform getUrl href isResponse isSubrequest log onFinish redirect respond rewrite subrequest withHeaders withStatus",
   "./store": "StoreError createStore durableObjectStore memoryStore postgresStore redisStore sqliteStore",
@@ -12,8 +12,9 @@ const NAMES = {
   "./markup": "MarkupError parseMarkup",
   "./rack": "fromRack toRack",
   "./hono": "fromHono toHono",
-  "./node": "diskFiles fromNode getNodeRequest getRequest serve toNode",
-  "./workers": "StoreObject assetFiles",
+  "./node": "diskFiles diskUploads fromNode getNodeRequest getRequest serve toNode",
+  "./workers": "StoreObject assetFiles r2Uploads",
+  "./otel": "tracing",
   "./vite": "utopia",
   "./site": "SiteError buildSite loadApp loadSite",
   "./testing": "createClient storeTests",
@@ -23,7 +24,7 @@ const NAMES = {
 };
 
 const TYPES = {
-  ".": "Action ActionContext ActionResult Allowance App Attributes Awaitable BodyLimits ByteRange CacheLayer CacheOptions Channel ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Limiter LimiterOptions Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RateLimitOptions RedirectFunction RedirectOptions RedirectRule RedirectStatus Render RenderOptions Renderer SecurityHeadersOptions SegmentPattern ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Subscription Translate WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
+  ".": "Action ActionContext ActionResult Allowance App Attributes Awaitable BodyLimits ByteRange CacheLayer CacheOptions Channel ContentOptions Controller ControllerOptions CorsOptions CrossOriginGuardOptions CustomTag DataReader Directives DirectoryIndexOptions Encoding EventProducer EventStreamOptions ExceptionsOptions Extracted FileBody FileSource FileType Form FormProblem FormReader Layer Limiter LimiterOptions Link LinkInfo Localization LocalizationOptions LogRecord LoggerOptions Markup MediaTypeEncoder Messages Mode MovedOptions Next PageResponse Params Platform RateLimitOptions RedirectFunction RedirectOptions RedirectRule RedirectStatus Render RenderOptions Renderer SecurityHeadersOptions SegmentPattern SendFileOptions ServerEvent Session SessionOptions SessionSecrets Site SiteVars StaticFile StaticFilesOptions Subscription Translate Uploads WebSocketConnection WebSocketHandlers WebSocketOptions WithSiteVars",
   "./layer": "HeaderEdit HrefOptions Key Layer Next RedirectInit RedirectStatus",
   "./store": "Count Lifetime MemoryStoreOptions Store StoreOptions",
   "./url": "FieldLimits QueryData ReferenceParts",
@@ -33,6 +34,7 @@ const TYPES = {
   "./hono": "ToHonoOptions",
   "./node": "NodeNext ServeOptions Server ToNodeOptions",
   "./workers": "AssetFilesOptions",
+  "./otel": "",
   "./vite": "UtopiaOptions",
   "./site": "Mode Position Problem SiteOptions",
   "./testing": "Client ClientEvent ClientOptions ClientPage FormValues",

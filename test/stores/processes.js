@@ -13,7 +13,7 @@ export const startTwo = (runtime, client, place) =>
   );
 
 /** The data of a stream's events, as they come. */
-export async function eventsOf(url) {
+async function eventsOf(url) {
   const leaving = new AbortController();
   onTestFinished(() => leaving.abort());
   const { body } = await fetch(url, { signal: leaving.signal });

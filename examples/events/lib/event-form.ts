@@ -20,5 +20,6 @@ export function eventForm(t: Translate) {
       .max(MAX_IMAGE_MEGABYTES * 2 ** 20, t("problem.imageSize", { max: MAX_IMAGE_MEGABYTES }))
       .refine(imageTypeOf, t("problem.imageType"))
       .optional(),
+    removeImage: z.stringbool().default(false),
   });
 }

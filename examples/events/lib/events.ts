@@ -33,6 +33,11 @@ export function slugOf(title: string): string {
   );
 }
 
+/** An event stays open until the end of its day, as the list shows it. */
+export function isOver({ starts }: Event): boolean {
+  return starts < new Date().toISOString().slice(0, 10);
+}
+
 export class Events {
   constructor(private readonly query: Query) {}
 
@@ -55,11 +60,30 @@ export class Events {
     return (await this.query<Event>("SELECT * FROM events WHERE slug = ?", slug))[0];
   }
 
-  /** Gives nothing if another event has the same slug. */
-  async add({ title, starts, venue, description }: EventFields): Promise<Event | undefined> {
-    const sql = `INSERT INTO events (slug, title, starts, venue, description) VALUES (?, ?, ?, ?, ?)
-      ON CONFLICT (slug) DO NOTHING RETURNING *`;
-    return (await this.query<Event>(sql, slugOf(title), title, starts, venue, description))[0];
+  /** Whether an event other than `own` has this title. */
+  async isTaken(title: string, own: Event): Promise<boolean> {
+    return (await this.query("SELECT 1 FROM events WHERE title = ? AND id <> ?", title, own.id)).length > 0;
+  }
+
+  /** Gives nothing if another event has the title. The same fields sent twice, as by a double click, give one event. */
+  async add({
+    title,
+    starts,
+    venue,
+    description,
+    image,
+  }: EventFields & Pick<Event, "image">): Promise<Event | undefined> {
+    const sql = `INSERT INTO events (slug, title, starts, venue, description, image) SELECT ?, ?, ?, ?, ?, ?
+      WHERE NOT EXISTS (SELECT 1 FROM events WHERE title = ?) ON CONFLICT (slug) DO NOTHING RETURNING *`;
+    // Two titles can have one slug, as "C# Night" and "C++ Night" do. The later one gets a number.
+    for (let number = 1; ; number++) {
+      const slug = number > 1 ? `${slugOf(title)}-${number}` : slugOf(title);
+      const [added] = await this.query<Event>(sql, slug, title, starts, venue, description, image, title);
+      if (added) return added;
+      const [other] = await this.query<Event>("SELECT * FROM events WHERE title = ?", title);
+      if (!other) continue;
+      return other.starts === starts && other.venue === venue && other.description === description ? other : undefined;
+    }
   }
 
   /** The slug stays, so that links to the event go on working. */

@@ -1,4 +1,4 @@
-import type { Bucket } from "./storage/types.ts";
+import { uploads } from "#storage";
 
 /** How each type of file starts. SVG is left out, as it can hold scripts. */
 const SIGNATURES = { png: /^\x89PNG\r\n/, jpeg: /^\xff\xd8\xff/, webp: /^RIFF.{4}WEBP/s };
@@ -9,24 +9,13 @@ export async function imageTypeOf(file: Blob): Promise<string | undefined> {
   return Object.entries(SIGNATURES).find(([, signature]) => signature.test(start))?.[0];
 }
 
-export class Images {
-  constructor(private readonly bucket: Bucket) {}
+/** Stores an image that the form has accepted, and gives its new name. */
+export async function addImage(file: Blob): Promise<string> {
+  const name = `${crypto.randomUUID()}.${await imageTypeOf(file)}`;
+  await uploads.keep(file, name);
+  return name;
+}
 
-  /** Stores an image that the form has accepted, and gives its new name. */
-  async add(file: Blob): Promise<string> {
-    const name = `${crypto.randomUUID()}.${await imageTypeOf(file)}`;
-    await this.bucket.put(name, new Uint8Array(await file.arrayBuffer()));
-    return name;
-  }
-
-  /** `name` is a visitor's text, so only one that `add` could have made reaches the bucket. */
-  async find(name: string): Promise<{ body: Uint8Array | ReadableStream; type: string } | undefined> {
-    const [, extension] = /^[\da-f-]{36}\.([a-z]{3,4})$/.exec(name) ?? [];
-    const body = extension && (await this.bucket.get(name));
-    return body ? { body, type: `image/${extension}` } : undefined;
-  }
-
-  async delete(name: string | null): Promise<void> {
-    if (name) await this.bucket.delete(name);
-  }
+export async function deleteImage(name: string | null): Promise<void> {
+  if (name) await uploads.delete(name);
 }

@@ -17,7 +17,9 @@ export async function verifyPassword(password: string, hash: string): Promise<bo
 }
 
 function deriveKey(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+  // scrypt takes 128 × N × r bytes, and by default refuses to take more than 32 MiB.
+  const options = { ...cost, maxmem: 256 * cost.N * cost.r };
   return new Promise((resolve, reject) =>
-    scrypt(password.normalize(), salt, 32, cost, (error, key) => (error ? reject(error) : resolve(key))),
+    scrypt(password.normalize(), salt, 32, options, (error, key) => (error ? reject(error) : resolve(key))),
   );
 }

@@ -14,6 +14,9 @@ event:
   going: "{count, plural, =0 {Noch keine Zusage} one {# Person kommt} other {# Personen kommen}}"
   join: Ich komme
   leave: Ich kann doch nicht
+  failed: Das hat nicht geklappt. Bitte noch einmal versuchen.
+  over: Diese Veranstaltung ist vorbei.
+  past: Vorbei
 account:
   signIn: Anmelden
   signOut: Abmelden
@@ -28,6 +31,7 @@ admin:
   delete: Diese Veranstaltung löschen
   confirm: Endgültig löschen
   deleted: „{title}“ ist gelöscht.
+  gone: Die Veranstaltung ist gelöscht.
 field:
   name: Name
   password: Passwort
@@ -36,12 +40,14 @@ field:
   venue: Ort
   description: Beschreibung
   image: Bild (optional)
+  removeImage: Dieses Bild entfernen
 problem:
   required: Bitte ausfüllen.
   tooLong: Bitte höchstens {max, number} Zeichen.
   noWords: Bitte mindestens ein Buchstabe oder eine Ziffer.
   taken: Eine andere Veranstaltung hat diesen Titel.
   date: Bitte Tag und Uhrzeit wählen.
+  lostFile: Bitte {name} noch einmal wählen.
   imageType: Bitte ein Bild im Format PNG, JPEG oder WebP wählen.
   imageSize: Bitte ein Bild mit höchstens {max, number} MB wählen.
 error:

@@ -14,6 +14,9 @@ event:
   going: "{count, plural, =0 {Be the first} one {# person is going} other {# people are going}}"
   join: I’m going
   leave: I can’t come
+  failed: That did not work. Try again.
+  over: This event is over.
+  past: Over
 account:
   signIn: Sign in
   signOut: Sign out
@@ -28,6 +31,7 @@ admin:
   delete: Delete this event
   confirm: Delete it for good
   deleted: “{title}” is deleted.
+  gone: The event is deleted.
 field:
   name: Name
   password: Password
@@ -36,12 +40,14 @@ field:
   venue: Venue
   description: Description
   image: Image (optional)
+  removeImage: Remove this image
 problem:
   required: Fill this in.
   tooLong: Use at most {max, number} characters.
   noWords: Use at least one letter or digit.
   taken: Another event has this title.
   date: Choose a day and a time.
+  lostFile: Choose {name} again.
   imageType: Choose a PNG, JPEG or WebP image.
   imageSize: Choose an image of up to {max, number} MB.
 error:

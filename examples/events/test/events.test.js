@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { scryptSync } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import Database from "libsql";
 import { loadApp } from "utopia-fetch/site";
 import { createClient } from "utopia-fetch/testing";
 
@@ -25,10 +27,10 @@ test("a stranger cannot add an event", async () => {
   assert.equal(page.url.pathname, "/account/sign-in");
 });
 
-test("an organiser adds an event, but not twice", async () => {
+test("an organiser adds an event, but not a second of that title", async () => {
   const form = await newEventForm();
   assert.equal((await form.submit("main form", FIELDS)).url.pathname, "/events/tea-talk");
-  const { document } = await form.submit("main form", FIELDS);
+  const { document } = await form.submit("main form", { ...FIELDS, venue: "The Park" });
   assert.equal(document.querySelector("#title-problem").textContent, "Another event has this title.");
 });
 
@@ -42,4 +44,12 @@ test("a visitor can say that they are going without JavaScript", async () => {
   const page = await createClient(app).get("/events/repair-café");
   const { document } = await page.submit("#attend");
   assert.equal(document.querySelector("output").textContent, "1 person is going");
+});
+
+test("a hash of a higher cost can be checked", async () => {
+  const key = scryptSync("tea", "salt", 32, { N: 2 ** 16, maxmem: 2 ** 27 }).toString("hex");
+  const database = new Database(join(process.env.DATA_DIR, "events.db"));
+  database.prepare("INSERT INTO users VALUES (?, ?)").run("ada", `scrypt$65536$8$1$salt$${key}`);
+  const signIn = await createClient(app).get("/account/sign-in");
+  assert.equal((await signIn.submit("main form", { name: "ada", password: "tea" })).url.pathname, "/admin/");
 });

@@ -31,3 +31,6 @@ errors:
   notFound: Diese Seite gibt es nicht
   broken: Etwas ist schiefgegangen
   home: Zur Startseite
+
+utopia:
+  formTooLarge: Das Formular ist zu groß. Bitte weniger schreiben.

@@ -31,3 +31,6 @@ errors:
   notFound: ページが見つかりません
   broken: 問題が発生しました
   home: トップへ戻る
+
+utopia:
+  formTooLarge: 入力が長すぎます。短くしてください。

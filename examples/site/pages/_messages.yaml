@@ -32,3 +32,6 @@ errors:
   notFound: There is no such page
   broken: Something went wrong
   home: Back to the start
+
+utopia:
+  formTooLarge: The form is too large. Write less.

@@ -39,7 +39,7 @@ async function ask(url, options = { agent: false }) {
   };
 }
 
-async function addedMemory({ pid }, work) {
+export async function addedMemory({ pid }, work) {
   const before = memoryOf(pid);
   let peak = before;
   const timer = setInterval(() => {

@@ -1,14 +1,13 @@
 // Two SQLite files and a folder of images, under DATA_DIR.
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
-import { readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import Database from "libsql";
+import { diskUploads } from "utopia-fetch/node";
 import { sqliteStore } from "utopia-fetch/store";
-import type { SqlValue, Storage } from "./types.ts";
+import type { SqlValue } from "./types.ts";
 
 const folder = process.env.DATA_DIR ?? "data";
-const pathOf = (name: string): string => join(folder, "images", name);
-mkdirSync(pathOf(""), { recursive: true });
+mkdirSync(folder, { recursive: true });
 
 const database = new Database(join(folder, "events.db"));
 database.exec("PRAGMA busy_timeout = 5000; PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON");
@@ -26,18 +25,15 @@ function migrate(): void {
   }
 }
 
-export const store = sqliteStore(new Database(join(folder, "store.db")));
+const shared = new Database(join(folder, "store.db"));
+export const store = sqliteStore(shared);
+export const uploads = diskUploads(join(folder, "images"));
 
-const storage: Storage = {
-  query: async <Row>(sql: string, ...values: SqlValue[]) => database.prepare(sql).all(values) as Row[],
-  bucket: {
-    get: (name) =>
-      readFile(pathOf(name)).catch((error) => (error.code === "ENOENT" ? undefined : Promise.reject(error))),
-    put: (name, bytes) => writeFile(pathOf(name), bytes),
-    delete: (name) => rm(pathOf(name), { force: true }),
-  },
-};
+export async function query<Row>(sql: string, ...values: SqlValue[]): Promise<Row[]> {
+  return database.prepare(sql).all(values) as Row[];
+}
 
-export function storageFor(_request: Request): Storage {
-  return storage;
+export function close(): void {
+  database.close();
+  shared.close();
 }

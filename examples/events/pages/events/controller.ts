@@ -1,4 +1,5 @@
-import { controller, eventStream } from "utopia-fetch";
+import { controller, upgradeWebSocket } from "utopia-fetch";
+import { isOver } from "../../lib/events.ts";
 import { countsOf } from "../../lib/shared.ts";
 
 export default controller()
@@ -14,7 +15,8 @@ export default controller()
     const state = await session();
     const visitor = state.get<string>("visitor") ?? crypto.randomUUID();
     state.set("visitor", visitor);
-    await vars.events.setGoing(event, visitor, (await form())?.going === "true");
+    // The page may have been open since before the event. It then gets the line that says that it is over.
+    if (!isOver(event)) await vars.events.setGoing(event, visitor, (await form())?.going === "true");
     const attendance = await vars.events.attendance(event, visitor);
     await countsOf(event).publish(attendance.count);
 
@@ -25,12 +27,15 @@ export default controller()
   .get(":slug/live", async ({ request, params, vars, t, fail }) => {
     const event = await vars.events.find(params.slug);
     if (!event) return fail(404);
-    const update = (count: number) => ({ event: "count", data: t("event.going", { count }) });
-    return eventStream(request, async function* (signal) {
-      // It listens before it reads the count, so that no change falls between the two.
-      const counts = countsOf(event).subscribe(signal);
-      await counts.ready;
-      yield update((await vars.events.attendance(event)).count);
-      for await (const count of counts) yield update(count);
+    const leaving = new AbortController();
+    return upgradeWebSocket(request, {
+      async open(socket) {
+        // It listens before it reads the count, so that no change falls between the two.
+        const counts = countsOf(event).subscribe(leaving.signal);
+        await counts.ready;
+        socket.send(t("event.going", { count: (await vars.events.attendance(event)).count }));
+        for await (const count of counts) socket.send(t("event.going", { count }));
+      },
+      close: () => leaving.abort(),
     });
   });

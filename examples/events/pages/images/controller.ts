@@ -1,13 +1,10 @@
-import { controller } from "utopia-fetch";
+import { controller, sendFile } from "utopia-fetch";
+import { uploads } from "#storage";
 
-export default controller().get(":name", async ({ params, vars, succeed, fail }) => {
-  const image = await vars.images.find(params.name);
-  if (!image) return fail(404);
-  const headers = {
-    "content-type": image.type,
-    // A new image always gets a new name.
-    "cache-control": "public, max-age=31536000, immutable",
-    "cache-tag": "events",
-  };
-  return succeed(image.body, { headers });
+// A new image always gets a new name.
+const cacheControl = "public, max-age=31536000, immutable";
+
+export default controller().get(":name", async ({ request, response, params }) => {
+  response.headers.set("cache-tag", "events");
+  return sendFile(request, await uploads.open(params.name), { cacheControl });
 });

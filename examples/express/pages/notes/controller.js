@@ -3,7 +3,9 @@ import { getNodeRequest } from "utopia-fetch/node";
 import { notesOf } from "../../notes.js";
 
 export default controller()
-  .before(({ request, vars, redirect }) => {
+  .before(({ request, response, vars, redirect }) => {
+    // Without this, Back would show the notes after signing out.
+    response.headers.set("cache-control", "no-store");
     // passport has put the user on Express's request.
     const { user } = getNodeRequest(request);
     if (!user) return redirect("/sign-in");

@@ -9,10 +9,12 @@ const SHOWN = 20;
 
 // These live as long as the process does. A real site keeps them in a database.
 const entries: Entry[] = [];
+let signed = 0;
 
-export default controller<{ entries: Entry[] }>()
+export default controller<{ entries: Entry[]; signed: number }>({ newlines: "lf" })
   .before(({ vars }) => {
     vars.entries = entries;
+    vars.signed = signed;
   })
   .post("index", async ({ form, t, session, goto }) => {
     // With Zod or Valibot installed, form(schema) does these checks, and gives the entry its type.
@@ -26,6 +28,7 @@ export default controller<{ entries: Entry[] }>()
 
     entries.unshift({ name, message });
     entries.splice(SHOWN);
+    signed++;
     (await session()).flash("notice", "thanks");
     return goto(".", 303);
   });
