@@ -11,6 +11,9 @@ const EVENTS = ["readable", "close", "aborted"];
 /** For how many milliseconds a reader that has fallen behind may hold up the client, once the response has ended. */
 const STALL_TIMEOUT = 2000;
 
+/** Node raises a stream's high-water mark to the size of each read. With no bound, a slow reader's buffer keeps doubling. */
+const LARGEST_READ = 64 * 1024;
+
 const GONE = "The request body is gone: read it before the response ends.";
 const PASSED_ON = "The request body is gone: toNode has passed it on to the host. Read it from req.";
 
@@ -148,8 +151,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   }
 
   #take(): Uint8Array {
-    // A read of exactly what is there never emits `end`, after which nothing could be given back.
-    const chunk: Uint8Array = this.#incoming.read(this.#incoming.readableLength);
+    // A read of no more than is there never emits `end`, after which nothing could be given back.
+    const chunk: Uint8Array = this.#incoming.read(Math.min(this.#incoming.readableLength, LARGEST_READ));
     this.#size += chunk.length;
     this.#taken = this.#size > this.#limit ? undefined : (this.#taken ?? new ByteBuffer());
     this.#taken?.append(chunk);

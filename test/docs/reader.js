@@ -8,7 +8,7 @@ import { ROOT } from "../cli/command.js";
 import { accepts, freePort } from "../runtimes/launch.js";
 import { writeFiles } from "../sites.js";
 
-const FILE_NAME = /^(?:\/\/|<!--|\/\*|#) ([\w/.-]+\.\w+)(?::| -->| \*\/|$)/m;
+const FILE_NAME = /^(?:\/\/|<!--|\/\*|#) ([\w/.[\]-]+\.\w+)(?::| -->| \*\/|$)/m;
 const SERVES = /&$|utopia dev$|\/start$/;
 
 export const readDoc = (path) => readFileSync(join(ROOT, path), "utf8");

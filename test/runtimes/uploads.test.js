@@ -2,7 +2,10 @@ import { randomBytes } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { createApp } from "utopia-fetch";
+import { serve } from "utopia-fetch/node";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { serving } from "../cli/command.js";
 import { folderWith } from "../sites.js";
@@ -82,6 +85,18 @@ test.each(["node", "deno", "bun"])("on %s, a client that leaves leaves no file",
   await held(server).toHaveLength(1);
   socket.destroy();
   await held(server).toEqual([]);
+});
+
+test("a body that is read slowly is not buffered without bound", async () => {
+  let largest = 0;
+  async function readSlowly({ body }) {
+    for await (const chunk of body) largest = Math.max(largest, await sleep(1, chunk.length));
+    return new Response();
+  }
+  const server = await serve(createApp(readSlowly), { port: 0, host: "127.0.0.1" });
+  onTestFinished(() => server.close());
+  await fetch(server.url, { method: "POST", body: LARGE });
+  expect(largest).toBeLessThanOrEqual(65_536);
 });
 
 test("the file of a killed process is swept by the next, and that of a live one is not", async () => {

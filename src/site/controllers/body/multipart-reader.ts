@@ -28,12 +28,14 @@ export class MultipartReader {
   #held: Uint8Array = END_OF_HEAD.subarray(0, 2);
 
   constructor(boundary: string, listener: PartListener) {
-    this.#delimiter = Uint8Array.from(`\r\n--${boundary}`, (character) => character.charCodeAt(0));
+    this.#delimiter = new Uint8Array(boundary.length + 4);
+    for (const [index, character] of [...`\r\n--${boundary}`].entries())
+      this.#delimiter[index] = character.charCodeAt(0);
     this.#listener = listener;
   }
 
   write(chunk: Uint8Array): void {
-    let bytes = this.#held.length > 0 ? concatenate([this.#held, chunk]) : chunk;
+    let bytes = this.#join(chunk);
     for (let used = 1; used > 0 && this.#state !== "done"; bytes = bytes.subarray(used)) {
       used = this.#state === "head" ? this.#readHead(bytes) : this.#readContent(bytes);
     }
@@ -42,6 +44,23 @@ export class MultipartReader {
 
   end(): void {
     if (this.#state !== "done") throw damaged("It has no closing boundary");
+  }
+
+  /** The chunk after what was held back. The two common cases copy nothing. */
+  #join(chunk: Uint8Array): Uint8Array {
+    const [held, delimiter] = [this.#held, this.#delimiter];
+    if (held.length === 0) return chunk;
+    const rest = delimiter.subarray(held.length);
+    const isDelimiter = this.#state !== "head" && startsWith(delimiter, held) && startsWith(chunk, rest);
+    if (isDelimiter && this.#state === "preamble") {
+      this.#state = "head";
+      return chunk.subarray(rest.length);
+    }
+    const isContent =
+      this.#state === "content" && !isDelimiter && chunk.length >= rest.length && held.lastIndexOf(RETURN) === 0;
+    if (!isContent) return concatenate([held, chunk]);
+    this.#listener.onData(held);
+    return chunk;
   }
 
   /** Each of these two gives the number of bytes that it has used. */
@@ -91,8 +110,14 @@ export class MultipartReader {
   }
 }
 
-/** Finds a pattern that starts with a carriage return. Most bytes are passed over by the runtime's own search. */
+function startsWith(bytes: Uint8Array, start: Uint8Array): boolean {
+  return start.every((byte, index) => bytes[index] === byte);
+}
+
+/** Finds a pattern that starts with a carriage return. */
 function indexOf(bytes: Uint8Array, pattern: Uint8Array): number {
+  // Where there is a `Buffer`, its search is several times as fast.
+  if (globalThis.Buffer) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).indexOf(pattern);
   const last = bytes.length - pattern.length;
   for (let start = bytes.indexOf(RETURN); start >= 0 && start <= last; start = bytes.indexOf(RETURN, start + 1)) {
     let matched = 1;

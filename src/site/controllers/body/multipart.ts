@@ -11,7 +11,8 @@ interface Part {
   readonly name: string | undefined;
   readonly filename: string | undefined;
   readonly type: string | undefined;
-  /** What has arrived, and is not yet in a spool. */
+  /** What has arrived and is not yet in a spool: a file's large pieces, which are not copied, and then the rest. */
+  readonly pieces: Uint8Array[];
   content: ByteBuffer;
   spool?: Spool;
   file?: File;
@@ -20,8 +21,8 @@ interface Part {
 
 /** With `uploads`, a form's files stay in memory up to this many bytes in all, which saves a small one its temporary file. */
 const FILES_IN_MEMORY = 512 * 1024;
-/** A client can send a byte at a time, so this many are gathered for each write. */
-const LEAST_WRITE = 32 * 1024;
+/** A client can send a byte at a time, so smaller chunks than this are gathered into pieces. */
+const LEAST_PIECE = 16 * 1024;
 
 /** Gathers the parts of a multipart form. */
 export class MultipartForm implements PartListener {
@@ -44,7 +45,14 @@ export class MultipartForm implements PartListener {
     const disposition = headers.get("content-disposition") ?? "";
     const name = parameterOf(disposition, "name");
     const [filename, type] = [filenameOf(disposition), headers.get("content-type")];
-    this.#parts.push({ name: name && unescapeName(name), filename, type, content: new ByteBuffer(), isWhole: false });
+    this.#parts.push({
+      name: name && unescapeName(name),
+      filename,
+      type,
+      pieces: [],
+      content: new ByteBuffer(),
+      isWhole: false,
+    });
   }
 
   onData(bytes: Uint8Array): void {
@@ -53,11 +61,14 @@ export class MultipartForm implements PartListener {
     if (part.filename === undefined) this.#textSize += bytes.length;
     else this.#filesSize += bytes.length;
     if (this.#textSize > text) throw new BodyError(413, `the form has more than ${text} bytes of text`);
+    if (part.filename !== undefined && Math.max(bytes.length, part.content.length) >= LEAST_PIECE) endPiece(part);
     part.content.append(bytes);
   }
 
   onEnd(): void {
-    (this.#parts.at(-1) as Part).isWhole = true;
+    const part = this.#parts.at(-1) as Part;
+    if (part.filename !== undefined) endPiece(part);
+    part.isWhole = true;
   }
 
   /** Moves what has arrived of the files out of memory. It gives a promise only if there is such work. */
@@ -78,11 +89,10 @@ export class MultipartForm implements PartListener {
 
   async #spool(openSpool: () => Spool): Promise<void> {
     for (const part of this.#parts.slice(this.#flushed)) {
-      const { filename, content, isWhole } = part;
-      if (filename !== undefined && content.length >= (isWhole ? 1 : LEAST_WRITE)) {
+      const { filename, pieces, isWhole } = part;
+      for (const piece of pieces.splice(0)) {
         part.spool ??= openSpool();
-        part.content = new ByteBuffer();
-        await part.spool.write(content.bytes);
+        await part.spool.write(piece);
       }
       if (!isWhole) return;
       part.file = await part.spool?.finish(filename ?? "", part.type ?? "text/plain");
@@ -91,9 +101,14 @@ export class MultipartForm implements PartListener {
   }
 }
 
-function contentOf({ filename, type, content, file }: Part, charset: string): string | File {
+function endPiece(part: Part): void {
+  if (part.content.length > 0) part.pieces.push(part.content.bytes);
+  part.content = new ByteBuffer();
+}
+
+function contentOf({ filename, type, pieces, content, file }: Part, charset: string): string | File {
   if (filename === undefined) return decode(content.bytes, parameterOf(type ?? "", "charset") ?? charset, true);
-  return file ?? new File([content.bytes as Uint8Array<ArrayBuffer>], filename, { type: type ?? "text/plain" });
+  return file ?? new File(pieces as Uint8Array<ArrayBuffer>[], filename, { type: type ?? "text/plain" });
 }
 
 function filenameOf(disposition: string): string | undefined {
