@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from "node:crypto";
-import { openAsBlob } from "node:fs";
+import { openAsBlob, type Stats } from "node:fs";
 import { type FileHandle, link, mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
 import { hostname } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -34,7 +34,9 @@ export function diskUploads(folder: string | URL): Uploads {
     for (const name of await readdir(incoming).catch(() => [])) {
       const [owner, pid] = name.split("-");
       const written = (await stat(join(incoming, name)).catch(() => undefined))?.mtimeMs ?? Date.now();
-      const isAbandoned = (owner === machine && !isRunning(Number(pid))) || Date.now() - written > ABANDONED_AFTER;
+      // A container that is started again often gives its process the same id.
+      const hasEnded = Number(pid) === process.pid ? written < performance.timeOrigin : !isRunning(Number(pid));
+      const isAbandoned = (owner === machine && hasEnded) || Date.now() - written > ABANDONED_AFTER;
       if (isAbandoned) await rm(join(incoming, name), { force: true });
     }
   }
@@ -60,8 +62,9 @@ export function diskUploads(folder: string | URL): Uploads {
     async find(name) {
       const found = await stat(join(root, name)).catch(unlessMissing);
       if (!found?.isFile()) return undefined;
-      const etag = `"${[found.ino, found.size, Math.round(found.mtimeMs * 1000)].map((part) => part.toString(36)).join("-")}"`;
-      return { ...(await contentAt(join(root, name), found.size)), etag, modified: Math.floor(found.mtimeMs) };
+      const etag = etagOf(found);
+      const content = await contentAt(join(root, name), found.size, (stats) => etagOf(stats) === etag);
+      return { ...content, etag, modified: Math.floor(found.mtimeMs) };
     },
     delete: (name) => rm(join(root, name)).catch(unlessMissing),
   });
@@ -111,10 +114,14 @@ async function copyTo(path: string, file: Blob): Promise<void> {
   }
 }
 
-async function contentAt(path: string, size: number): Promise<FileContent> {
+function etagOf({ ino, size, mtimeMs }: Stats): string {
+  return `"${[ino, size, Math.round(mtimeMs * 1000)].map((part) => part.toString(36)).join("-")}"`;
+}
+
+async function contentAt(path: string, size: number, isSame?: (stats: Stats) => boolean): Promise<FileContent> {
   // Deno's would read the whole file into memory.
   const native = onDeno ? undefined : await openAsBlob(path);
-  return { size, native, read: (range) => streamFile(path, range) };
+  return { size, native, read: (range) => streamFile(path, range, isSame) };
 }
 
 function unlessMissing(error: NodeJS.ErrnoException): undefined {

@@ -12,11 +12,13 @@ import { tmpdir } from "node:os";
 import { join, sep } from "node:path";
 import { AssetWriter, listFiles } from "../../src/bundler/assets.ts";
 import { storeHashed } from "../../src/bundler/hashed.ts";
-import { compile, type Program } from "../../src/compiler/compile.ts";
+import type { Program } from "../../src/compiler/compile.ts";
 import type { FoundFile } from "../../src/compiler/folder.ts";
+import { formatProblem } from "../../src/compiler/problem.ts";
 import { type ClientFiles, makeClientFiles } from "../../src/loader/client.ts";
 import { hashOf } from "../../src/loader/disk/files.ts";
 import { stampOf } from "../../src/loader/disk/folders.ts";
+import { compileSite } from "../../src/loader/program.ts";
 import { readSettings } from "../../src/loader/settings.ts";
 import type { Manifest, ManifestEntry } from "../../src/site/manifest.ts";
 import type { Mode } from "../../src/site/site.ts";
@@ -84,8 +86,14 @@ export class CompiledSite {
   async #compile(): Promise<Compilation> {
     const { root, mode } = this;
     const settings = readSettings(root);
-    const program = compile(root, mode, settings.markdown);
-    const client = await makeClientFiles(program.assets, { root, mode, onInput: (path) => this.inputs.add(path) });
+    const program = await compileSite(root, mode, settings);
+    const client = await makeClientFiles(program.assets, {
+      root,
+      mode,
+      postcss: settings.postcss,
+      onInput: (path) => this.inputs.add(path),
+    });
+    for (const warning of client.warnings) console.warn(formatProblem(warning));
     const files = listFiles(root, settings);
     const manifests = this.#isBuild ? await this.#storeFiles(files, client) : this.#linkFiles(files, client);
     return { program, manifests, assetPaths: client.paths };

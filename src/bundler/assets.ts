@@ -34,7 +34,7 @@ export function listFiles(root: string, { components, markdown }: Settings): Rec
   );
   return {
     public: [...own, ...packaged],
-    pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path, markdown)),
+    pages: below(join(root, "pages"), /^\./).filter(({ path }) => !isPageSource(path, markdown !== undefined)),
   };
 }
 

@@ -1,9 +1,10 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { compile } from "../compiler/compile.ts";
 import { findPackage } from "../compiler/folder.ts";
+import { formatProblem } from "../compiler/problem.ts";
 import { makeClientFiles } from "../loader/client.ts";
 import { resolveSiteOptions, type SiteOptions } from "../loader/load.ts";
+import { compileSite } from "../loader/program.ts";
 import { readSettings } from "../loader/settings.ts";
 import type { Mode } from "../site/site.ts";
 import { AssetWriter, listFiles } from "./assets.ts";
@@ -44,9 +45,9 @@ export async function buildSite(folder: string | URL = ".", options: SiteOptions
 export async function build(root: string, mode: Mode, onProgress: (step: string) => void = () => {}): Promise<Build> {
   onProgress("Compiling templates");
   const settings = readSettings(root);
-  const { external, markdown, worker } = settings;
-  const program = compile(root, mode, markdown);
-  const client = await makeClientFiles(program.assets, { root, mode });
+  const { external, postcss, worker } = settings;
+  const program = await compileSite(root, mode, settings);
+  const client = await makeClientFiles(program.assets, { root, mode, postcss });
   const dist = join(root, "dist");
   const out = stagingFolder(root);
 
@@ -81,7 +82,13 @@ export async function build(root: string, mode: Mode, onProgress: (step: string)
     prune(dist);
     return {
       dist,
-      notes: [...addons.map(describeAddon), ...describeExternal(root, external), ...notes, ...limits],
+      notes: [
+        ...client.warnings.map(formatProblem),
+        ...addons.map(describeAddon),
+        ...describeExternal(root, external),
+        ...notes,
+        ...limits,
+      ],
       noWorker: noWorker && `There is no worker.js, so the site cannot be deployed to Workers:\n${noWorker}`,
     };
   } finally {

@@ -50,7 +50,7 @@ export function siteModule(
 function appImports(appFile: string | undefined): string {
   const stack = ownFile("src/site/stack.js");
   return `import site from "${SITE_MODULE}";
-import { assemble } from ${stack};
+import { assemble, assembleAndStart } from ${stack};
 import ${appFile ? `stack from ${quote(appFile)}` : `{ defaultStack as stack } from ${stack}`};`;
 }
 
@@ -88,11 +88,7 @@ await launch(() => assemble(stack, site));`;
 export function workerEntry(appFile: string | undefined): string {
   return `${appImports(appFile)}
 import { lazyWorker } from ${ownFile("adapters/workers/lazy.js")};
-export default lazyWorker(async () => {
-  const app = await assemble(stack, site);
-  await site.start();
-  return app;
-});`;
+export default lazyWorker(() => assembleAndStart(stack, site));`;
 }
 
 export const STORE_OBJECT_EXPORT: string = `export { StoreObject } from ${ownFile("src/stores/durable-object/object.js")};`;

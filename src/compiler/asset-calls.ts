@@ -18,7 +18,7 @@ export interface TemplateLocation {
   readonly root: string;
 }
 
-const BUNDLED = /\.(?:m?[jt]s|[jt]sx|css)$/;
+const BUNDLED = /\.(?:m?[jt]s|[jt]sx|css)$/i;
 const SERVER_CODE = /^pages\/(?:.*\/)?controller\.[cm]?[jt]sx?$|^app\.[cm]?[jt]sx?$/;
 const SECRETS = /^\.(?:env|dev\.vars)(?:\.|$)/;
 

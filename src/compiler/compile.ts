@@ -6,13 +6,16 @@ import type { Asset } from "./asset-calls.ts";
 import { type Module, ModuleTable } from "./imports.ts";
 import { jsonOf } from "./json.ts";
 import { readLinksFile } from "./links-file.ts";
+import { withoutDrafts } from "./markdown/drafts.ts";
+import { readFrontMatter } from "./markdown/front-matter.ts";
 import { compileMarkdown } from "./markdown/page.ts";
-import { readMessagesFile } from "./messages-file.ts";
+import type { MarkdownIt } from "./markdown/render.ts";
+import { readMessages } from "./messages-files.ts";
 import { findParamFolders } from "./param-folders.ts";
-import { fileProblem, SiteError } from "./problem.ts";
+import { fileProblem, type Problem, SiteError } from "./problem.ts";
 import { declaresContent, freePrefix } from "./read.ts";
 import { Resolver } from "./resolve.ts";
-import { isMarkdown, MESSAGES, Sources, templatePattern, withoutExtension } from "./sources.ts";
+import { isMarkdown, Sources, templatePattern, withoutExtension } from "./sources.ts";
 import { compileTemplates } from "./template.ts";
 
 /**
@@ -24,23 +27,39 @@ export interface Program {
   readonly prefix: string;
   readonly modules: readonly Module[];
   readonly assets: readonly Asset[];
+  /** What was probably not meant. `utopia check` shows these. */
+  readonly notes: readonly Problem[];
   /** Function declarations. */
   readonly functions: string;
   /** Gives an expression for the `Site`, from those for its two file sources. */
   site(publicFiles: string, pageFiles: string): string;
 }
 
+export interface CompileOptions {
+  readonly mode: Mode;
+  readonly timeZone?: string;
+  /** Given if Markdown files are pages. `create` is called only if there are some. */
+  readonly markdown?: { readonly hidesDrafts: boolean; create(): MarkdownIt };
+}
+
 type Entries = readonly (readonly [key: string, code: string])[];
 
 /** Compiles all of `pages/`. Throws a `SiteError` with every problem that it finds. */
-export function compile(root: string, mode: Mode, markdown: boolean): Program {
+export function compile(root: string, { mode, timeZone, markdown }: CompileOptions): Program {
   const sources = new Sources(join(root, "pages"));
-  const all = sources.select(templatePattern(markdown), withoutExtension).map(([path, found]) => ({
+  const linkFiles = sources.select(/\/links\.ya?ml$/i, folderOf);
+  const links = Object.fromEntries(linkFiles.map(([folder, found]) => [folder, readLinksFile(sources.read(found))]));
+  const read = sources.select(templatePattern(markdown !== undefined), withoutExtension).map(([path, found]) => ({
     path,
     onDisk: found.onDisk,
     file: sources.read(found),
   }));
-  const templates = all.filter(({ file }) => !isMarkdown(file.name));
+  const templates = read.filter(({ file }) => !isMarkdown(file.name));
+  const written = read
+    .filter(({ file }) => isMarkdown(file.name))
+    .map((each) => ({ ...each, matter: readFrontMatter(each.file) }));
+  const posts = markdown?.hidesDrafts ? withoutDrafts(written, links) : written;
+  const all = [...templates, ...posts];
   const prefix = freePrefix(templates.map(({ file }) => file.text));
   const functions = new Map(all.map(({ path }, index) => [path, `${prefix}${path.replace(/\W/g, "_")}$${index}`]));
   const context = {
@@ -54,23 +73,18 @@ export function compile(root: string, mode: Mode, markdown: boolean): Program {
   const { code, assets } = compileTemplates(templates, context, table);
   const controllers = findControllers(sources, table, prefix);
 
-  const linkFiles = sources.select(/\/links\.ya?ml$/i, folderOf);
-  const links = Object.fromEntries(linkFiles.map(([folder, found]) => [folder, readLinksFile(sources.read(found))]));
-  const pages = compileMarkdown(
-    all.filter(({ file }) => isMarkdown(file.name)),
-    context,
-    links,
-  );
-  const messages = sources
-    .select(MESSAGES, (path) => MESSAGES.exec(path)?.[1] ?? "")
-    .map(([locale, found]) => [locale, readMessagesFile(sources.read(found))]);
+  const pages =
+    markdown && posts.length > 0
+      ? compileMarkdown(posts, { ...context, markdown: markdown.create(), publicFolder: join(root, "public") }, links)
+      : "";
+  const { files: messages, roots } = readMessages(sources);
   const paramFolders = findParamFolders(sources);
   const watched = [
     ...controllers.map(([folder]) => folder),
     ...paramFolders.map((each) => folderOf(each.slice(0, -1))),
   ];
   const files = sources.found
-    .filter(({ path, isOutside }) => !isOutside && !isPageSource(path, markdown))
+    .filter(({ path, isOutside }) => !isOutside && !isPageSource(path, markdown !== undefined))
     .map(({ path }) => path)
     .filter((path) => watched.some((folder) => path.startsWith(folder)));
 
@@ -82,14 +96,14 @@ export function compile(root: string, mode: Mode, markdown: boolean): Program {
   controllers: ${objectOf(controllers)},
   links: ${jsonOf(links)},
   files: ${jsonOf(files)},
-  messages: ${messages.length > 0 ? `${prefix}runtime.messages(${jsonOf(Object.fromEntries(messages))}, "${mode}")` : "undefined"},`;
+  messages: ${Object.keys(messages).length > 0 ? `${prefix}runtime.messages(${jsonOf(messages)}, ${JSON.stringify({ mode, roots, timeZone })})` : "undefined"},`;
   function site(publicFiles: string, pageFiles: string): string {
     const parts = `{${members}\n  public: ${publicFiles},\n  pages: ${pageFiles},\n}`;
     const routed =
       paramFolders.length > 0 ? `${prefix}runtime.withParamFolders(${parts}, ${jsonOf(paramFolders)})` : parts;
     return `${prefix}runtime.withLifecycle(${routed})`;
   }
-  return { prefix, modules: table.modules, assets, functions: `${code}\n\n${pages}`, site };
+  return { prefix, modules: table.modules, assets, notes: sources.allNotes(), functions: `${code}\n\n${pages}`, site };
 }
 
 /** An expression for each controller, by its folder. */

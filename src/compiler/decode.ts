@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from "node:fs";
-import { markedEncoding } from "../http/text.ts";
+import { markedEncoding, unmarkedUtf16 } from "../http/text.ts";
 import { fileProblem, SourceFile } from "./problem.ts";
 
 export const LARGEST_SOURCE = 4 * 1024 * 1024;
@@ -39,10 +39,4 @@ function decode(bytes: Uint8Array, encoding: string, fatal: boolean): string | u
   } catch {
     return undefined;
   }
-}
-
-/** Text holds no NUL, so one in the first two bytes is half of an ASCII character. */
-function unmarkedUtf16([first, second]: Uint8Array): string | undefined {
-  if (first && second === 0) return "utf-16le";
-  return first === 0 && second ? "utf-16be" : undefined;
 }

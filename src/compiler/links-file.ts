@@ -1,7 +1,8 @@
 import { isMap, isScalar } from "yaml";
+import { readDate } from "../base/dates.ts";
 import type { LinkInfo } from "../site/site.ts";
 import type { SourceFile } from "./problem.ts";
-import { isEmpty, offsetOfNode, readYaml } from "./yaml.ts";
+import { findCutShort, isEmpty, offsetOfNode, readYaml } from "./yaml.ts";
 
 type Infos = Record<string, LinkInfo>;
 
@@ -49,6 +50,11 @@ function checkEntry(file: SourceFile, value: unknown): void {
   for (const { key: name, value: item } of value.items) {
     if (!isScalar(name) || !isScalar(item) || item.value === null) continue;
     const report = (hint: string): void => file.report(offsetOfNode(item), `${name.value} must be ${hint}.`);
+    const cut = findCutShort(file, item);
+    if (cut !== undefined)
+      file.note(cut, `YAML takes the rest of this ${name.value} for a comment. If it is text, put it in quotes.`);
+    if (name.value === "date" && !readDate(String(item.source)))
+      file.note(offsetOfNode(item), "This date cannot be sorted by time. Write it as 2026-05-01.");
     if (name.value === "title" || name.value === "uri") keepAsString(item);
     else if (name.value === "order") {
       item.value = /\d/.test(String(item.value)) ? Number(item.value) : Number.NaN;

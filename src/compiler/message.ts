@@ -10,6 +10,7 @@ import {
   TYPE,
 } from "@formatjs/icu-messageformat-parser";
 import type { Cases, Message, Part } from "../site/messages/message.ts";
+import { dateOptionsOf, type NumberOptions, numberOptionsOf } from "./skeletons.ts";
 
 /** Its message continues a sentence that starts with the message's key. */
 export class MessageError extends Error {
@@ -94,20 +95,22 @@ function compileNumber(element: NumberElement): Part {
       `has a number style "${style}". Write integer, percent, or a skeleton such as ::currency/EUR.`,
     );
   }
-  const given = typeof style === "string" ? NUMBER_STYLES[style] : style?.parsedOptions;
-  const { scale, ...options } = { ...given } as Intl.NumberFormatOptions & { scale?: number };
-  checkOptions(element, () => new Intl.NumberFormat("en", options));
-  return { type: "number", name, options, scale };
+  return tryingSkeleton(element, () => {
+    const { scale, ...options }: NumberOptions =
+      (typeof style === "string" ? NUMBER_STYLES[style] : style && numberOptionsOf(style.tokens)) ?? {};
+    new Intl.NumberFormat("en", options);
+    return { type: "number", name, options, scale };
+  });
 }
 
 function dateOptions(element: DateElement | TimeElement): Intl.DateTimeFormatOptions {
   const style = element.style ?? "medium";
   if (typeof style !== "string") {
-    // "j" is the hour as the locale writes it, which the parser leaves out when it is told no locale.
-    const hour = /j/i.test(style.pattern) ? ({ hour: /jj/i.test(style.pattern) ? "2-digit" : "numeric" } as const) : {};
-    const options = { ...style.parsedOptions, ...hour };
-    checkOptions(element, () => new Intl.DateTimeFormat("en", options));
-    return options;
+    return tryingSkeleton(element, () => {
+      const options = dateOptionsOf(style.pattern, style.parsedOptions);
+      new Intl.DateTimeFormat("en", options);
+      return options;
+    });
   }
   if (DATE_STYLES.includes(style)) return { [element.type === TYPE.date ? "dateStyle" : "timeStyle"]: style };
   throw messageError(
@@ -116,9 +119,10 @@ function dateOptions(element: DateElement | TimeElement): Intl.DateTimeFormatOpt
   );
 }
 
-function checkOptions(element: MessageFormatElement, tryThem: () => unknown): void {
+/** `read` makes a format of the options too, as only that finds some faults. */
+function tryingSkeleton<Result>(element: MessageFormatElement, read: () => Result): Result {
   try {
-    tryThem();
+    return read();
   } catch (error) {
     throw messageError(element, `has a skeleton that cannot be used: ${(error as Error).message}`);
   }

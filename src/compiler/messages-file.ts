@@ -2,13 +2,20 @@ import { isAlias, isMap, isScalar, isSeq, type Scalar, type YAMLMap } from "yaml
 import type { Message } from "../site/messages/message.ts";
 import { compileMessage, MessageError } from "./message.ts";
 import type { SourceFile } from "./problem.ts";
-import { isEmpty, offsetOfNode, readYaml } from "./yaml.ts";
+import { findCutShort, isEmpty, offsetOfNode, readYaml } from "./yaml.ts";
 
 const EXAMPLE = 'Write a key, a colon and its text: "greeting: Hello".';
 const QUOTE = "If it is text, put it in quotes.";
 
-/** The messages of a `_messages.yaml`, by their keys joined with dots. Problems are reported on the file. */
-export function readMessagesFile(file: SourceFile): Record<string, Message> {
+export interface MessagesFile {
+  /** By their keys, joined with dots. */
+  readonly messages: Record<string, Message>;
+  /** The locale that stood as the file's only top key, as Rails and Crowdin write it. It is no part of the keys. */
+  readonly root: string | undefined;
+}
+
+/** Reads YAML, or JSON, which is YAML too. `locale` is that in the file's name. Problems are reported on the file. */
+export function readMessagesFile(file: SourceFile, locale: string): MessagesFile {
   const yaml = readYaml(file, `This is not a map of keys. ${EXAMPLE}`);
   const found = new Map<string, { message: Message; offset: number; isMerged: boolean }>();
 
@@ -18,12 +25,16 @@ export function readMessagesFile(file: SourceFile): Record<string, Message> {
     if (earlier && isMerged) return;
     if (earlier && !earlier.isMerged)
       file.report(offset, `"${key}" is here already, at ${file.lineAndColumn(earlier.offset)}. Keep one.`);
-    const end = scalar.range?.[1] ?? 0;
-    if (scalar.type === "PLAIN" && /^ #\S/.test(file.text.slice(end, end + 3))) {
-      file.report(end + 1, `YAML takes the rest of this line for a comment. ${QUOTE}`);
-    }
+    const cut = findCutShort(file, scalar);
+    if (cut !== undefined) file.report(cut, `YAML takes the rest of this line for a comment. ${QUOTE}`);
     // YAML would take 007, 1.10 or true for something other than the text that was typed.
     const text = typeof scalar.value === "string" ? scalar.value : String(scalar.source);
+    const foreign = /%\{(\w+)\}/.exec(text);
+    if (foreign)
+      file.note(
+        placeIn(file, scalar, text, foreign.index),
+        `This shows a % before the value. Rails's ${foreign[0]} is {${foreign[1]}} here.`,
+      );
     try {
       found.set(key, { message: compileMessage(text), offset, isMerged });
     } catch (error) {
@@ -35,7 +46,7 @@ export function readMessagesFile(file: SourceFile): Record<string, Message> {
   function read(given: unknown, keys: readonly string[], isMerged: boolean): void {
     const node = isAlias(given) ? yaml?.targets.get(given) : given;
     // A key that is left empty is one that has yet to be translated.
-    if (!node || (isEmpty(node) && /^~?$/.test((node as Scalar).source ?? ""))) return;
+    if (!node || (isEmpty(node) && (/\.json$/i.test(file.name) || /^~?$/.test((node as Scalar).source ?? "")))) return;
     if (isScalar(node)) add(keys.join("."), node, isMerged);
     else if (!isMap(node)) file.report(offsetOfNode(node), `A message cannot be a list. ${QUOTE}`);
     else if (node.flow && node.items.some(({ value }) => !value)) {
@@ -52,8 +63,19 @@ export function readMessagesFile(file: SourceFile): Record<string, Message> {
     }
   }
 
-  read(yaml?.contents, [], false);
-  return Object.fromEntries([...found].map(([key, { message }]) => [key, message]));
+  const [top, ...others] = yaml?.contents.items ?? [];
+  const name = isScalar(top?.key) && isMap(top.value) && others.length === 0 ? String(top.key.source) : "";
+  const root = isLocaleKey(name, locale) ? name : undefined;
+  read(root ? top?.value : yaml?.contents, [], false);
+  return { messages: Object.fromEntries([...found].map(([key, { message }]) => [key, message])), root };
+}
+
+/** In a translation it must be of the file's own language. In the default file it may be any that has two letters. */
+function isLocaleKey(key: string, locale: string): boolean {
+  const language = /^([a-z]{2,3})(?:[-_][a-z\d]{2,8})*$/i.exec(key)?.[1]?.toLowerCase();
+  if (!language) return false;
+  if (locale) return language === locale.split("-")[0]?.toLowerCase();
+  return language.length === 2 && Intl.PluralRules.supportedLocalesOf(language).length > 0;
 }
 
 /**

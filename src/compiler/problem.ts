@@ -35,6 +35,8 @@ export class SourceFile {
   readonly name: string;
   readonly text: string;
   readonly problems: Problem[] = [];
+  /** What was probably not meant, but does not stop the build. */
+  readonly notes: Problem[] = [];
   /** Where in the text each reported problem stands. */
   readonly offsets = new Map<Problem, number>();
   #find: ((offset: number) => Position) | undefined;
@@ -63,6 +65,10 @@ export class SourceFile {
   problemAt(offset: number, message: string): Problem {
     const position = this.position(offset);
     return { file: this.name, ...position, message, frame: codeFrame(this.text, position) };
+  }
+
+  note(offset: number, message: string): void {
+    if (this.notes.length < MAX_PROBLEMS_IN_A_FILE) this.notes.push(this.problemAt(offset, message));
   }
 
   report(offset: number, message: string): void {
@@ -94,6 +100,6 @@ export function codeFrame(text: string, { line, column }: Position): string {
     .join("\n");
 }
 
-function formatProblem({ file, line, column, message, frame }: Problem): string {
+export function formatProblem({ file, line, column, message, frame }: Problem): string {
   return `${file}:${line}:${column}: ${message}${frame && `\n${frame}`}`;
 }

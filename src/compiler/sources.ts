@@ -3,16 +3,17 @@ import { type FoundFile, walk } from "./folder.ts";
 import { fileProblem, type Problem, type SourceFile } from "./problem.ts";
 
 /** Its group is the locale. */
-export const MESSAGES = /^\/_messages(?:\.([a-z]{2,3}(?:-[a-z\d]{1,8})*))?\.ya?ml$/i;
+export const MESSAGES = /^\/_messages(?:\.([a-z]{2,3}(?:[-_][a-z\d]{1,8})*))?\.(?:ya?ml|json)$/i;
 
-export const templatePattern = (markdown: boolean): RegExp => (markdown ? /\.(?:xnode|md)$/i : /\.xnode$/i);
-export const isMarkdown = (path: string): boolean => /\.md$/i.test(path);
+export const templatePattern = (markdown: boolean): RegExp => (markdown ? /\.(?:xnode|md|markdown)$/i : /\.xnode$/i);
+export const isMarkdown = (path: string): boolean => /\.(?:md|markdown)$/i.test(path);
 export const withoutExtension = (path: string): string => path.slice(0, path.lastIndexOf("."));
 
 /** The files under `pages/`, without those of editors, and what has been found wrong with them. */
 export class Sources {
   readonly found: readonly FoundFile[];
   readonly #problems: Problem[] = [];
+  readonly #notes: Problem[] = [];
   readonly #read: SourceFile[] = [];
 
   constructor(folder: string) {
@@ -20,9 +21,13 @@ export class Sources {
   }
 
   /** The files that match, each under its key. Two with one key are a problem. */
-  select(pattern: RegExp, keyOf: (path: string) => string): [string, FoundFile][] {
+  select(
+    pattern: RegExp,
+    keyOf: (path: string) => string,
+    among: readonly FoundFile[] = this.found,
+  ): [string, FoundFile][] {
     const byKey = new Map<string, FoundFile>();
-    for (const file of this.found.filter(({ path }) => pattern.test(path))) {
+    for (const file of among.filter(({ path }) => pattern.test(path))) {
       const twin = byKey.get(keyOf(file.path));
       if (twin) this.report(file.path, `It has the same job as pages${twin.path}. Keep one.`);
       else byKey.set(keyOf(file.path), file);
@@ -39,6 +44,14 @@ export class Sources {
   /** A problem with a file as a whole. */
   report(path: string, message: string): void {
     this.#problems.push(fileProblem(`pages${path}`, message));
+  }
+
+  note(path: string, message: string): void {
+    this.#notes.push(fileProblem(`pages${path}`, message));
+  }
+
+  allNotes(): Problem[] {
+    return [...this.#notes, ...this.#read.flatMap(({ notes }) => notes)];
   }
 
   allProblems(): Problem[] {

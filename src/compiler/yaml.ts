@@ -10,6 +10,7 @@ import {
   type Node,
   type Pair,
   parseDocument,
+  type Scalar,
   visit,
   type YAMLMap,
 } from "yaml";
@@ -32,15 +33,35 @@ export function readYaml(file: SourceFile, notAMap: string): Yaml | undefined {
   for (const { pos, message, code } of document.errors) {
     const quote = 'quote text that has ": " or starts with "{"';
     const hint = code === "TAB_AS_INDENT" ? "Indent with spaces." : `Check the indentation, and ${quote}.`;
-    file.report(pos[0], `${message}. ${hint}`);
+    file.report(...(findStray(file.text, pos) ?? [pos[0], `${message}. ${hint}`]));
   }
   const { contents } = document;
   if (file.problems.length > 0 || isEmpty(contents)) return undefined;
-  if (!isMap(contents)) return void file.report(offsetOfNode(contents), notAMap);
+  if (!isMap(contents))
+    return void file.report(...(findStray(file.text, contents?.range ?? []) ?? [offsetOfNode(contents), notAMap]));
 
   visit(document, { Map: (_, map) => checkUnique(file, map.items) });
   const targets = resolveAliases(file, contents);
   return targets && { document, contents, targets };
+}
+
+/** What was pasted in with the text, on the lines of a fault, and is its likely cause. */
+function findStray(
+  text: string,
+  [start = 0, end = start]: readonly number[],
+): [offset: number, message: string] | undefined {
+  const from = text.lastIndexOf("\n", start - 1) + 1;
+  const lines = text.slice(from, `${text}\n`.indexOf("\n", end));
+  const [space, fence] = [lines.search(/(?<=^ *|[:-])[\u00a0\u202f]/m), lines.search(/^(?:```|~~~)/m)];
+  if (space >= 0)
+    return [from + space, "This is a no-break space, which YAML does not take for a space. Type an ordinary one."];
+  return fence < 0 ? undefined : [from + fence, "This line is a code fence of Markdown, and no YAML. Remove it."];
+}
+
+/** Where YAML has taken the rest of a plain value's line, such as ` #7`, for a comment. */
+export function findCutShort(file: SourceFile, scalar: Scalar): number | undefined {
+  const end = scalar.range?.[1] ?? 0;
+  return scalar.type === "PLAIN" && /^ #\S/.test(file.text.slice(end, end + 3)) ? end + 1 : undefined;
 }
 
 export function isEmpty(node: unknown): boolean {
@@ -56,6 +77,8 @@ function checkUnique(file: SourceFile, pairs: readonly Pair[]): void {
   for (const { key } of pairs) {
     if (!isScalar(key) || key.source === "<<") continue;
     const name = String(key.source).normalize();
+    if (/^[\u00a0\u202f]/.test(name))
+      file.note(offsetOfNode(key), "This key starts with a no-break space, which does not indent it.");
     const first = seen.get(name);
     if (first !== undefined)
       file.report(offsetOfNode(key), `"${name}" is here already, at ${file.lineAndColumn(first)}. Merge the two.`);

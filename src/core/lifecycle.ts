@@ -4,6 +4,8 @@ export interface Lifecycle {
   /** Called when the server begins to stop. */
   beginClosing(): void;
   close(): Promise<void>;
+  /** Closes, and forgets the callbacks of `onStart`, so that `app.ts` can run again. */
+  reset(): Promise<void>;
 }
 
 /** The lifecycles of the sites in a layer or an app. */

@@ -5,7 +5,7 @@ import { type QueryData, withQuery } from "../url/query.ts";
 import { Reference } from "../url/reference.ts";
 import { LOCALE_CHOICE } from "./locale.ts";
 import { asBase, expandSitePath, visitorSitePath } from "./location.ts";
-import { fillParams } from "./params.ts";
+import { fillParams, PARAMS } from "./params.ts";
 
 export interface HrefOptions {
   /** Default: the one in the visitor's URL, if there is one. */
@@ -41,7 +41,7 @@ function expand(request: Request, target: string, locale: string | undefined): s
   if (locale !== undefined && !LOCALE_CHOICE.get(request)?.localization.locales.includes(locale)) {
     throw new RangeError(`href: the site does not offer the locale "${locale}". Add it to localization().`);
   }
-  if (target.startsWith("/")) return expandSitePath(request, fillParams(request, target), locale);
+  if (target.startsWith("/")) return expandSitePath(request, fillParams(target, PARAMS.get(request)), locale);
   // On an error page, `request` is for that page, and has no query.
   const search = searchOf(isSubrequest(request) ? stateOf(request).visit.url : request.url);
   // The link to this page in another locale is on most pages, and needs no resolving.

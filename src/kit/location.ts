@@ -8,7 +8,7 @@ import type { HeaderRecord } from "../http/response.ts";
 import { escapeIllegal } from "../url/escape.ts";
 import { Reference } from "../url/reference.ts";
 import { LOCALE_CHOICE } from "./locale.ts";
-import { fillParams } from "./params.ts";
+import { fillParams, PARAMS } from "./params.ts";
 
 export type RedirectStatus = 301 | 302 | 303 | 307 | 308;
 export const REDIRECT_STATUSES: readonly RedirectStatus[] = [301, 302, 303, 307, 308];
@@ -49,7 +49,7 @@ export function asBase(request: Request, path: string): string {
 
 /** The `Location` for a URL or a site path. Only a scheme leaves the site. */
 export function locateAbsolute(request: Request, target: string): string {
-  if (!hasScheme(target)) return expandSitePath(request, fillParams(request, target));
+  if (!hasScheme(target)) return expandSitePath(request, fillParams(target, PARAMS.get(request)));
   return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
 }
 

@@ -16,9 +16,8 @@ export function hasParams(path: string): boolean {
   return path.includes("[") && path.split("/").slice(0, -1).some(paramNameOf);
 }
 
-/** A site path with the request's own segment in the place of each `[name]`. A visitor's encoded text never has one. */
-export function fillParams(request: Request, path: string): string {
-  const params = PARAMS.get(request);
+/** A site path with its segment in the place of each `[name]`. A visitor's encoded text never has one. */
+export function fillParams(path: string, params: FolderParams | undefined): string {
   if (!params) return path;
   return path.replace(/(?<=^[^?#]*\/)\[(\w+)\](?=[/?#]|$)/g, (whole, name) =>
     Object.hasOwn(params, name) ? escapeSegment(params[name] ?? "") : whole,
@@ -26,6 +25,8 @@ export function fillParams(request: Request, path: string): string {
 }
 
 /** The same for a path below `pages/` that has been percent-encoded, brackets and all. */
-export function fillEncodedParams(request: Request, path: string): string {
-  return PARAMS.get(request) ? fillParams(request, path.replace(/\/%5B(\w+)%5D/g, "/[$1]")) : path;
+export function fillEncodedParams(path: string, params: FolderParams | undefined): string {
+  if (!params || !/\[|%5B/.test(path)) return path;
+  const decode = (whole: string, name: string): string => (Object.hasOwn(params, name) ? `/[${name}]` : whole);
+  return fillParams(path.replace(/\/%5B(\w+)%5D/g, decode), params);
 }

@@ -3,6 +3,7 @@ import { isBuiltin } from "node:module";
 import { relative, resolve } from "node:path";
 import type { BuildFailure, Message } from "esbuild";
 import { codeFrame, fileProblem, type Problem, SiteError } from "../compiler/problem.ts";
+import { decodeStyle } from "./styles/decode.ts";
 
 /** Converts an esbuild failure to a `SiteError`. `translate` may map a message about generated code to its source. */
 export function bundlerError(
@@ -27,10 +28,15 @@ function hintFor(text: string): string {
     : " Check the path, or install the package.";
 }
 
-function problemOf({ text, location }: Message, root: string): Problem {
+export function problemOf({ text, location }: Message, root: string): Problem {
   const message = explainMessage(text);
   const path = resolve(root, location?.file ?? "");
   if (!location || !existsSync(path)) return fileProblem(location?.file ?? "build", message);
   const position = { line: location.line, column: location.column + 1 };
-  return { file: relative(root, path), ...position, message, frame: codeFrame(readFileSync(path, "utf8"), position) };
+  return {
+    file: relative(root, path),
+    ...position,
+    message,
+    frame: codeFrame(decodeStyle(readFileSync(path)).text, position),
+  };
 }

@@ -2,9 +2,8 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { firstOf } from "../base/awaitable.ts";
 import { checkNames, checkOption } from "../base/options.ts";
-import { compile } from "../compiler/compile.ts";
 import { appFile, siteRoot } from "../compiler/folder.ts";
-import { SiteError } from "../compiler/problem.ts";
+import { type Problem, SiteError } from "../compiler/problem.ts";
 import type { App } from "../core/contract.ts";
 import { builtInSource, type FileSource, hiding, isHostSetting, isPageSource } from "../layers/static/files.ts";
 import * as runtime from "../site/content/runtime.ts";
@@ -16,6 +15,7 @@ import { diskFiles } from "./disk/files.ts";
 import { importAsBundled, importModule } from "./modules/import.ts";
 import { noteLoaded } from "./modules/index.ts";
 import { throwWithLocation } from "./option-error.ts";
+import { compileSite } from "./program.ts";
 import { type Component, readSettings } from "./settings.ts";
 import { checkUnedited } from "./stale-modules.ts";
 
@@ -23,6 +23,9 @@ export interface SiteOptions {
   /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
   mode?: Mode;
 }
+
+/** For each loaded site, what was probably not meant in its pages, and what is wrong in its style sheets. The commands show these. */
+export const REMARKS: WeakMap<Site, Record<"notes" | "warnings", readonly Problem[]>> = new WeakMap();
 
 /**
  * Compiles a site's folder and loads its controllers, with no build step. Throws `SiteError` if it does not compile.
@@ -38,9 +41,10 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
     options,
     MODES.find((each) => each === process.env.NODE_ENV),
   );
-  const { components, markdown } = readSettings(root);
-  const { prefix, modules, assets, functions, site } = compile(root, mode, markdown);
-  const client = await makeClientFiles(assets, { root, mode, onInput: noteLoaded });
+  const settings = readSettings(root);
+  const { components, markdown, postcss } = settings;
+  const { prefix, modules, assets, notes, functions, site } = await compileSite(root, mode, settings);
+  const client = await makeClientFiles(assets, { root, mode, postcss, onInput: noteLoaded });
   await checkUnedited(
     modules.map(({ specifier }) => specifier),
     root,
@@ -62,10 +66,12 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
     `${prefix}files`,
     `"use strict"; const [${names}] = ${prefix}modules;\n${functions}\nreturn ${site(`${prefix}files.public`, `${prefix}files.pages`)};`,
   );
-  return evaluate(runtime, namespaces, client.paths, {
+  const loaded: Site = evaluate(runtime, namespaces, client.paths, {
     public: withClientFiles(publicFiles(root, components), client),
-    pages: hiding(diskFiles(join(root, "pages")), (path) => isPageSource(path, markdown)),
+    pages: hiding(diskFiles(join(root, "pages")), (path) => isPageSource(path, markdown !== undefined)),
   });
+  REMARKS.set(loaded, { notes, warnings: client.warnings });
+  return loaded;
 }
 
 /**

@@ -12,13 +12,24 @@ export interface Component {
   readonly folder: string;
 }
 
+export interface MarkdownSettings {
+  readonly gfm: boolean;
+  readonly drafts: boolean;
+  /** A module, from the site's folder. */
+  readonly setup: string | undefined;
+}
+
 /** What `utopia` says in a site's `package.json`. */
 export interface Settings {
   readonly components: readonly Component[];
   /** Packages that are left out of the bundle, such as native addons. */
   readonly external: readonly string[];
-  /** Whether the `.md` files under `pages/` are pages. */
-  readonly markdown: boolean;
+  /** Given if the Markdown files under `pages/` are pages. */
+  readonly markdown: MarkdownSettings | undefined;
+  /** Whether style sheets pass through the site's PostCSS. */
+  readonly postcss: boolean;
+  /** The zone in which messages show dates. */
+  readonly timeZone: string | undefined;
   /** Whether `instrument.ts` runs before any other module. */
   readonly instrument: boolean;
   /** Whether a build writes `worker.js`. */
@@ -27,21 +38,26 @@ export interface Settings {
 
 export function readSettings(root: string): Settings {
   const { utopia = {} } = readPackage(join(root, "package.json"));
-  checkNames(utopia, "package.json: utopia", ["components", "external", "markdown", "instrument", "worker"]);
+  checkNames(utopia, "package.json: utopia", [
+    "components",
+    "external",
+    "markdown",
+    "postcss",
+    "timeZone",
+    "instrument",
+    "worker",
+  ]);
   const { components = [], external = [] } = utopia;
-  function readSwitch(name: string, fallback: boolean): boolean {
-    const { [name]: value = fallback } = utopia;
-    if (typeof value === "boolean") return value;
-    throw new UserError(`package.json: utopia.${name} must be true or false.`);
-  }
   if (!isNames(external)) throw new UserError("package.json: utopia.external must be a list of package names.");
   const named = isNames(components) ? components.map((name) => [name, undefined] as const) : entriesOf(components);
 
   return {
     external,
-    markdown: readSwitch("markdown", false),
-    instrument: readSwitch("instrument", false),
-    worker: readSwitch("worker", true),
+    markdown: readMarkdown(utopia.markdown),
+    postcss: readSwitch("postcss", utopia.postcss),
+    timeZone: readTimeZone(utopia.timeZone),
+    instrument: readSwitch("instrument", utopia.instrument),
+    worker: readSwitch("worker", utopia.worker ?? true),
     components: named.flatMap(([name, subfolder]) => {
       const installed = findComponent(root, name);
       // Most packages keep their browser files in dist, which the URL may leave out.
@@ -50,6 +66,34 @@ export function readSettings(root: string): Settings {
       return folders.map((folder) => ({ prefix: `/_components/${name}`, folder }));
     }),
   };
+}
+
+function readSwitch(name: string, value: unknown = false): boolean {
+  if (typeof value === "boolean") return value;
+  throw new UserError(`package.json: utopia.${name} must be true or false.`);
+}
+
+function readMarkdown(given: unknown): MarkdownSettings | undefined {
+  const isMap = typeof given === "object" && given !== null;
+  if (!isMap && !readSwitch("markdown", given)) return undefined;
+  const settings = (isMap ? given : {}) as Record<string, unknown>;
+  checkNames(settings, "package.json: utopia.markdown", ["gfm", "drafts", "setup"]);
+  const { gfm, drafts, setup } = settings;
+  if (setup !== undefined && typeof setup !== "string")
+    throw new UserError('package.json: utopia.markdown.setup must be a path, such as "./markdown.ts".');
+  return { gfm: readSwitch("markdown.gfm", gfm), drafts: readSwitch("markdown.drafts", drafts), setup };
+}
+
+function readTimeZone(given: unknown): string | undefined {
+  try {
+    return given === undefined
+      ? undefined
+      : new Intl.DateTimeFormat("en", { timeZone: String(given) }).resolvedOptions().timeZone;
+  } catch {
+    throw new UserError(
+      `package.json: utopia.timeZone must name a zone, such as "Europe/Berlin", not ${JSON.stringify(given)}.`,
+    );
+  }
 }
 
 function readPackage(path: string): { utopia?: Record<string, unknown> } {

@@ -1,5 +1,7 @@
+import { basename } from "node:path";
 import { readSource } from "../compiler/decode.ts";
 import { readMessagesFile } from "../compiler/messages-file.ts";
+import { localeOf } from "../compiler/messages-files.ts";
 import type { Message } from "../site/messages/message.ts";
 
 const VALUE_TYPES = {
@@ -14,7 +16,9 @@ const VALUE_TYPES = {
 export function messageTypes(files: readonly string[]): string {
   const valuesByKey = new Map<string, Map<string, string>>();
   for (const file of files) {
-    for (const [key, message] of Object.entries(readMessagesFile(readSource(file, file)))) {
+    for (const [key, message] of Object.entries(
+      readMessagesFile(readSource(file, file), localeOf(`/${basename(file)}`)).messages,
+    )) {
       const values = valuesByKey.get(key) ?? new Map<string, string>();
       valuesByKey.set(key, values);
       noteValues(message, values);

@@ -9,7 +9,7 @@ import type { Links } from "../site/content/links.ts";
 import type { Controller } from "../site/controllers/controller.ts";
 import type { Form } from "../site/form.ts";
 import type { PageResponse } from "../site/page.ts";
-import type { MessageRegistry, SiteVars, Translate } from "../site/types.ts";
+import type { MessageRegistry, RichTranslate, SiteVars } from "../site/types.ts";
 
 export type { MessageRegistry, TemplateRegistry } from "../site/types.ts";
 
@@ -50,7 +50,9 @@ export type Declared<Layer> = 0 extends 1 & Layer
 /** As one plain object type, so that a message shows its members and no name of ours. */
 export type VarsOf<All> = All & SiteVars extends infer Vars ? { [Name in keyof Vars]: Vars[Name] } : never;
 
-export type TranslateOf<Folder> = Translate<Folder extends keyof MessageRegistry ? MessageRegistry[Folder] : unknown>;
+export type TranslateOf<Folder> = RichTranslate<
+  Folder extends keyof MessageRegistry ? MessageRegistry[Folder] : unknown
+>;
 
 /** The value of an attribute that mixes text and holes. */
 export declare function joined<Values extends unknown[]>(

@@ -1,9 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 import { readSource } from "../compiler/decode.ts";
+import { findMessageFiles } from "../compiler/messages-files.ts";
 import { declaresContent } from "../compiler/read.ts";
 import { Resolver } from "../compiler/resolve.ts";
-import { MESSAGES, Sources, templatePattern, withoutExtension } from "../compiler/sources.ts";
+import { Sources, templatePattern, withoutExtension } from "../compiler/sources.ts";
 import { hashOf } from "../loader/disk/files.ts";
 import { readSettings } from "../loader/settings.ts";
 import { folderOf, templateTypeOf } from "../site/content/template.ts";
@@ -36,7 +37,7 @@ export class SiteFiles {
       if (pattern.test(path)) this.templates.set(withoutExtension(path), onDisk);
       if (/\/controller\.m?[jt]s$/.test(path)) this.controllers.set(folderOf(path), onDisk);
     }
-    const messageFiles = found.filter(({ path }) => MESSAGES.test(path)).map(({ onDisk }) => onDisk);
+    const messageFiles = findMessageFiles(found).map(({ onDisk }) => onDisk);
     const folders = [...new Set(["/", ...found.flatMap(({ path }) => foldersAbove(path))])].map((each) =>
       join(folder, each),
     );
@@ -76,7 +77,7 @@ export class SiteFiles {
 /** A `package.json` that cannot be read is for the build to report. */
 function hasMarkdown(root: string): boolean {
   try {
-    return readSettings(root).markdown;
+    return readSettings(root).markdown !== undefined;
   } catch {
     return false;
   }

@@ -130,7 +130,7 @@ class Tokenizer {
     if (open && (open.content !== "text" || !this.#dialect)) return undefined;
 
     if (isAt(NAMESPACED_TAG)) return inCdata ? this.#literalTag(source, start) : this.#tag(source, start);
-    if (this.#dialect?.format === "text") return undefined;
+    if (this.#dialect?.format === "text" || this.#dialect?.format === "json") return undefined;
     const asBrowser = this.#dialect?.format === "html";
     if (open) return source.startsWith(CDATA_OPEN, start) ? scanDeclaration(source, start, asBrowser) : undefined;
     if (isAt(this.#isXml ? XML_TAG : HTML_TAG)) return this.#tag(source, start);

@@ -4,7 +4,7 @@ export const CDATA_CLOSE = "]]>";
 export const CDATA_SPLIT = "]]><![CDATA[";
 
 /** The rules by which a template is read and written. */
-export type Format = "html" | "xml" | "text";
+export type Format = "html" | "xml" | "text" | "json";
 
 /** A stretch of the source, from `start` up to `end`. */
 export interface Span {

@@ -37,7 +37,7 @@ const UNTICKED = /^(?:|0|false|off|no?)$/i;
 
 /** A page that shows a refused form, with no value in its password inputs. Ordinary pages are not searched. */
 export function withoutPasswords(html: string): string {
-  return html.replace(/<input\s[^<>]*>/gi, (tag) => {
+  return html.replace(/<input\s(?:=\s*(?:"[^"]*"|'[^']*'|(?![\s"']))|[^=<>])*>/gi, (tag) => {
     const attributes: string[] = tag.match(/\s[^\s=>]+(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>]*))?/g) ?? [];
     if (!attributes.some((each) => /^\stype\s*=\s*["']?password["'/]?$/i.test(each))) return tag;
     return `<input${attributes.filter((each) => !/^\svalue\s*=/i.test(each)).join("")}>`;
@@ -76,6 +76,7 @@ export class SentForm implements Form {
     const sent = this.#sent(name);
     if (!this.failed || (!sent && this.#wasCutOff(fallback))) return fallback;
     const values = (typeof fallback === "boolean" ? sent?.filter((value) => !UNTICKED.test(value)) : sent) ?? [];
+    if (sent && values.length === 0 && typeof fallback === "boolean") return false;
     return values.length > 1 || name.endsWith("[]") || Array.isArray(fallback) ? [...values] : values[0];
   }) as Form["value"];
 

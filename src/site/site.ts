@@ -3,7 +3,7 @@ import type { Path } from "../http/path.ts";
 import type { Localization } from "../kit/locale.ts";
 import type { FolderParams } from "../kit/params.ts";
 import type { FileSource } from "../layers/static/files.ts";
-import type { Translate } from "./types.ts";
+import type { RichTranslate } from "./types.ts";
 
 export type Mode = "development" | "test" | "production";
 export const MODES: readonly Mode[] = ["development", "test", "production"];
@@ -19,7 +19,7 @@ export interface Messages {
   hasLocale(locale: string, localization: Localization): boolean;
   /** Whether one of the visitor's locales has this message. */
   hasMessage(key: string, localization: Localization | undefined): boolean;
-  translator(request: Request, localization: Localization | undefined): Translate;
+  translator(request: Request, localization: Localization | undefined): RichTranslate;
 }
 
 /** A URL's path as it is spelled below `pages/`: `/teams/acme/` as `/teams/[team]/`. */

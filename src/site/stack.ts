@@ -1,7 +1,7 @@
 import { checkOption } from "../base/options.ts";
 import { createApp } from "../core/app.ts";
 import type { App, Layer } from "../core/contract.ts";
-import { holding } from "../core/lifecycle.ts";
+import { holding, LIFECYCLES } from "../core/lifecycle.ts";
 import { crossOriginGuard } from "../layers/cross-origin/index.ts";
 import { exceptions } from "../layers/exceptions/index.ts";
 import { staticFiles } from "../layers/static/index.ts";
@@ -29,4 +29,16 @@ export async function assemble(stack: unknown, site: Site): Promise<App> {
   if (typeof app === "function") return holding(createApp(app), site);
   checkOption(typeof app?.fetch === "function", "app.ts", hint);
   return holding(app, site);
+}
+
+/** Makes a worker's app and starts its site. After a failure it can be called again. */
+export async function assembleAndStart(stack: unknown, site: Site): Promise<App> {
+  try {
+    const app = await assemble(stack, site);
+    await site.start();
+    return app;
+  } catch (error) {
+    await LIFECYCLES.get(site)?.[0]?.reset();
+    throw error;
+  }
 }

@@ -1,4 +1,5 @@
 // The types that depend on a site's own files. The content mapper fills the registries; while they are empty, any name will do.
+import type { Markup } from "../markup/markup.ts";
 
 /**
  * The variables that your own layers put in `vars`, for every action and template.
@@ -68,6 +69,8 @@ type WithSlash<Name> = Name extends `/${string}` ? Name : `/${Name & string}`;
 export interface RenderOptions {
   /** The reader's language, such as `de` or `pt-BR`. Default: that of the request. */
   locale?: string;
+  /** The segment for each `[name]` folder above the template. Default: those of the request. */
+  params?: Readonly<Record<string, string>>;
 }
 
 /** Answers with a page or a partial, which is named from `pages/`. `renderer` makes this function. */
@@ -86,3 +89,19 @@ export type Translate<Messages = MergedMessages> = <Key extends string>(
   key: OneOf<Key, keyof Messages & string>,
   ...values: ArgumentFor<Messages, Key>
 ) => string;
+
+/** The `t` of templates and actions. */
+export interface RichTranslate<Messages = MergedMessages> extends Translate<Messages> {
+  /**
+   * A message with tags, as markup. The function of each tag's name is given what the tag holds.
+   *
+   * @example
+   * t.rich("accept", { terms: (words) => html`<a href="/terms">${words}</a>` }); // Read <terms>the terms</terms>.
+   */
+  rich<Key extends string>(
+    key: OneOf<Key, keyof Messages & string>,
+    values: Readonly<Record<string, TagOrValue>>,
+  ): Markup;
+}
+
+type TagOrValue = ((children: Markup) => unknown) | string | number | bigint | boolean | Date | null;

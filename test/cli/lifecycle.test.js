@@ -61,12 +61,12 @@ test("a release whose start fails is closed, and does not take over", async () =
   expect([(await get("/")).text, steps()]).toEqual(["first", ["started", ...CLOSED]]);
 }, 60_000);
 
-test("dev closes the site before it starts the next, and when it is stopped", async () => {
+test.each(["SIGINT", "SIGTERM"])("dev closes the site before it starts the next, and at %s", async (signal) => {
   const { folder, steps } = recordingSite();
   const { child, exited, printed } = await utopiaServing("dev", folder);
   writeFiles(folder, { "pages/index.xnode": "second" });
   await printed(/Reloaded/);
-  process.kill(-child.pid, "SIGINT");
+  process.kill(-child.pid, signal);
   expect(await exited).toBe(0);
   expect(steps()).toEqual(
     Array(2)
@@ -100,6 +100,38 @@ test("a callback that fails or hangs is logged, and the server closes all the sa
   site.onClose(() => Promise.reject(new Error("no flush")));
   await (await serve(createApp(content(site)), LOOPBACK)).close({ deadline: 0 });
   expect([steps, errors.map(String)]).toEqual([["hung"], ["Error: no flush", expect.stringContaining("deadline")]]);
+});
+
+test("two calls of close run the callbacks in order, and both wait for them", async () => {
+  const [site, steps] = [await siteWith({ "index.xnode": "" }), []];
+  site.onClose(() => steps.push("pool closed"));
+  site.onClose(() => sleep(20).then(() => steps.push("flushed")));
+  await Promise.race([site.close(), site.close()]);
+  expect(steps).toEqual(CLOSED);
+});
+
+test("when one site fails to start, the others are closed too", async () => {
+  const [first, second, steps] = [await siteWith({ "a.xnode": "" }), await siteWith({ "b.xnode": "" }), []];
+  first.onStart(() => Promise.reject(new Error("no database")));
+  second.onClose(() => steps.push("closed"));
+  await expect(serve(createApp(content(first), content(second)), LOOPBACK)).rejects.toThrow("no database");
+  expect(steps).toEqual(["closed"]);
+});
+
+test("on Workers, a start that has failed is tried again with only the new callbacks", async () => {
+  const cwd = folderWith({
+    "app.js": `let [attempts, starts] = [0, []];
+      export default (site) => {
+        const attempt = ++attempts;
+        site.onStart(() => { if (attempt === 2) throw new Error("no database"); starts.push(attempt); });
+        if (attempt === 1) throw new Error("no secret");
+        return () => Response.json(starts);
+      };`,
+  });
+  await utopia("build", cwd);
+  const server = await launch("bare workerd", join(cwd, "dist/worker.js"));
+  onTestFinished(server.stop);
+  await expect.poll(async () => (await exchange(server.port, "/")).text).toBe("[3]");
 });
 
 test("a port that is taken closes what has been started", async () => {

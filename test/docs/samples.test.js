@@ -24,7 +24,7 @@ test.each([["the opening of the README", sectionsOf("README.md")[0]], ...opening
       "tsconfig.json": JSON.stringify(TSCONFIG),
       "pages/.keep": "",
     });
-    installWithCommands(site, "@hono", "vite", "express", "helmet", "hono", "htmx.org", "libsql", "ws", "zod");
+    installWithCommands(site, "@hono", "vite", "express", "helmet", "hono", "htmx.org", "libsql", "shiki", "ws", "zod");
     for (const name of ["bun", "vite", "wrangler"])
       symlinkSync(join(ROOT, "node_modules/.bin", name), join(site, "node_modules/.bin", name));
     const PATH = `${site}/node_modules/.bin:${process.env.PATH}`;

@@ -123,6 +123,8 @@ test.each([
   ['filename="../../a.txt"', "a.txt"],
   ['filename="C:\\Users\\a.txt"', "a.txt"],
   ["filename*=utf-8''..%2Fa.txt", "a.txt"],
+  ["filename*=UTF-8''it's%20%C3%A9.txt", "it's é.txt"],
+  ["filename=a.txt; filename*=UTF-8''", "a.txt"],
   ["filename=b/a.txt; filename*=unknown''c", "a.txt"],
   ['filename="a/.."', ""],
 ])("the file of %s has no folder in its name", async (about, name) => {

@@ -1,10 +1,20 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
-import { content, controllers, createApp, getRoute, localization, mount, session, staticFiles } from "utopia-fetch";
+import {
+  content,
+  controllers,
+  createApp,
+  getRoute,
+  localization,
+  mount,
+  renderer,
+  session,
+  staticFiles,
+} from "utopia-fetch";
 import { createClient } from "utopia-fetch/testing";
 import { describe, expect, test } from "vitest";
 import { utopia, utopiaServing } from "../cli/command.js";
-import { appWith, ask, folderWith, problemsOf, SECRET, SEED, siteWith, textOf } from "../sites.js";
+import { appWith, ask, folderWith, loggedErrors, problemsOf, SECRET, SEED, siteWith, textOf } from "../sites.js";
 
 const controller = (chain) => `import { controller, text } from "utopia-fetch"; export default controller()${chain};`;
 const languages = () => localization({ locales: ["en", "de"] });
@@ -131,6 +141,50 @@ describe("a [name] folder", () => {
         'import { rewrite } from "utopia-fetch/layer"; export default (request, next) => next(rewrite(request, "/teams/closed/plan.txt"));',
     });
     expect(await textOf(app, "/teams/acme/hidden/")).toBe("stopped");
+  });
+
+  test("a parameter that spells the folder's own name cannot make render pass its controller by", async () => {
+    const app = await appWith({
+      ...PAGES,
+      "teams/controller.js": controller(
+        '.get(":topic/help", ({ params, render }) => render(params.topic + "/_banner"))',
+      ),
+    });
+    expect(await textOf(app, "/teams/%5Bteam%5D/help")).toBe("Not Found");
+  });
+
+  test("links() of another segment's folder lead into that one, and its pages cannot be part of this one", async () => {
+    const list = '#{links("/teams/other/tickets").map((link) => link.href)}';
+    const node = '<utopia:node path="#{"/teams/" + url.search.slice(1) + "/tickets/new"}"/>';
+    const app = await appWith({
+      ...PAGES,
+      "list.xnode": list,
+      "teams/[team]/list.xnode": list,
+      "teams/[team]/node.xnode": node,
+    });
+    for (const path of ["/list", "/teams/acme/list"]) expect(await textOf(app, path)).toBe("/teams/other/tickets/new");
+    const errors = loggedErrors();
+    expect([await textOf(app, "/teams/acme/node?acme"), (await ask(app, "/teams/acme/node?other")).status]).toEqual([
+      "GUARDED new",
+      500,
+    ]);
+    expect(String(errors)).toContain("not in the same [team] folder");
+  });
+
+  test("a job gives its segment to render, and is told if it does not", async () => {
+    const [render, request] = [renderer(await siteWith(PAGES)), new Request("https://site.test/")];
+    expect(await (await render(request, "teams/[team]/_banner", {}, { params: { team: "acme" } })).text()).toBe(
+      "GUARDED acme",
+    );
+    expect(() => render(request, "teams/[team]/_banner")).toThrow("give { params: { team } }");
+  });
+
+  test("check finds a link with a [name] that its page cannot fill", async () => {
+    const site = folderWith({
+      "pages/index.xnode": '<a href="#{href("/[team]/")}"></a>',
+      "pages/[team]/index.xnode": "",
+    });
+    expect((await utopia("check", site)).stdout).toContain("/[team]/ (this page is in no such folder)");
   });
 
   test("clashes stop the build, and an action that hides a folder's name stops the start", async () => {

@@ -22,6 +22,10 @@ test.each([
   ['<input value="#{form.value("pin")}" utopia:attributes="#{{ type: "PASSWORD" }}">', '<input type="PASSWORD">'],
   ['<utopia:defer><input type=password value="#{form.value("pin")}"/></utopia:defer>', "<input type=password>"],
   [
+    '<input type="password" pattern="[^<>]{8,}" oninput="ok = size > 7" value="#{form.value("pin")}">',
+    '<input type="password" pattern="[^<>]{8,}" oninput="ok = size > 7">',
+  ],
+  [
     '<input title="a type=password b" value="#{form.value("title")}">',
     '<input title="a type=password b" value="kept">',
   ],
@@ -44,6 +48,9 @@ test.each([
   );
   expect(page.replace(/="\w+"/g, "")).toBe((isTicked ? "<input checked>" : "<input>").repeat(2));
 });
+
+test("a yes-or-no radio that was sent as false reads as false", async () =>
+  expect(await refused('#{String(form.value("r", true))}', "r=false")).toBe("false"));
 
 test.each([
   [["a.png"], "title", "a.png"],

@@ -39,6 +39,14 @@ test("a multipart form reads the same however it is cut into chunks", async () =
   await fc.assert(property, SEED);
 });
 
+test.each([1, 3, 1000])("a part with headers and no body is an empty field, in chunks of %i", async (size) => {
+  const part = (name, rest) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n${rest}\r\n`;
+  const text = `${part("a", "")}${part("b", "\r\n--")}${part("c", "")}--b--`;
+  const form = new Blob([text], { type: "multipart/form-data; boundary=b" });
+  const response = await post({}, async ({ body, succeed }) => succeed(await body()), form, [size]);
+  expect(await response.json()).toEqual({ a: "", b: "--", c: "" });
+});
+
 describe("with uploads", () => {
   const LARGE = "0123456789".repeat(100_000);
 
@@ -107,6 +115,24 @@ describe("with uploads", () => {
     await expect(uploads.keep(new Blob(["x"]), name)).rejects.toThrow("is not a valid name");
     await uploads.delete(name);
     expect([await uploads.open(name), readdirSync(folder)]).toEqual([undefined, ["files", "secret"]]);
+  });
+
+  test("a file that has been replaced since it was opened fails, and gives no other bytes", async () => {
+    const uploads = diskUploads(folderWith());
+    await uploads.keep(new Blob(["old"]), "a");
+    const old = await uploads.open("a");
+    await uploads.keep(new Blob(["new content"]), "a");
+    await expect(uploads.keep(old, "backup")).rejects.toThrow("has been replaced");
+    expect(await uploads.open("backup")).toBeUndefined();
+  });
+
+  test("a form that is read after the action has answered leaves no file", async () => {
+    const folder = folderWith();
+    const late = ({ body }) => new Response(new ReadableStream({ pull: () => body() }, { highWaterMark: 0 }));
+    const options = { uploads: diskUploads(folder), limits: { size: 2 ** 30 } };
+    const response = await post(options, late, formOf([["file", new File([LARGE], "a")]]));
+    await expect(response.text()).rejects.toThrow("before the action returns");
+    expect(readdirSync(folder)).toEqual([]);
   });
 
   test("a name may have folders and either form of an accent, and keep replaces a file", async () => {

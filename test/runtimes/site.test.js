@@ -123,7 +123,7 @@ describe.each(runtimes)("a built site on %s", (runtime) => {
     expect((await get("/members/chart.csv")).status).toBe(303);
     const cookie = cookiesOf(await post("/account/sign-in", "name=Ada"));
     const { text, headers } = await get("/de/members/chart.csv", { cookie });
-    expect([text, headers["cache-control"]]).toEqual([expect.stringContaining("oolong"), "private, no-cache"]);
+    expect([text, headers["cache-control"]]).toEqual([expect.stringContaining("oolong"), "no-store"]);
     expect((await get(`/${JSON.parse(headers.etag)}`)).status).toBe(404);
   });
 

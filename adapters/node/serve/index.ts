@@ -114,19 +114,28 @@ export async function startServer(
   };
 }
 
+/** After this many milliseconds, the log says what the server is waiting for. */
+const SLOW_START = 5000;
+
 /** Starts the sites in an app, in their order, and gives one lifecycle that closes them all. */
-export async function startSites(app: App): Promise<Omit<Lifecycle, "start">> {
-  const started: Lifecycle[] = [];
+export async function startSites(app: App): Promise<Pick<Lifecycle, "beginClosing" | "close">> {
+  const sites = [...(LIFECYCLES.get(app) ?? [])];
   async function close(): Promise<void> {
-    for (const site of started.splice(0)) await site.close();
+    for (const site of sites.splice(0).reverse()) await site.close();
   }
-  for (const site of LIFECYCLES.get(app) ?? []) {
-    await site.start().catch((error) => close().then(() => Promise.reject(error)));
-    started.unshift(site);
+  const advice = "To run a job in the background, start it without returning its promise.";
+  const timer = setTimeout(() => writeLog("error", `Still waiting for a callback of onStart. ${advice}`), SLOW_START);
+  try {
+    for (const site of sites) await site.start();
+  } catch (error) {
+    await close();
+    throw error;
+  } finally {
+    clearTimeout(timer);
   }
   return {
     beginClosing() {
-      for (const site of started) site.beginClosing();
+      for (const site of sites) site.beginClosing();
     },
     close,
   };

@@ -1,4 +1,7 @@
-import { paramNameOf } from "../../kit/params.ts";
+import { rootModule } from "../../compiler/folder.ts";
+import { hasParams, paramNameOf } from "../../kit/params.ts";
+import { REMARKS } from "../../loader/load.ts";
+import { readSettings } from "../../loader/settings.ts";
 import { escapePath } from "../../url/escape.ts";
 import { readParameters } from "../command.ts";
 import { addressOf, Crawler, formatFailure, type Resource } from "../crawl/crawler.ts";
@@ -15,8 +18,8 @@ export const help = `Usage: utopia check [dir] [--no-translations]
 
 Compiles the site, and requests every page in every locale, and all that they link to, as a visitor
 who is not signed in. Reports pages that throw or answer 404, dead links, anchors and assets,
-unclosed elements, malformed XML and unknown messages; then the exit code is 1. Missing translations
-are notes. Links to other sites are not followed.`;
+unclosed elements, malformed XML and unknown messages; then the exit code is 1. Missing translations,
+faults in style sheets and syntax of other tools are notes. Links to other sites are not followed.`;
 
 const OPTIONS = { "no-translations": { type: "boolean" } } as const;
 
@@ -25,7 +28,8 @@ type Findings = Map<string, Set<string>>;
 
 export async function run(parameters: string[]): Promise<number> {
   const { values, positionals } = readParameters(parameters, OPTIONS, 1);
-  const inventory = await loadInventory(enterSite(positionals[0]));
+  const root = enterSite(positionals[0]);
+  const inventory = await loadInventory(root);
   const crawler = new Crawler(inventory.app, "http://localhost");
   const problems: Findings = new Map();
   const notes: Findings = new Map();
@@ -53,7 +57,8 @@ export async function run(parameters: string[]): Promise<number> {
       else add(problems, address, formatFailure(resource));
     } else for (const error of resource.errors) add(problems, address, `logs ${String(error)}`);
     for (const { kind, written, url } of references) {
-      const fault = findFault(crawler.chain(url), url.hash);
+      const isUnfilled = inventory.site.pagePathOf && hasParams(url.pathname);
+      const fault = isUnfilled ? "this page is in no such folder" : findFault(crawler.chain(url), url.hash);
       if (fault)
         add(
           problems,
@@ -73,7 +78,15 @@ export async function run(parameters: string[]): Promise<number> {
   for (const path of unvisitedPages(inventory, resources))
     add(notes, path, "was not checked: no page that a stranger can open links to it");
   for (const { path } of inventory.routes.filter(({ path }) => hasStrayBrackets(path)))
-    add(notes, path, "is served under that very name. For any segment, make a folder with a plain name, such as [id]/");
+    add(
+      notes,
+      path,
+      "is served under that very name. For any segment, make a folder such as [id]/, named with letters, digits and _",
+    );
+  if (rootModule(root, "instrument") && !readSettings(root).instrument)
+    add(notes, "package.json", 'lacks "utopia": { "instrument": true }, so instrument.ts does not run before the rest');
+  for (const { file, line, column, message } of Object.values(REMARKS.get(inventory.site) ?? {}).flat())
+    add(notes, `${file}:${line}:${column}`, message);
   if (!values["no-translations"])
     for (const [path, message] of missingTranslations(inventory)) add(notes, path, message);
   for (const [file, message] of missingMessages(inventory)) add(notes, file, message);

@@ -28,7 +28,8 @@ export async function run(parameters: string[]): Promise<number> {
   const rows = [
     ...routes.map(({ path, template, hasPlainFile, locales }) => {
       const stem = `pages${template}${hasPlainFile ? "" : `.${locales[0]}`}`;
-      const file = markdown && isFile(join(root, `${stem}.md`)) ? `${stem}.md` : `${stem}.xnode`;
+      const file =
+        (markdown && [`${stem}.md`, `${stem}.markdown`].find((name) => isFile(join(root, name)))) || `${stem}.xnode`;
       const messageLocales =
         hasPlainFile &&
         locales.length === 1 &&

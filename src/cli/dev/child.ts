@@ -16,7 +16,7 @@ export class Child {
   readonly #reports = new EventEmitter();
   #requests = 0;
   #retired = false;
-  /** Whether the site has an `onClose`. */
+  /** Whether a site has an `onStart` or an `onClose`. */
   #closes = false;
 
   constructor() {

@@ -5,13 +5,16 @@ import { transformSync } from "esbuild";
 import { serve, startSites } from "../../../adapters/node/serve/index.ts";
 import { compile } from "../../compiler/compile.ts";
 import { PACKAGE_ROOT } from "../../compiler/folder.ts";
+import { createMarkdown } from "../../compiler/markdown/render.ts";
+import { formatProblem } from "../../compiler/problem.ts";
 import { enableRaceDetection, tasks } from "../../concurrency/index.ts";
 import { createApp } from "../../core/app.ts";
 import type { Layer } from "../../core/contract.ts";
 import { invalidateCaches } from "../../loader/disk/folders.ts";
 import { runInstrumentation } from "../../loader/instrument.ts";
-import { appOf, loadSite } from "../../loader/load.ts";
+import { appOf, loadSite, REMARKS } from "../../loader/load.ts";
 import { enableLoader } from "../../loader/modules/index.ts";
+import { CALLBACKS } from "../../site/lifecycle.ts";
 import { devLayer } from "./layer.ts";
 import { type Command, type LoadCommand, type Report, unwrap, wrap } from "./messages.ts";
 import { formatErrorReport } from "./pages.ts";
@@ -28,8 +31,9 @@ function closeAndExit(): void {
 }
 
 process.on("disconnect", () => process.exit());
-// A terminal sends Ctrl-C to every process, and `utopia dev` then tells this one to close.
-process.on("SIGINT", () => {});
+// A terminal or a supervisor signals every process of the group, and `utopia dev` then tells this one to close.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+CALLBACKS.onAdded = () => report({ closes: true });
 enableRaceDetection();
 enableLoader((loaded) => report({ loaded }));
 
@@ -54,7 +58,10 @@ await new Promise((done) => get(url, { agent: false }, (response) => done(respon
 
 // The compiler's first run is much slower than its second, so it is warmed up on the starter site.
 try {
-  compile(join(PACKAGE_ROOT, "starter/site"), "development", true);
+  compile(join(PACKAGE_ROOT, "starter/site"), {
+    mode: "development",
+    markdown: { hidesDrafts: false, create: () => createMarkdown(true) },
+  });
 } catch {
   // A tool that prunes node_modules may have taken the starter's files. The site needs none of them.
 }
@@ -67,11 +74,7 @@ process.on("uncaughtException", (error) => console.error(formatErrorReport(error
 try {
   await runInstrumentation(loadCommand.root);
   const loaded = await loadSite(loadCommand.root, { mode: "development" });
-  const { onClose } = loaded;
-  loaded.onClose = (callback) => {
-    report({ closes: true });
-    onClose(callback);
-  };
+  for (const warning of REMARKS.get(loaded)?.warnings ?? []) console.warn(formatProblem(warning));
   close = loaded.close;
   const app = await appOf(loaded, loadCommand.root);
   ({ beginClosing, close } = await startSites(app));

@@ -11,14 +11,21 @@ import type { Edit } from "../edits.ts";
 import { jsonOf } from "../json.ts";
 import type { SourceFile } from "../problem.ts";
 import type { SiteContext } from "../tags.ts";
-import { readFrontMatter } from "./front-matter.ts";
+import type { FrontMatter } from "./front-matter.ts";
 import { type LinkContext, linkExpression } from "./link.ts";
-import { renderMarkdown } from "./render.ts";
+import { type MarkdownIt, renderMarkdown } from "./render.ts";
 
 export interface MarkdownSource {
-  /** Below `pages/`, without `.md`. */
+  /** Below `pages/`, without its extension. */
   readonly path: string;
   readonly file: SourceFile;
+  readonly matter: FrontMatter;
+}
+
+export interface MarkdownContext extends SiteContext {
+  readonly markdown: MarkdownIt;
+  /** The site's `public` folder. */
+  readonly publicFolder: string;
 }
 
 /** The entries of each folder's `links.yaml`. */
@@ -27,13 +34,12 @@ export type LinkTable = Record<string, Record<string, LinkInfo>>;
 const quote = JSON.stringify;
 
 /** One function for each file, as for a template. Each page's front matter is laid over its entry in `links`. */
-export function compileMarkdown(sources: readonly MarkdownSource[], site: SiteContext, links: LinkTable): string {
-  const read = sources.map((source) => ({ ...source, matter: readFrontMatter(source.file) }));
+export function compileMarkdown(sources: readonly MarkdownSource[], site: MarkdownContext, links: LinkTable): string {
   const entryOf = (path: string): LinkInfo | undefined => {
     const [infos = {}, name] = [links[folderOf(path)], path.slice(folderOf(path).length)];
     return Object.hasOwn(infos, name) ? infos[name] : undefined;
   };
-  for (const { path, matter } of read) {
+  for (const { path, matter } of sources) {
     if (!isPublic(path) || Object.keys(matter.info).length === 0) continue;
     const folder = folderOf(path);
     links[folder] ??= {};
@@ -41,13 +47,13 @@ export function compileMarkdown(sources: readonly MarkdownSource[], site: SiteCo
     Object.defineProperty(links[folder], path.slice(folder.length), { value, enumerable: true, configurable: true });
   }
   const pages = new Set(sources.map(({ path }) => path));
-  const functions = read.map(({ path, file, matter }) => {
+  const functions = sources.map((source) => {
+    const { path, file, matter } = source;
+    const html = renderMarkdown(site.markdown, file, matter.end);
+    const body = expressionFor(html, file, { path, pages, prefix: site.prefix, publicFolder: site.publicFolder });
     // A translation need not repeat what its page says.
     const stem = splitSuffix(path)?.[0] ?? path;
-    const attributes = { title: defaultTitle(stem), ...entryOf(stem), ...entryOf(path), ...matter.info };
-    const html = renderMarkdown(file.text.slice(matter.end));
-    const body = expressionFor(html, file, { path, pages, prefix: site.prefix });
-    return compilePage({ path, file }, body, attributes, site);
+    return compilePage(source, body, { ...entryOf(stem), ...entryOf(path), ...matter.info }, site);
   });
   return functions.join("\n\n");
 }
@@ -57,10 +63,18 @@ function compilePage(source: MarkdownSource, body: string, attributes: LinkInfo,
   const { prefix: $, functions } = site;
   const layout = layoutOf(source, attributes, site);
   const { layout: _layout, ...passed } = attributes;
-  const result = layout
-    ? `${$}page.placeholder(${layout}(${$}page, ${jsonOf(passed)}, ${body}, void 0, ${$}depth + 1))`
-    : body;
-  return `function ${functions.get(path)}(${$}page, ${$}attributes, ${$}children, ${$}slots, ${$}depth) {\n  return ${result};\n}`;
+  const [stem, suffix] = splitSuffix(path) ?? [];
+  // Only the running site knows whether the end of `chart.js` is a locale.
+  const translated =
+    stem && `${$}page.localization?.locales.includes(${quote(suffix)}) ? ${quote(defaultTitle(stem))} : `;
+  const given =
+    "title" in passed
+      ? jsonOf(passed)
+      : `{ title: ${translated ?? ""}${quote(defaultTitle(path))}, ...${jsonOf(passed)} }`;
+  const name = functions.get(path);
+  const bare = `${name}.body(${$}page)`;
+  const whole = layout ? `${$}page.placeholder(${layout}(${$}page, ${given}, ${bare}, void 0, ${$}depth + 1))` : bare;
+  return `function ${name}(${$}page, ${$}attributes, ${$}children, ${$}slots, ${$}depth) {\n  return ${whole};\n}\n${name}.body = (${$}page) => ${body};`;
 }
 
 /** An expression for the layout's function. A partial has none, unless it names one. */

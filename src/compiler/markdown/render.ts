@@ -1,23 +1,39 @@
 import { createRequire } from "node:module";
 import type { MarkdownIt, Token } from "markdown-it";
+import type { SourceFile } from "../problem.ts";
+import { noteForeignSyntax } from "./foreign-syntax.ts";
+import { enableGfm } from "./gfm.ts";
 
-let renderer: MarkdownIt | undefined;
+export type { MarkdownIt };
 
-/** CommonMark, with tables, strikethrough, and an id on each heading. */
-export function renderMarkdown(text: string): string {
+/** CommonMark, with tables and strikethrough. */
+export function createMarkdown(gfm: boolean): MarkdownIt {
   // Loaded only now, as each reload of a site that has no Markdown would wait for it.
-  renderer ??= createRequire(import.meta.url)("markdown-it")({ html: true }) as MarkdownIt;
+  const markdown = createRequire(import.meta.url)("markdown-it")({ html: true }) as MarkdownIt;
+  if (gfm) enableGfm(markdown);
+  return markdown;
+}
+
+/** The HTML of a file from `start` on, with an id on each heading. */
+export function renderMarkdown(markdown: MarkdownIt, file: SourceFile, start: number): string {
   const environment = {};
-  const tokens = renderer.parse(text, environment);
-  nameHeadings(tokens);
-  return renderer.renderer.render(tokens, renderer.options, environment);
+  try {
+    const tokens = markdown.parse(file.text.slice(start), environment);
+    noteForeignSyntax(file, start, tokens);
+    nameHeadings(tokens);
+    return markdown.renderer.render(tokens, markdown.options, environment);
+  } catch (error) {
+    file.report(start, `A Markdown plugin has failed on this file: ${(error as Error)?.message ?? error}`);
+    return "";
+  }
 }
 
 /** As GitHub does: lower case, no punctuation, a dash for each space, and a number if that is taken. */
 function nameHeadings(tokens: readonly Token[]): void {
   const repeats = new Map<string, number>();
   for (const [index, token] of tokens.entries()) {
-    if (token.type !== "heading_open") continue;
+    // A plugin may have named it.
+    if (token.type !== "heading_open" || token.attrGet("id")) continue;
     const words = tokens[index + 1]?.children?.filter(({ type }) => type === "text" || type === "code_inline") ?? [];
     const text = words
       .map(({ content }) => content)

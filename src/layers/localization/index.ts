@@ -28,7 +28,10 @@ export function localization(options: LocalizationOptions): Layer {
   const { locales, defaultLocale, hosts, ignores } = resolveOptions(options);
   const match = matcher(locales, defaultLocale);
   const prefix = prefixer(locales, ignores);
-  const named = new Map(locales.map((locale) => [locale, prefer([locale])]));
+  /** `fr-CA`, and then `fr` if that is offered. */
+  const withShorter = (locale: string): string[] =>
+    locales.filter((each) => `${locale}-`.startsWith(`${each}-`)).sort((first, second) => second.length - first.length);
+  const named = new Map(locales.map((locale) => [locale, prefer(withShorter(locale))]));
   const fallback = prefer([]);
   const negotiated = new BoundedCache<Localization>(CACHED_HEADERS);
 

@@ -63,7 +63,7 @@ export function isHostSetting(path: string): boolean {
 /** Whether a path under `pages/` is source, an editor's copy of source, or private by its name. */
 export function isPageSource(path: string, markdown: boolean): boolean {
   const name = path.slice(path.lastIndexOf("/") + 1);
-  if (markdown && /\.md(?![a-z\d])/i.test(name)) return true;
+  if (markdown && /\.(?:md|markdown)(?![a-z\d])/i.test(name)) return true;
   return (
     /\/[_.]/.test(path) || /^#|^(?:controller|links\.ya?ml)(?:\.|$)|\.(?:xnode|[cm]?tsx?)(?![a-z\d])|~$/i.test(name)
   );

@@ -57,12 +57,15 @@ export function createUploads(place: UploadPlace): Uploads {
 
     spoolDuring(request, run) {
       const spools: Spool[] = [];
+      let hasAnswered = false;
       OPEN_SPOOL.set(request, () => {
+        checkOption(!hasAnswered, "uploads", "read a form with large files before the action returns its response.");
         spools.push(place.spool());
         return spools.at(-1) as Spool;
       });
       // This waits for the controller too, which may still be keeping a file when its client leaves.
       function removeLater(): void {
+        hasAnswered = true;
         if (spools.length > 0) onFinish(request, () => Promise.all(spools.map((spool) => spool.remove())));
         if (spools.length === 0 || Date.now() < nextSweep) return;
         nextSweep = Date.now() + SWEEP_INTERVAL;

@@ -1,3 +1,4 @@
+import type { Stats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import type { ByteRange } from "../../layers/static/files.ts";
 
@@ -31,14 +32,23 @@ export function slice(bytes: Uint8Array<ArrayBuffer>, { start, end }: ByteRange)
   return end - start === bytes.length ? bytes : bytes.subarray(start, end);
 }
 
-/** Streams a range of a file on demand. The file is opened at the first read, so an unsent body holds no descriptor. */
-export function streamFile(path: string, { start, end }: ByteRange): ReadableStream<Uint8Array> {
+/**
+ * Streams a range of a file on demand. The file is opened at the first read, so an unsent body holds no descriptor.
+ * `isSame` tells whether what was opened is still the file that the caller found.
+ */
+export function streamFile(
+  path: string,
+  { start, end }: ByteRange,
+  isSame?: (stats: Stats) => boolean,
+): ReadableStream<Uint8Array> {
   let opening: Promise<FileHandle> | undefined;
   let position = start;
   const close = async (): Promise<void> => (await opening?.catch(() => undefined))?.close();
 
   async function readChunk(): Promise<Uint8Array> {
     opening ??= open(path);
+    if (isSame && position === start && !isSame(await (await opening).stat()))
+      throw new Error(`${path} has been replaced since it was opened.`);
     const chunk = new Uint8Array(Math.min(CHUNK, end - position));
     const { bytesRead } = await (await opening).read(chunk, 0, chunk.length, position);
     if (bytesRead === 0 && chunk.length > 0) throw new Error(`${path} got shorter while it was being sent.`);

@@ -42,10 +42,12 @@ export class Placer {
     this.#source = source;
     this.#format = format;
     this.#read = read;
+    if (format === "json") this.#code = new ScriptPlace("json", false);
   }
 
   /** Whether statements may stand here: skipping or repeating the text around them cannot move a later hole. */
   get allowsStatements(): boolean {
+    if (this.#format === "json") return true;
     return this.#inner?.allowsStatements ?? this.#code?.allowsStatements ?? true;
   }
 

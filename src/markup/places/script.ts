@@ -20,8 +20,10 @@ export class ScriptPlace {
   readonly #braces: boolean[] = [];
 
   readonly #isJson: boolean;
+  readonly #isInElement: boolean;
 
-  constructor(language: "javascript" | "json" | undefined) {
+  constructor(language: "javascript" | "json" | undefined, isInElement = true) {
+    this.#isInElement = isInElement;
     this.#isJson = language === "json";
     this.#state = language ? "code" : "unknown";
   }
@@ -51,7 +53,7 @@ export class ScriptPlace {
       return [tail.endsWith("-") ? " " : "", escaperCall(this.#isJson ? "jsonValue" : "scriptValue", hole)];
     }
     const isInString = state === '"' || state === "'" || state === "`";
-    if (isInString && !this.#escaped && !couldComplete(tail, "</script", "<script", "<!--")) {
+    if (isInString && !this.#escaped && !(this.#isInElement && couldComplete(tail, "</script", "<script", "<!--"))) {
       return [escaperCall("scriptString", hole)];
     }
     const place = isInString ? 'after "<" or "\\" in a script\'s string' : PLACES[state];

@@ -14,6 +14,7 @@ const TYPES: ReadonlyMap<string, PageType> = new Map([
   [".rss", typeOf("xml", "application/rss+xml")],
   [".atom", typeOf("xml", "application/atom+xml")],
   [".svg", typeOf("xml", "image/svg+xml")],
+  [".json", typeOf("json", "application/json")],
   [".txt", typeOf("text", "text/plain")],
 ]);
 

@@ -65,7 +65,7 @@ export function content(site: Site, options: ContentOptions = {}): Layer {
     if (index) return renderPage(request, `${name}/index`, index);
     const uri = links.uri(path, localization) ?? links.uri(`${name}/index`, localization);
     return uri
-      ? redirectWithQuery(request, locateAbsolute(request, fillEncodedParams(request, uri)), 307)
+      ? redirectWithQuery(request, locateAbsolute(request, fillEncodedParams(uri, PARAMS.get(request))), 307)
       : next(request);
   };
   return offerSite(holding(builtIn(layer), site), renderer);

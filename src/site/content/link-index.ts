@@ -1,4 +1,5 @@
 import { BoundedCache } from "../../base/cache.ts";
+import { readDate } from "../../base/dates.ts";
 import { hasScheme } from "../../base/options.ts";
 import type { Localization } from "../../kit/locale.ts";
 import { paramNameOf } from "../../kit/params.ts";
@@ -163,7 +164,7 @@ export class LinkIndex {
   }
 }
 
-/** Sorts by a key of `links.yaml`, links without it last, and then by title. */
+/** Sorts by a key of `links.yaml`, links without it last, and then by title. Dates go by their time, however they are spelled. */
 export function sortLinks<Item extends Pick<Link, "info" | "title" | "name">>(
   links: Item[],
   key: string,
@@ -171,11 +172,23 @@ export function sortLinks<Item extends Pick<Link, "info" | "title" | "name">>(
 ): Item[] {
   const { compare } = new Intl.Collator(locale ?? "en", { numeric: true });
   const keyOf = (link: Item): unknown => (key === "title" || key === "name" ? link[key] : link.info[key]) ?? undefined;
+  const times = new Map(
+    links.map((link) => [link, key === "title" || key === "name" ? undefined : timeIn(link.info[key])]),
+  );
   function compareKeys(first: unknown, second: unknown): number {
     if (first === undefined || second === undefined) return Number(first === undefined) - Number(second === undefined);
     return typeof first === "number" && typeof second === "number" ? first - second : compare(`${first}`, `${second}`);
   }
-  return links.sort((first, second) => compareKeys(keyOf(first), keyOf(second)) || compare(first.title, second.title));
+  function compareLinks(first: Item, second: Item): number {
+    const [earlier, later] = [times.get(first), times.get(second)];
+    return (earlier ?? later) === undefined ? compareKeys(keyOf(first), keyOf(second)) : compareKeys(earlier, later);
+  }
+  return links.sort((first, second) => compareLinks(first, second) || compare(first.title, second.title));
+}
+
+/** Four digits alone may be any number, and are no date here. */
+function timeIn(value: unknown): number | undefined {
+  return typeof value === "string" && value.length > 4 ? readDate(value)?.time : undefined;
 }
 
 /** The choice of a visitor who wants one locale. */

@@ -1,7 +1,8 @@
 import { checkNames } from "../../base/options.ts";
 import type { Localization } from "../../kit/locale.ts";
-import type { FolderParams } from "../../kit/params.ts";
+import { type FolderParams, fillEncodedParams } from "../../kit/params.ts";
 import { expandPath } from "../../url/path.ts";
+import type { PagePath } from "../site.ts";
 import { type Link, type LinkEntry, type LinkIndex, preferring, sortLinks } from "./link-index.ts";
 import { folderOf } from "./template.ts";
 
@@ -25,6 +26,8 @@ export interface Links {
   siblings(options?: LinkOptions): Link[];
   /** Each folder above the page that has an index, from the top, and then the page. */
   breadcrumbs(): Link[];
+  /** The HTML of a page in Markdown, as text for a feed: with no layout, and with full URLs. Its controllers do not run. */
+  body(link: Link | string): string;
   /** The page in each locale that it has a file for, or else that the site has messages for. */
   alternates(): (Link & { readonly href: string; readonly locale: string })[];
 }
@@ -37,8 +40,8 @@ export interface CurrentPage {
   readonly address: string;
   readonly params: FolderParams;
   isOfferedIn(locale: string): boolean;
-  fill(path: string): string;
-  resolve(path: string): string | undefined;
+  bodyOf(path: string): string;
+  resolve(path: string): PagePath;
 }
 
 const OPTIONS = ["sort", "display", "locale", "name", "files", "directories", "virtuals", "indices"];
@@ -50,22 +53,26 @@ export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPag
   const inLocale = (locale: string | undefined): Localization | undefined =>
     locale && localization ? preferring(localization, locale) : localization;
 
-  function view({ kind, name, title, href, locale, info, page }: LinkEntry): Link {
-    const current = page === served;
-    const active = current || (kind === "directory" && served.startsWith(folderOf(page ?? "")));
+  /** `params` are those of a listed folder that may be another than the visitor's. */
+  function view(entry: LinkEntry, params: FolderParams = currentPage.params): Link {
+    const { kind, name, title, locale, info, page } = entry;
+    const href = entry.href && fillEncodedParams(entry.href, params);
+    const isOwn = params === currentPage.params;
+    const current = isOwn && page === served;
+    const active = current || (isOwn && kind === "directory" && served.startsWith(folderOf(page ?? "")));
     // A `[name]` folder with no title of its own is called by its segment.
-    const segment = name[0] === "[" && info.title === undefined && currentPage.params[name.slice(1, -1)];
-    return { kind, name, title: segment || title, href: href && currentPage.fill(href), locale, info, current, active };
+    const segment = name[0] === "[" && info.title === undefined && params[name.slice(1, -1)];
+    return { kind, name, title: segment || title, href, locale, info, current, active };
   }
 
-  function list(folder: string, options: LinkOptions = {}): Link[] {
+  function list(folder: string, options: LinkOptions = {}, params?: FolderParams): Link[] {
     checkNames(options, "links", OPTIONS);
     const { sort, display = true, name, files = true, directories = true, virtuals = true, indices = false } = options;
     const wanted = { file: files, directory: directories, virtual: virtuals, index: indices };
     const links = index
       .list(folder, inLocale(options.locale))
       .filter((link) => wanted[link.kind] && isShown(link, display) && (!name || hasName(link, name)))
-      .map(view);
+      .map((link) => view(link, params));
     if (typeof sort === "function") return links.sort(sort);
     return sort && sort !== "order" ? sortLinks(links, sort, localization?.locale) : links;
   }
@@ -76,12 +83,16 @@ export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPag
     if (path === "/") return list(path, options);
     const folder = `${expandPath(base, path)}/`;
     // A link's href is percent-encoded; a path that an author types need not be.
-    return list(currentPage.resolve(folder) ?? folder, options);
+    const { name = folder, paramsTo } = currentPage.resolve(folder);
+    const others = Object.entries(paramsTo?.() ?? {}).filter(([key, value]) => currentPage.params[key] !== value);
+    return list(name, options, others.length > 0 ? paramsTo?.() : undefined);
   }
 
   return Object.assign(links, {
     siblings: (options?: LinkOptions) => list(folderOf(own.slice(0, -1)) || "/", options),
-    breadcrumbs: () => index.breadcrumbs(own, localization).map(view),
+    breadcrumbs: () => index.breadcrumbs(own, localization).map((link) => view(link)),
+    body: (link: Link | string) =>
+      currentPage.bodyOf(typeof link === "string" ? expandPath(base, link) : (link?.href ?? "")),
     alternates() {
       if (!localization) return [];
       const { address } = currentPage;

@@ -5,7 +5,7 @@ import { type Href, href } from "../../kit/href.ts";
 import type { Localization } from "../../kit/locale.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
 import { visitorSitePath } from "../../kit/location.ts";
-import { type FolderParams, fillEncodedParams, PARAMS } from "../../kit/params.ts";
+import { type FolderParams, fillParams, PARAMS } from "../../kit/params.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { getSession, type Session } from "../../layers/session/reader.ts";
 import { text } from "../../markup/escape/text.ts";
@@ -17,11 +17,12 @@ import { FORM, type Form, SentForm } from "../form.ts";
 import { translatorOf } from "../messages/lookup.ts";
 import type { PageResponse } from "../page.ts";
 import { getVars, pageResponseOf, sealPageResponse } from "../page.ts";
-import { pagePathIn, type Site } from "../site.ts";
-import type { Translate } from "../types.ts";
+import { type PagePath, pagePathIn, type Site } from "../site.ts";
+import type { RichTranslate } from "../types.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
 import { type Piece, Placeholders } from "./placeholders.ts";
+import { withFullUrls } from "./post-body.ts";
 import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
 import type { TemplateIndex, Variant } from "./template-index.ts";
 
@@ -35,6 +36,8 @@ export interface ContentContext {
   readonly links: LinkIndex;
   readonly namespaces: ReadonlyMap<string, ReadonlyMap<string, CustomTag>>;
 }
+
+const NO_PARAMS: FolderParams = /* @__PURE__ */ Object.freeze({});
 
 /** One rendering of one page: the names that templates have in scope, and the tags that are found at run time. */
 export class Page {
@@ -67,17 +70,12 @@ export class Page {
   }
 
   get params(): FolderParams {
-    return PARAMS.get(this.#request) ?? {};
+    return PARAMS.get(this.#request) ?? NO_PARAMS;
   }
 
-  /** A percent-encoded path below `pages/`, with this request's segments in the place of its `[name]` folders. */
-  fill(path: string): string {
-    return fillEncodedParams(this.#request, path);
-  }
-
-  /** The name below `pages/` of a percent-encoded site path. */
-  resolve(path: string): string | undefined {
-    return pagePathIn(this.#context.site, readPath(path)).name;
+  /** Where a percent-encoded site path leads below `pages/`. A `[name]` in it stands for this request's segment. */
+  resolve(path: string): PagePath {
+    return pagePathIn(this.#context.site, readPath(fillParams(path, PARAMS.get(this.#request))));
   }
 
   get url(): URL {
@@ -111,7 +109,7 @@ export class Page {
     return FORM.get(this.#request) ?? new SentForm();
   }
 
-  get t(): Translate {
+  get t(): RichTranslate {
     return translatorOf(this.#request, this.#context.site);
   }
 
@@ -125,6 +123,13 @@ export class Page {
     if (translations?.has(locale)) return true;
     if (!plain || locale === this.localization?.defaultLocale) return plain !== undefined;
     return !this.localization?.locales.some((each) => translations?.has(each)) && this.#hasLocale(locale) === true;
+  }
+
+  /** The HTML of a Markdown page, without its layout and with full URLs. */
+  bodyOf(target: string): string {
+    const body = this.#pageAt(target)?.body;
+    if (!body) throw new Error(`links.body: ${JSON.stringify(target)} is no page in Markdown.`);
+    return withFullUrls(body(this), new URL(href(this.#request, target), this.url));
   }
 
   links(holder: string): Links {
@@ -156,9 +161,8 @@ export class Page {
   }
 
   node(holder: string, target: unknown): Template {
-    const path = this.resolve(expandPath(holder, String(target)))?.replace(/\/$/, "/index");
-    const variant = path && isPublic(path) && this.#context.library.page(path, this.localization);
-    if (variant) return variant.template;
+    const template = this.#pageAt(expandPath(holder, String(target)));
+    if (template) return template;
     throw new Error(`<utopia:node> names ${JSON.stringify(target)}, but there is no such page.`);
   }
 
@@ -213,6 +217,15 @@ export class Page {
   /** From now on, a template that changes `response` gets an error. */
   seal(response: PageResponse): void {
     this.#sealed = sealPageResponse(response);
+  }
+
+  /** The template of another page, to be rendered inside this one and so with this one's `params`. */
+  #pageAt(target: string): Template | undefined {
+    const { name, paramsTo } = this.resolve(target);
+    const [other] = Object.entries(paramsTo?.() ?? {}).find(([key, value]) => this.params[key] !== value) ?? [];
+    if (other) throw new Error(`${target} cannot be part of this page, which is not in the same [${other}] folder.`);
+    const path = name?.replace(/\/$/, "/index");
+    return path && isPublic(path) ? this.#context.library.page(path, this.localization)?.template : undefined;
   }
 
   /** The visitor's first locale that the site has messages for. */

@@ -3,6 +3,7 @@ import { checkNames, checkOption } from "../../base/options.ts";
 import { composed } from "../../http/path.ts";
 import { LOCALE_CHOICE, type LocaleChoice, type Localization, setLocaleChoice } from "../../kit/locale.ts";
 import { encodeSitePath } from "../../kit/location.ts";
+import { PARAMS, paramNameOf } from "../../kit/params.ts";
 import { branchOff } from "../../kit/path.ts";
 import { takePageResponse } from "../page.ts";
 import { isSite, type Site } from "../site.ts";
@@ -35,20 +36,34 @@ export function renderer(site: Site, options: ContentOptions = {}): Renderer {
     const hint = "give a Request first: c.req.raw in Hono, getRequest(req) in Express, or new Request(url) in a job.";
     checkOption(typeof given?.headers?.get === "function", "render", hint);
     checkOption(typeof name === "string", "render", 'give the name of a template, such as "events/_show".');
-    checkNames(renderOptions, "render", ["locale"]);
-    const { locale } = renderOptions;
-    const request = locale === undefined ? given : inLocale(given, locale);
+    checkNames(renderOptions, "render", ["locale", "params"]);
+    const { locale, params } = renderOptions;
+    let request = locale === undefined ? given : inLocale(given, locale);
+    if (params) {
+      if (request === given) request = branchOff(given, given.url);
+      PARAMS.set(request, { ...PARAMS.get(given), ...params });
+    }
 
     const path = composed(name)
       .replace(/^(?:\.?\/)?/, "/")
       .replace(/\/$/, "/index");
     const variant = pages.context.library.page(path, LOCALE_CHOICE.get(request)?.localization);
+    const unfilled = site.pagePathOf && namesIn(path).find((each) => PARAMS.get(request)?.[each] === undefined);
+    if (variant && unfilled)
+      throw new Error(`render(${JSON.stringify(name)}): give { params: { ${unfilled} } } as the fourth argument.`);
     if (variant) return pages.respond(request, path, variant, attributes);
     throw new Error(
       `render(${JSON.stringify(name)}): there is no pages${path}.xnode. Name a template from pages/, without .xnode.`,
     );
   }
   return render as Renderer;
+}
+
+function namesIn(path: string): string[] {
+  return path
+    .split("/")
+    .slice(0, -1)
+    .flatMap((folder) => paramNameOf(folder) ?? []);
 }
 
 /** A copy of the request for a reader of another language. The visitor's own page keeps its locale and its status. */

@@ -6,13 +6,11 @@ export type Attributes = Readonly<Record<string, unknown>>;
 export type Slots = ReadonlyMap<string, string>;
 
 /** A compiled `.xnode`. `page` is the `Page` being rendered, `children` and `slots` are HTML already, and `depth` counts the templates above it. */
-export type Template = (
-  page: object,
-  attributes: Attributes,
-  children: string,
-  slots: Slots | undefined,
-  depth: number,
-) => Awaitable<string>;
+export interface Template {
+  (page: object, attributes: Attributes, children: string, slots: Slots | undefined, depth: number): Awaitable<string>;
+  /** A page in Markdown has this, which gives it without its layout. */
+  body?(page: object): string;
+}
 
 /** The folder of a path, with its final `/`. */
 export function folderOf(path: string): string {

@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from "@standard-schema/spec";
 import type { RedirectStatus } from "../../kit/location.ts";
 import type { Session } from "../../layers/session/reader.ts";
 import type { PageResponse } from "../page.ts";
-import type { Render, Translate, WithSiteVars } from "../types.ts";
+import type { Render, RichTranslate, WithSiteVars } from "../types.ts";
 import type { Params } from "./route.ts";
 
 /** An action's `form`. */
@@ -51,7 +51,7 @@ export interface ActionContext<
   /** The query, nested as a form is. A bad one answers the request. */
   readonly query: DataReader;
   readonly form: FormReader;
-  readonly t: Translate;
+  readonly t: RichTranslate;
   /** A page or a partial, named from the controller's folder, or from `pages/` with a `/`. */
   readonly render: Render;
   /** A redirect to a URL, a site path, or a path relative to the visitor's URL. Default status: 302. */

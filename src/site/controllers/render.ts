@@ -3,6 +3,7 @@ import { checkOption } from "../../base/options.ts";
 import { respondWithPlainText } from "../../core/respond.ts";
 import { pathOf } from "../../core/visit.ts";
 import { composed, joinSegments, startsWith } from "../../http/path.ts";
+import { paramNameOf } from "../../kit/params.ts";
 import { enterFolder } from "../route.ts";
 import { pagePathOf, siteOf } from "../scope.ts";
 import type { Params } from "./route.ts";
@@ -29,8 +30,10 @@ export function render(request: Request, options: RenderOptions): Awaitable<Resp
   checkOption(scope, "render", "there are no templates here. Put content(site) in the same stack.");
   if (isAtFolder) enterFolder(request);
   const { segments } = pagePathOf(request);
-  // An escaped slash would let a visitor choose the folder, and so get round its controller.
-  const slashed = pathOf(request).segments.filter((segment) => segment.includes("/"));
+  // An escaped slash or a literal `[name]` would let a visitor choose the folder, and so get round its controller.
+  const slashed = pathOf(request).segments.filter(
+    (segment) => segment.includes("/") || (scope.site.pagePathOf && paramNameOf(segment)),
+  );
   const path = templatePath(segments.slice(0, depth), name);
   const isGuarded = (folder: string): boolean =>
     path?.startsWith(folder) === true && !startsWith({ segments }, folder.split("/").slice(1, -1));

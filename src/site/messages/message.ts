@@ -1,5 +1,6 @@
 // A message as the compiler leaves it, and how it is written for a locale.
 import { BoundedCache } from "../../base/cache.ts";
+import { readDate } from "../../base/dates.ts";
 import { stringOf } from "../../markup/markup.ts";
 
 export type Message = string | readonly Part[];
@@ -29,6 +30,10 @@ export type Part =
 export interface FormatContext {
   readonly locale: string;
   readonly values: Readonly<Record<string, unknown>>;
+  /** That of the dates that name a moment. Default: the server's. */
+  readonly timeZone: string | undefined;
+  /** Is given each piece of the message's own text, and never a value. */
+  markTags?(text: string): string;
   /** Gives the text that stands in for a value which is missing or of no use. */
   refuse(name: string, needed: string): string;
 }
@@ -39,9 +44,10 @@ const CACHED_FORMATS = 256;
 const formats = /* @__PURE__ */ new BoundedCache<unknown>(CACHED_FORMATS);
 
 export function formatMessage(message: Message, context: FormatContext): string {
-  if (typeof message === "string") return message;
+  if (typeof message === "string") return context.markTags?.(message) ?? message;
   let text = "";
-  for (const part of message) text += typeof part === "string" ? part : formatPart(part, context);
+  for (const part of message)
+    text += typeof part === "string" ? formatMessage(part, context) : formatPart(part, context);
   return text;
 }
 
@@ -52,13 +58,7 @@ function formatPart(part: Exclude<Part, string>, context: FormatContext): string
   if (part.type === "text") return stringOf(value);
   if (part.type === "select")
     return formatMessage(caseOf(part.cases, String(value)) ?? part.cases.other ?? "", context);
-  if (part.type === "date") {
-    const date = new Date((value ?? Number.NaN) as number);
-    if (Number.isNaN(date.getTime())) return refuse(part.name, "a date");
-    // A day with no time is read as midnight in UTC, which further west is the day before.
-    const isDay = typeof value === "string" && /^\d{4}-\d\d-\d\d$/.test(value);
-    return intl(Intl.DateTimeFormat, locale, isDay ? { ...part.options, timeZone: "UTC" } : part.options).format(date);
-  }
+  if (part.type === "date") return formatDate(value, part.options, context) ?? refuse(part.name, "a date");
 
   const number = value === null || value === "" ? Number.NaN : Number(value);
   if (Number.isNaN(number)) return refuse(part.name, "a number");
@@ -71,6 +71,23 @@ function formatPart(part: Exclude<Part, string>, context: FormatContext): string
   return formatMessage(
     caseOf(part.cases, `=${number}`) ?? caseOf(part.cases, category) ?? part.cases.other ?? "",
     context,
+  );
+}
+
+function formatDate(
+  value: unknown,
+  options: Intl.DateTimeFormatOptions,
+  { locale, timeZone }: FormatContext,
+): string | undefined {
+  // An input of the type `time` sends no day.
+  const read = typeof value === "string" ? readDate(/^\d\d?:/.test(value) ? `1970-01-01 ${value}` : value) : undefined;
+  const time = read?.time ?? new Date((value ?? Number.NaN) as number).getTime();
+  if (Number.isNaN(time)) return undefined;
+  if (read?.hasZone !== false) return intl(Intl.DateTimeFormat, locale, { ...options, timeZone }).format(time);
+  // Text with no zone is shown as it was typed, and so with no zone's name.
+  const timeStyle = options.timeStyle === "long" || options.timeStyle === "full" ? "medium" : options.timeStyle;
+  return intl(Intl.DateTimeFormat, locale, { ...options, timeStyle, timeZoneName: undefined, timeZone: "UTC" }).format(
+    time,
   );
 }
 

@@ -90,6 +90,10 @@ export class MultipartReader {
     }
     if (end < 0 && bytes.length >= LONGEST_HEAD) throw damaged("A part's headers are too long");
     if (end < 0) return 0;
+    // A part may have no body at all. The line break that ends its headers then belongs to the next delimiter.
+    const following = bytes.subarray(end + 2, end + 2 + this.#delimiter.length);
+    const isEmpty = startsWith(this.#delimiter, following);
+    if (isEmpty && following.length < this.#delimiter.length) return 0;
 
     const [padding = "", ...lines] = decoder.decode(bytes.subarray(0, end)).split(/\r\n(?![ \t])/);
     if (padding.trim()) throw damaged("A boundary is followed by text");
@@ -106,7 +110,7 @@ export class MultipartReader {
     }
     this.#state = "content";
     this.#listener.onStart(headers);
-    return end + END_OF_HEAD.length;
+    return end + (isEmpty ? 2 : END_OF_HEAD.length);
   }
 }
 

@@ -112,7 +112,7 @@ function contentOf({ filename, type, pieces, content, file }: Part, charset: str
 }
 
 function filenameOf(disposition: string): string | undefined {
-  const [label = "", , encoded] = parameterOf(disposition, "filename*")?.split("'") ?? [];
+  const [, label = "", encoded] = /^([^']*)'[^']*'(.+)/s.exec(parameterOf(disposition, "filename*") ?? "") ?? [];
   const charset = label && formCharset(label);
   const name =
     charset && encoded !== undefined
