@@ -1,5 +1,6 @@
 import type { Context } from "hono";
 import type { Awaitable } from "../../src/base/awaitable.ts";
+import { Stamp } from "../../src/base/stamp.ts";
 import { ROLL_BACK, ROUTE_ERROR } from "../../src/core/failure.ts";
 import { inheritState } from "../../src/core/visit.ts";
 import { withBody } from "../message/body.ts";
@@ -18,17 +19,34 @@ export function requestOf({ req }: Context): Awaitable<Request> {
   return req.formData().then((form) => withBody(raw, form, headers));
 }
 
-/** Has the state follow `c.req.raw` whenever middleware replaces it, as `bodyLimit` does. */
-export function followRaw({ req }: Context): void {
-  let { raw } = req;
-  Object.defineProperty(req, "raw", {
+/** Holds `c.req.raw` in a private field. Accessors of its own would give each request a new hidden class. */
+class Followed extends Stamp {
+  #raw: Request;
+
+  static readonly #property: PropertyDescriptor = {
     configurable: true,
     enumerable: true,
-    get: () => raw,
-    set(replacement: Request) {
-      raw = inheritState(raw, replacement);
+    get(this: Followed): Request {
+      return this.#raw;
     },
-  });
+    set(this: Followed, replacement: Request) {
+      this.#raw = inheritState(this.#raw, replacement);
+    },
+  };
+
+  private constructor(req: Context["req"]) {
+    super(req);
+    this.#raw = req.raw;
+  }
+
+  static follow(req: Context["req"]): void {
+    if (!(#raw in req)) Object.defineProperty(new Followed(req), "raw", Followed.#property);
+  }
+}
+
+/** Has the state follow `c.req.raw` whenever middleware replaces it, as `bodyLimit` does. */
+export function followRaw({ req }: Context): void {
+  Followed.follow(req);
 }
 
 /** The headers that middleware has set so far. */
@@ -46,7 +64,7 @@ export function rollBackOnError(context: Context): void {
     get: () => error,
     set(thrown: Error | undefined) {
       error = thrown;
-      if (isFailure(thrown)) ROLL_BACK.get(context.req.raw)?.();
+      if (isFailure(thrown)) ROLL_BACK.get(context.req.raw)?.rollBack();
     },
   });
 }

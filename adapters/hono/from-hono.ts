@@ -4,7 +4,7 @@ import { noteForeignRouting } from "../../src/core/canonical-path.ts";
 import type { Layer } from "../../src/core/contract.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { getPlatform } from "../../src/core/platform.ts";
-import { inheritState, stateOf } from "../../src/core/visit.ts";
+import { contextOf, inheritState, stateOf } from "../../src/core/visit.ts";
 import { withEarlierHeaders } from "../message/headers.ts";
 import { followRaw, headersSoFar, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
 
@@ -85,7 +85,7 @@ function environmentOf(request: Request): object {
 
 /** The host's own on Workers. Elsewhere a stand-in, so that `c.executionCtx.waitUntil` works on every runtime. */
 function executionContextOf(request: Request): ExecutionContext {
-  const context = stateOf(request).visit.context as Partial<ExecutionContext> | undefined;
+  const context = contextOf(stateOf(request).visit) as Partial<ExecutionContext> | undefined;
   if (context?.passThroughOnException) return context as ExecutionContext;
   return { waitUntil: getPlatform(request).waitUntil, passThroughOnException() {}, props: {} };
 }

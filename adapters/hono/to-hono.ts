@@ -1,5 +1,5 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { attempt } from "../../src/base/awaitable.ts";
+import { type Awaitable, andThen, attempt, isPromise } from "../../src/base/awaitable.ts";
 import { checkNames, checkOption } from "../../src/base/options.ts";
 import { answer, asLayer, notFound } from "../../src/core/app.ts";
 import { noteForeignRouting } from "../../src/core/canonical-path.ts";
@@ -7,6 +7,7 @@ import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { ADDED_BINDINGS } from "../../src/core/platform.ts";
+import { isSingleUse } from "../../src/core/source-host.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
@@ -15,6 +16,7 @@ import { LOCALE_CHOICE } from "../../src/kit/locale.ts";
 import { failureHeaders, withEarlierHeaders } from "../message/headers.ts";
 import { unroutedLocaleNotice } from "../message/unrouted-locale.ts";
 import { followRaw, headersSoFar, noteFailure, requestOf, rollBackOnError, setResponse } from "./context.ts";
+import { hostFor } from "./host.ts";
 import { routeOf } from "./route.ts";
 import { layVars } from "./vars.ts";
 
@@ -42,7 +44,8 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
 
   return async (context, next) => {
     const arrived = context.req.raw;
-    const own = beginVisit(arrived, context.env, executionContextOf(context));
+    const own = beginVisit(arrived, context.env, undefined, hostFor(context));
+    if (own) own.findContext = () => executionContextOf(context);
     if (!own && context.env !== stateOf(arrived).visit.env && Object.keys(context.env ?? {}).length > 0) {
       ADDED_BINDINGS.set(arrived, context.env);
     }
@@ -52,7 +55,8 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
     // Middleware that has set `c.res` and then called `next` has answered, and Hono ignores a later handler's answer.
     const isAnswered = context.finalized;
     const earlier = headersSoFar(context);
-    const depth = prefixDepth(await routeOf(context), context);
+    const route = routeOf(context);
+    const depth = prefixDepth(isPromise(route) ? await route : route, context);
     let passed = false;
 
     const laterRoutes = async (handed: Request = arrived): Promise<Response> => {
@@ -68,16 +72,18 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       return context.res;
     };
 
-    const run = async (request: Request, last: Next): Promise<Response> => {
+    // What comes from Hono's routes has those headers already, as far as they left them. Any other answer is
+    // copied, as Hono's middleware writes to the response that it finds.
+    const adopt = (response: Response): Response => {
+      const isReady = (passed && response === context.res) || (earlier.length === 0 && isSingleUse(response));
+      return isReady ? response : withEarlierHeaders(arrived, response, earlier);
+    };
+
+    const run = (request: Request, last: Next): Awaitable<Response> => {
       const prefix = pathOf(request).segments.slice(0, depth);
-      const readable = await requestOf(context);
-      const mounted: Next = (own = readable) =>
+      const mounted: Next = (own = request) =>
         prefix.length > 0 ? runMounted(layer, prefix, own, last) : layer(own, (handed = own) => last(handed));
-      return afterNext(mounted, readable, (response) =>
-        // What comes from Hono's routes has those headers already, as far as they left them. Any other answer is
-        // copied, as Hono's middleware writes to the response that it finds.
-        passed && response === context.res ? response : withEarlierHeaders(arrived, response, earlier),
-      );
+      return andThen(requestOf(context), (readable) => afterNext(mounted, readable, adopt));
     };
 
     const response = await attempt(
@@ -104,7 +110,7 @@ function checkOptions(options: ToHonoOptions): ToHonoOptions {
 
 /** How many segments of the request's path stand before the `/*` of a route such as `/:team/docs/*`. */
 function prefixDepth(route: string, { req }: Context): number {
-  const depth = route.endsWith("/*") ? route.replace(/\{.*?\}(?=\/)/g, "").split("/").length - 2 : 0;
+  const depth = route !== "/*" && route.endsWith("/*") ? route.replace(/\{.*?\}(?=\/)/g, "").split("/").length - 2 : 0;
   if (depth === 0 || !LOCALE_CHOICE.get(req.raw)?.inPath) return depth;
   // Under `/:locale/docs/*`, Hono has matched a segment that an earlier layer has since taken off.
   return readPath(req.path).spelled.length > pathOf(req.raw).spelled.length ? depth - 1 : depth;

@@ -14,6 +14,7 @@ export function withEarlierHeaders(
   earlier: readonly (readonly [string, string])[],
 ): Response {
   return amend(request, response, (headers) => {
+    if (earlier.length === 0) return;
     const own = headers.getSetCookie();
     const cookies: string[] = [];
     for (const [name, value] of earlier) {

@@ -57,6 +57,8 @@ export class Sources {
   allProblems(): Problem[] {
     const byPlace = (first: Problem, second: Problem): number =>
       first.line - second.line || first.column - second.column;
-    return [...this.#problems, ...this.#read.flatMap(({ problems }) => problems.sort(byPlace))];
+    const faulty = this.#read.filter(({ problems }) => problems.length > 0);
+    faulty.sort((first, second) => (first.name < second.name ? -1 : 1));
+    return [...this.#problems, ...faulty.flatMap(({ problems }) => problems.sort(byPlace))];
   }
 }

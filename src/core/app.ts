@@ -13,7 +13,7 @@ import { createKey } from "./keys.ts";
 import { holding } from "./lifecycle.ts";
 import { respondWithPlainText } from "./respond.ts";
 import { claim } from "./stack-site.ts";
-import { beginVisit, pathOf, stateOf, type Visit } from "./visit.ts";
+import { beginVisit, contextOf, pathOf, stateOf, type Visit } from "./visit.ts";
 
 /** An app's `fetch`, for a server that has a `Host` of its own. */
 export type Handler = (request: Request, env?: unknown, context?: unknown, host?: Host) => Awaitable<Response>;
@@ -80,8 +80,8 @@ function handlerOf(layer: Layer): Handler {
 
 function fetchingLayer(app: App): Layer {
   return wrapUserLayer((request) => {
-    const { env, context } = stateOf(request).visit;
-    return app.fetch(request, env, context);
+    const { visit } = stateOf(request);
+    return app.fetch(request, visit.env, contextOf(visit));
   });
 }
 

@@ -24,8 +24,12 @@ export const FAILURE = /* @__PURE__ */ createKey<{ readonly error: unknown; read
 /** The error for which such a framework has made the answer. */
 export const ROUTE_ERROR = /* @__PURE__ */ createKey<unknown>("route error");
 
-/** An adapter calls this when such a route has failed. It undoes the changes to the session so far. */
-export const ROLL_BACK = /* @__PURE__ */ createKey<() => void>("roll back");
+export interface Reversible {
+  rollBack(): void;
+}
+
+/** An adapter uses this when such a route has failed, to undo the changes to the session so far. */
+export const ROLL_BACK = /* @__PURE__ */ createKey<Reversible>("roll back");
 
 /**
  * Logs an error with its stack and the request that met it, unless it says only that the client has left.

@@ -52,7 +52,7 @@ export function watchFinish(request: Request, visit: Visit, response: Response):
     if (awaitsEnd) runFinishers(visit);
   };
   // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
-  const body = response.headers && visit.host.wholeBodyOf?.(response) === undefined ? response.body : null;
+  const body = response.headers && visit.host.wholeBodyOf(response) === undefined ? response.body : null;
   if (!body || body.locked) {
     queueMicrotask(end);
     return response;

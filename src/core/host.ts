@@ -16,18 +16,18 @@ export interface ChunkReader {
 
 /**
  * The work that a server may know a cheaper way to do. It arrives with each visit, so one server's choice
- * never reaches another app in the process. What it leaves out is done with the Fetch API.
+ * never reaches another app in the process. What is optional here is otherwise done with the Fetch API.
  */
 export interface Host {
-  respond?(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
+  respond(body: BodyInit | null, status: number, headers: HeaderRecord): Response;
   /** A copy of a response, with `change` made to the copy's headers. */
-  amend?(response: Response, change: (headers: HeaderEditor) => void): Response;
+  amend(response: Response, change: (headers: HeaderEditor) => void): Response;
   /** The same with another body, in the place of one that has been read. */
-  replaceBody?(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response;
+  replaceBody(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response;
   /** A read-only view of a response's headers. */
   headersOf?(response: Response): HeaderReader;
   /** The text or the bytes that a response was made from, if they are known and no one has touched its body. */
-  wholeBodyOf?(response: Response): WholeBody | undefined;
+  wholeBodyOf(response: Response): WholeBody | undefined;
   /** The same request for another URL, or nothing to leave this one to the Fetch API. */
   moveRequest?(request: Request, url: string): Request | undefined;
   /** A GET for another URL, from the same client, without the headers that `dropped` matches. It too may give nothing. */

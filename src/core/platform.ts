@@ -1,6 +1,6 @@
 import { logError } from "./failure.ts";
 import { createKey } from "./keys.ts";
-import { stateOf, type Visit } from "./visit.ts";
+import { contextOf, stateOf, type Visit } from "./visit.ts";
 
 /** What the host knows about a request. */
 export interface Platform<Env = Record<string, unknown>> {
@@ -41,7 +41,6 @@ export const ADDED_BINDINGS = /* @__PURE__ */ createKey<object>("added bindings"
  */
 export function getPlatform<Env = Record<string, unknown>>(request: Request): Platform<Env> {
   const { visit } = stateOf(request);
-  const context = visit.context as HostContext | undefined;
 
   return {
     get env() {
@@ -50,7 +49,7 @@ export function getPlatform<Env = Record<string, unknown>>(request: Request): Pl
     },
     waitUntil(work) {
       const logged = work.catch((error: unknown) => logError(error, request));
-      context?.waitUntil?.(logged);
+      (contextOf(visit) as HostContext | undefined)?.waitUntil?.(logged);
     },
     get clientAddress() {
       return clientAddressOf(request);
@@ -64,10 +63,12 @@ export function clientAddressOf(request: Request): string | undefined {
   return visit.clientAddress ?? (visit.context as HostContext | undefined)?.clientAddress ?? addressOf(visit);
 }
 
-function hostObjectOf({ env, context }: Visit): HostObject | undefined {
-  const host = env as HostObject | undefined;
+function hostObjectOf(visit: Visit): HostObject | undefined {
+  const host = visit.env as HostObject | undefined;
   const isLambda = host?.event && ("lambdaContext" in host || "context" in host);
-  return isLambda || host?.remoteAddr || host?.incoming?.socket || (!context && host?.requestIP) ? host : undefined;
+  // Every name is a method of a service binding of Workers, which has a context. Bun has none.
+  const isBun = host?.requestIP && !contextOf(visit);
+  return isLambda || host?.remoteAddr || host?.incoming?.socket || isBun ? host : undefined;
 }
 
 function environmentOf(visit: Visit): object {

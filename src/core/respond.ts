@@ -1,7 +1,4 @@
 import {
-  amendCopy,
-  copyWithBody,
-  createResponse,
   type HeaderEditor,
   type HeaderReader,
   type HeaderRecord,
@@ -13,7 +10,7 @@ import { stateOf } from "./visit.ts";
 
 /** A response of the kind that this request's server sends fastest. */
 export function hostResponse(request: Request, body: BodyInit | null, status: number, headers: HeaderRecord): Response {
-  return (stateOf(request).visit.host.respond ?? createResponse)(body, status, headers);
+  return stateOf(request).visit.host.respond(body, status, headers);
 }
 
 export function respondWithPlainText(request: Request, text: string, status: number): Response {
@@ -33,7 +30,7 @@ export function respondWithText(request: Request, text: string, status: number, 
  * or its headers, to the next visitor.
  */
 export function amend(request: Request, response: Response, change: (headers: HeaderEditor) => void): Response {
-  return (stateOf(request).visit.host.amend ?? amendCopy)(response, change);
+  return stateOf(request).visit.host.amend(response, change);
 }
 
 /** Like `amend`, with another body in the place of one that has been read. */
@@ -43,7 +40,7 @@ export function withBody(
   body: BodyInit | null,
   change: (headers: HeaderEditor) => void,
 ): Response {
-  return (stateOf(request).visit.host.replaceBody ?? copyWithBody)(response, body, change);
+  return stateOf(request).visit.host.replaceBody(response, body, change);
 }
 
 /** Saves building a `Headers` in order to read one. Names are given in lower case. */
@@ -53,5 +50,5 @@ export function headersOf(request: Request, response: Response): HeaderReader {
 
 /** Saves making a stream of a body that is in memory. Gives nothing where the host does not know it to be. */
 export function wholeBodyOf(request: Request, response: Response): WholeBody | undefined {
-  return stateOf(request).visit.host.wholeBodyOf?.(response);
+  return stateOf(request).visit.host.wholeBodyOf(response);
 }

@@ -3,6 +3,7 @@ import { type Path, pathnameOf, readPath, withPathname } from "../http/path.ts";
 import { copyRequest, isGetOrHead } from "../http/request.ts";
 import type { Host } from "./host.ts";
 import { EMPTY, replay, Scope } from "./scope.ts";
+import { sourceHost } from "./source-host.ts";
 
 /** One exchange with a visitor. It stores what is the same for all of its requests, however a layer branches. */
 export class Visit {
@@ -11,6 +12,8 @@ export class Visit {
   /** The second and third arguments of `fetch`. */
   env: unknown;
   context: unknown;
+  /** Set in place of `context` by an adapter whose host is slow to tell it. Read both through `contextOf`. */
+  findContext: (() => unknown) | undefined;
   host: Host;
   /** The URL that the visitor asked for. An adapter sets it when its host has rewritten the request's. */
   url: string;
@@ -35,13 +38,17 @@ export class Visit {
   /** The callbacks of `onFinish` that have yet to be called. */
   finishers: (() => void)[] | undefined;
 
-  constructor(request: Request, env?: unknown, context?: unknown, host: Host = {}) {
+  constructor(request: Request, env?: unknown, context?: unknown, host: Host = sourceHost) {
     this.request = request;
     this.env = env;
     this.context = context;
     this.host = host;
     this.url = request.url;
   }
+}
+
+export function contextOf(visit: Visit): unknown {
+  return visit.context ?? visit.findContext?.();
 }
 
 /** The state of one `Request` object. A rewritten request has its own, with the same visit. */
@@ -107,7 +114,12 @@ export function stateOf(request: Request): State {
 }
 
 /** Starts a visit, unless one is under way: an app that a layer or an adapter calls takes part in that one. */
-export function beginVisit(request: Request, env?: unknown, context?: unknown, host: Host = {}): Visit | undefined {
+export function beginVisit(
+  request: Request,
+  env?: unknown,
+  context?: unknown,
+  host: Host = sourceHost,
+): Visit | undefined {
   const earlier = SideTable.get(request)?.visit;
   if (earlier?.isImplicit) return Object.assign(earlier, { env, context, host, isImplicit: false });
   if (earlier?.answered === false) return undefined;

@@ -56,7 +56,8 @@ export function readablePath({ segments, directory, name }: Path): string {
 
 /** Whether the path starts with these whole segments. */
 export function startsWith({ segments }: Pick<Path, "segments">, prefix: readonly string[]): boolean {
-  return prefix.every((segment, index) => segments[index] === segment);
+  for (let index = 0; index < prefix.length; index++) if (segments[index] !== prefix[index]) return false;
+  return true;
 }
 
 /** What is left of the path, percent-encoded, after its first `count` segments. */

@@ -1,4 +1,5 @@
 import { onDeno } from "../base/runtime.ts";
+import { Stamp } from "../base/stamp.ts";
 import { release } from "./body.ts";
 
 /** Header names in lower case. A function that is given one may keep and change it. */
@@ -30,8 +31,9 @@ export function isResponse(value: unknown): value is Response {
 }
 
 export function createResponse(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
+  if (!headers["content-encoding"]) return new Response(body, { status, headers });
   // Workers would otherwise compress a body that is compressed already.
-  return new Response(body, { status, headers, encodeBody: headers["content-encoding"] && "manual" } as ResponseInit);
+  return new Response(body, { status, headers, encodeBody: "manual" } as ResponseInit);
 }
 
 export const PLAIN_TEXT = "text/plain; charset=utf-8";
@@ -72,34 +74,39 @@ export function checkUnread({ bodyUsed }: Response): void {
   throw new TypeError("The response's body has been read already. Make a new Response for each request, or clone it.");
 }
 
-const bodyOwners = /* @__PURE__ */ new WeakMap<ReadableStream, Response>();
+/** Has a stream refer to the response that it came in, through a private field. A `WeakMap` would be slower. */
+class OwnedBody extends Stamp {
+  #owner: Response | undefined;
+
+  static tie(body: object, owner: Response): void {
+    (#owner in body ? body : new OwnedBody(body)).#owner ??= owner;
+  }
+}
 
 /** A response's body, for use in another. Node cancels an unread body once the response that it came in is collected. */
 export function borrowBody(response: Response): Response["body"] {
   const { body } = response;
-  if (body && !bodyOwners.has(body)) bodyOwners.set(body, response);
+  if (body) OwnedBody.tie(body, response);
   return body;
 }
 
-/** A response with the same status, headers and body, whose headers are its own and can be changed. */
-export function copyResponse(response: Response): Response {
-  checkUnread(response);
+/**
+ * A response with the same status, headers and body, whose headers are its own and can be changed. A caller that knows
+ * what the body was made from gives that as `source`, which leaves the body untouched.
+ */
+export function copyResponse(response: Response, source?: BodyInit | null): Response {
+  if (source === undefined) checkUnread(response);
   // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
-  const { headers, status, statusText } = response;
+  const { headers, status } = response;
   // node-fetch gives even a 204 a body.
-  const body = hasNoBody(status) ? null : borrowBody(response);
+  const body = source !== undefined ? source : hasNoBody(status) ? null : borrowBody(response);
   // Deno's handshake works only as the very object that Deno made, and belongs to one visitor anyway.
   if (status === 101 && onDeno) return response;
   // Workers copies hidden options, such as `encodeBody`, only when the second argument is a response.
   const copy = new Response(body, response);
   // The class that @hono/node-server makes global keeps the very `Headers` that it is given.
-  return copy.headers === headers ? new Response(body, { status, statusText, headers: [...headers] }) : copy;
-}
-
-export function amendCopy(response: Response, change: (headers: HeaderEditor) => void): Response {
-  const copy = copyResponse(response);
-  change(copy.headers);
-  return copy;
+  if (copy.headers !== headers) return copy;
+  return new Response(body, { status, statusText: response.statusText, headers: [...headers] });
 }
 
 export function copyWithBody(

@@ -13,7 +13,7 @@ import { encodeSitePath } from "./location.ts";
  * getPath(request); // ["admin", "a b"], for /admin/a%20b and for //%61dmin/x/../a%20b
  */
 export function getPath(source: Request | string): string[] {
-  return [...pathIn(source).segments];
+  return pathIn(source).segments.slice();
 }
 
 /**

@@ -1,6 +1,5 @@
 import { checkOption } from "../base/options.ts";
 import { hostResponse } from "../core/respond.ts";
-import { stateOf } from "../core/visit.ts";
 import { searchOf } from "../http/path.ts";
 import type { HeaderRecord } from "../http/response.ts";
 import { addQuery, locate, REDIRECT_STATUSES, type RedirectStatus } from "./location.ts";
@@ -25,7 +24,7 @@ const PLAIN_VALUE = /^(?! )[ -~]*(?<! )$/;
 export function respond(request: Request, body: BodyInit | null = null, init: ResponseInit = {}): Response {
   const { status = 200, headers, ...others } = init;
   const isSimple = (body === null || typeof body === "string") && Object.keys(others).length === 0;
-  const record = isSimple && stateOf(request).visit.host.respond ? plainRecordOf(headers ?? {}) : undefined;
+  const record = isSimple ? plainRecordOf(headers ?? {}) : undefined;
   if (!record) return new Response(body, init);
   if (body !== null) record["content-type"] ??= "text/plain;charset=UTF-8";
   return hostResponse(request, body, status, record);

@@ -15,6 +15,7 @@ import {
   session,
 } from "utopia-fetch";
 import { fromHono, toHono } from "utopia-fetch/hono";
+import { withHeaders } from "utopia-fetch/layer";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 
 const secret = "0123456789abcdef".repeat(4);
@@ -235,4 +236,43 @@ describe("state outlives middleware that replaces c.req.raw", () => {
 test("both refuse what they cannot adapt", () => {
   expect(() => fromHono(new Hono().fetch)).toThrow(/give a Hono app/);
   expect(() => toHono(undefined)).toThrow(/give a layer/);
+});
+
+describe("what toHono leaves undone", () => {
+  const adding = (name) => toHono((request, next) => withHeaders(request, next, (headers) => headers.set(name, "1")));
+
+  test("the execution context is asked for only when work is given to waitUntil", async () => {
+    const given = [];
+    let asked = 0;
+    const hono = new Hono()
+      .use((c, next) => {
+        const get = () => ++asked && { waitUntil: (work) => given.push(work) };
+        Object.defineProperty(c, "executionCtx", { get });
+        return next();
+      })
+      .use(adding("x-a"))
+      .get("/plain", (c) => c.text("plain"))
+      .get("/later", (c) => c.json(getPlatform(c.req.raw).waitUntil(Promise.resolve()) ?? null));
+    expect([await textOf(hono.request("/plain")), asked]).toEqual(["plain", 0]);
+    await hono.request("/later");
+    expect(given).toHaveLength(1);
+  });
+
+  test("a route's response is copied once, however many layers add a header, and is itself unchanged", async () => {
+    const seen = new Set();
+    const watch = (c, next) => next().then(() => void seen.add(c.res));
+    const original = new Response("route");
+    const hono = new Hono().use(watch, adding("x-a"), watch, adding("x-b"), watch, adding("x-c"));
+    const response = await hono.get("/", () => original).request("/");
+    expect([...response.headers.keys()]).toEqual(["content-type", "x-a", "x-b", "x-c"]);
+    expect([...original.headers.keys()]).toEqual(["content-type"]);
+    expect([seen.size, await response.text()]).toEqual([1, "route"]);
+  });
+
+  test("a response with no body, which a route may give to every visitor, never gathers their headers", async () => {
+    const shared = new Response(null, { status: 204 });
+    const hono = new Hono().use("/a", adding("x-a"), adding("x-b")).get("*", () => shared);
+    expect([...(await hono.request("/a")).headers.keys()]).toEqual(["x-a", "x-b"]);
+    expect([...(await hono.request("/b")).headers.keys()]).toEqual([]);
+  });
 });

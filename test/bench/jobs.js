@@ -1,25 +1,6 @@
 // What is asked of whom. A target is the least ratio to the best of the peers.
 import { SIGN_UP } from "./data.js";
 
-export const OURS = "site/dist/server.js";
-export const ENTRIES = {
-  ours: OURS,
-  "ours with fromNode": "servers/ours-loaded.js",
-  "Fastify + Pug": "servers/fastify.js",
-  Fastify: "servers/fastify.js",
-  "@fastify/secure-session": "servers/fastify.js",
-  "Fastify + Marko 6": "servers/marko.js",
-  "Astro 5": "servers/astro.js",
-  "Hono + @kitajs/html": "servers/kita.js",
-  "Hono + hono/html": "servers/hono.js",
-  Hono: "servers/hono.js",
-  "Hono + iron-webcrypto": "servers/hono.js",
-  sirv: "servers/sirv.js",
-  Express: "servers/express.js",
-  "bare node:http": "servers/bare.js",
-  "bare node:http, batched": "servers/bare-batched.js",
-};
-
 /** Three times what our cache of verified cookies holds, so that each has left it before it comes round again. */
 const UNSEEN_COOKIES = 6000;
 
@@ -32,20 +13,21 @@ upload.set("file", new File([bytes], "photo.jpg", { type: "image/jpeg" }));
 export const JOBS = {
   page: {
     path: "/page",
-    peers: ["Fastify + Pug", "Fastify + Marko 6", "Hono + @kitajs/html", "Hono + hono/html", "Astro 5"],
+    peers: ["Fastify + Pug", "Fastify + Marko", "Hono + @kitajs/html", "Hono", "Astro"],
     target: 1.1,
   },
-  "page-unicode": { path: "/world", peers: ["Fastify + Pug", "Fastify + Marko 6"], target: 1.25 },
+  "page-unicode": { path: "/world", peers: ["Fastify + Pug", "Fastify + Marko"], target: 1.25 },
   "page-secure": {
     path: "/page",
     headers: { "accept-encoding": "gzip" },
     extra: "secure",
-    peers: ["Hono + hono/html"],
+    peers: ["Hono"],
   },
-  render: { path: "/events/jazz", peers: ["Fastify + Pug", "Hono + hono/html"] },
+  render: { path: "/events/jazz", peers: ["Fastify + Pug", "Hono"] },
   file: { path: "/_static/file.txt", peers: ["sirv", "Fastify", "Hono"], bare: true, target: 3 },
   json: { path: "/api/json", peers: ["Fastify", "Hono"], bare: true, target: 0.85 },
   layers: { path: "/api/json", extra: "layers", peers: ["Hono"], target: 0.85 },
+  "in-hono": { path: "/api/json", headers: { origin: "https://app.example.com" } },
   "post-json": {
     path: "/api/sign-up",
     body: new Blob([JSON.stringify(SIGN_UP)], { type: "application/json" }),

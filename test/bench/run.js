@@ -4,12 +4,13 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSite } from "../../dist/src/bundler/index.js";
-import { HERE, ROUNDS, SECONDS } from "./measure.js";
+import { HERE } from "./measure.js";
 import * as compression from "./parts/compression.js";
 import * as concurrency from "./parts/concurrency.js";
 import * as conformance from "./parts/conformance.js";
 import * as dev from "./parts/dev.js";
 import * as growth from "./parts/growth.js";
+import * as hosts from "./parts/hosts.js";
 import * as linear from "./parts/linear.js";
 import * as memory from "./parts/memory.js";
 import * as pages from "./parts/pages.js";
@@ -21,6 +22,7 @@ import * as uploads from "./parts/uploads.js";
 const parts = Object.assign(
   {},
   ...[
+    hosts,
     throughput,
     uploads,
     shared,
@@ -35,7 +37,7 @@ const parts = Object.assign(
     types,
   ].map((each) => each.parts),
 );
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : hosts.HEADLINE;
 const unknown = chosen.find((name) => !Object.hasOwn(parts, name));
 if (unknown || spawnSync("wrk", ["--version"]).error) {
   console.error(
@@ -47,7 +49,7 @@ if (unknown || spawnSync("wrk", ["--version"]).error) {
 }
 
 console.log(
-  `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}; medians of ${ROUNDS} rounds of ${SECONDS} s${process.env.TRUST_PROXY ? "; behind a proxy" : ""}`,
+  `Node ${process.version} on ${cpus().length} × ${cpus()[0].model}${process.env.TRUST_PROXY ? "; behind a proxy" : ""}`,
 );
 await buildSite(join(HERE, "site"));
 const scratch = mkdtempSync(join(tmpdir(), "utopia-bench-"));

@@ -110,7 +110,8 @@ test.each([
   ["a.atom", "application/atom+xml"],
   ["a.svg", "image/svg+xml"],
   ["a.txt", "text/plain"],
-  ["a.json", "text/html"],
+  ["a.json", "application/json"],
+  ["a.csv", "text/html"],
 ])("%s is %s", async (name, type) =>
   expect((await ask(await appWith({ [`${name}.xnode`]: "" }), `/${name}`)).headers.get("content-type")).toBe(
     `${type}; charset=utf-8`,

@@ -114,7 +114,7 @@ export class Exchange {
     const head = this.#head;
     if (this.#outcome || !head) return;
     // An Express app's own error handler tells us nothing of the error, so the status must.
-    if (head.status >= 500 && !this.#relaying) ROLL_BACK.get(this.#request)?.();
+    if (head.status >= 500 && !this.#relaying) ROLL_BACK.get(this.#request)?.rollBack();
     if (knowsVisitor(this.#incoming.message)) stateOf(this.#request).visit.isPersonal = true;
     try {
       const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);

@@ -1,4 +1,6 @@
 import { type Awaitable, andThen } from "../../../src/base/awaitable.ts";
+import type { Host } from "../../../src/core/host.ts";
+import { isOwnResponse, sourceHost } from "../../../src/core/source-host.ts";
 import { discard } from "../../../src/http/response.ts";
 import type { WebSocketContext } from "../../../src/layers/websocket/hosts.ts";
 import { isPendingUpgrade, type WebSocketOffer } from "../../../src/layers/websocket/hosts.ts";
@@ -7,8 +9,7 @@ import { badHost, originOf, readForwarded } from "../origin.ts";
 import { endingOnClose } from "./event-streams.ts";
 import { noteForeignHelper } from "./foreign-websocket.ts";
 import { BODY_TIMEOUT, type ListenOptions } from "./listener.ts";
-import { isOwnResponse, sourceHost } from "./source-host.ts";
-import { needsWatching, type UploadHooks, WatchedUpload } from "./upload.ts";
+import { needsWatching, smallBodyReaderOf, type UploadHooks, WatchedUpload } from "./upload.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
@@ -18,6 +19,8 @@ export interface FetchHost<Info> {
   checkBody?(response: Response): Response;
   beginUpload(request: Request, info: Info): UploadHooks;
 }
+
+const serverHost: Host = { ...sourceHost, readerOf: smallBodyReaderOf };
 
 /** The request handler for `Deno.serve` or `Bun.serve`. */
 export function fetchHandler<Info>(
@@ -41,7 +44,7 @@ export function fetchHandler<Info>(
       offerWebSocket: (offered) => (offer = offered),
     };
 
-    return andThen(handle(request, undefined, context, sourceHost), (response) => {
+    return andThen(handle(request, undefined, context, serverHost), (response) => {
       if (offer && isPendingUpgrade(response)) return host.accept(arrived, background.watch(offer), response, info);
       if (!offer && response.status === 500) noteForeignHelper(arrived, response);
       const refusal = upload?.refusal;
@@ -50,7 +53,7 @@ export function fetchHandler<Info>(
         return refusal;
       }
       // Our own text or bytes need none of the checks below, each of which reads a header.
-      if (sourceHost.wholeBodyOf?.(response) !== undefined) return response;
+      if (sourceHost.wholeBodyOf(response) !== undefined) return response;
       const mayBeStale = response.headers.has("content-encoding") && !isOwnResponse(response);
       return andThen(mayBeStale ? withoutStaleEncoding(response) : response, (decoded) =>
         endingOnClose(request, host.checkBody?.(decoded) ?? decoded, background),
@@ -61,8 +64,10 @@ export function fetchHandler<Info>(
 
 /** The request with the validated origin in its URL. It is copied only behind a proxy, or for an unusual client. */
 function relocate(request: Request, scheme: string, authority: string): Request {
-  const origin = `${scheme}://${authority}`;
   const { url } = request;
-  if (url.startsWith(origin) && url[origin.length] === "/") return request;
+  const start = scheme.length + 3;
+  if (url[scheme.length] === ":" && url.startsWith(authority, start) && url[start + authority.length] === "/")
+    return request;
+  const origin = `${scheme}://${authority}`;
   return new Request(origin + url.replace(/^(?:[a-z]+:\/\/[^/]*)?\/?/i, "/"), request);
 }

@@ -71,12 +71,9 @@ export class LightResponse {
     return #body in response && !response.#native && isWholeBody(response.#body) ? response.#body : undefined;
   }
 
-  /**
-   * Fixes the head of a light response whose body is in memory and untouched, and gives the function that sends it.
-   * For any other response it does nothing and gives nothing.
-   */
-  static prepare(response: Response, outgoing: ServerResponse): (() => void) | undefined {
-    if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return undefined;
+  /** Sends a light response whose body is in memory and untouched. For any other it does nothing, and gives false. */
+  static send(response: Response, outgoing: ServerResponse): boolean {
+    if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return false;
     const body = typeof response.#body === "string" ? encodeUtf8(response.#body) : response.#body;
     const fields = response.#headers ? fieldsOf(response.#headers) : response.#fields;
     const length = sendsBody(response.#status, outgoing) ? (body?.length ?? 0) : undefined;
@@ -86,10 +83,11 @@ export class LightResponse {
       outgoing.writeHead(response.#status, rawHeadersOf(fields, length));
     } catch {
       // The caller falls back to `writeOrFail`, which meets the same invalid header and reports it.
-      return undefined;
+      return false;
     }
     // Node encodes the head along with the body, and as UTF-8 it would spoil a header that is not ASCII.
-    return () => outgoing.end(body, "latin1");
+    outgoing.end(body, "latin1");
+    return true;
   }
 
   get status(): number {

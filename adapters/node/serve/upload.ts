@@ -2,6 +2,8 @@
 
 import { onDeno } from "../../../src/base/runtime.ts";
 import { BodyInterruptedError } from "../../../src/core/departure.ts";
+import type { ChunkReader } from "../../../src/core/host.ts";
+import { stateOf } from "../../../src/core/visit.ts";
 import { isGetOrHead } from "../../../src/http/request.ts";
 import { plainText } from "../../../src/http/response.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
@@ -16,6 +18,22 @@ export function needsWatching(request: Request, watchesSmall: boolean): boolean 
   if (isGetOrHead(request)) return false;
   const length = request.headers.get("content-length");
   return length === null || Number(length) > (watchesSmall ? 0 : SMALL_BODY);
+}
+
+/**
+ * Reads a small body in one step, which saves making its stream. That is safe only for the request that has arrived, as
+ * the server holds no other to its `Content-Length`.
+ */
+export function smallBodyReaderOf(request: Request): ChunkReader | undefined {
+  if (request !== stateOf(request).visit.request || request.bodyUsed || needsWatching(request, false)) return undefined;
+  if (request.headers.has("transfer-encoding")) return undefined;
+  let isRead = false;
+  function read(): Promise<Uint8Array | undefined> {
+    if (isRead) return Promise.resolve(undefined);
+    isRead = true;
+    return request.bytes();
+  }
+  return { read, release() {} };
 }
 
 /** What a runtime needs done around an upload. */

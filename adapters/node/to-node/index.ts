@@ -117,7 +117,7 @@ async function handle(
   let response = await attempt(
     () => answer(layer, request, last, own, next ? undefined : reportFailure),
     (error) => {
-      ROLL_BACK.get(request)?.();
+      ROLL_BACK.get(request)?.rollBack();
       if (!outgoing.headersSent) setHeaders(failureHeaders(request, error), outgoing);
       throw error;
     },

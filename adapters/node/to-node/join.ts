@@ -1,6 +1,8 @@
 // How a Node request enters a visit at one `toNode`, and how it leaves for the host's next handler.
 import type { IncomingMessage } from "node:http";
+import type { Host } from "../../../src/core/host.ts";
 import { LEFT_MOUNT } from "../../../src/core/mounted-key.ts";
+import { sourceHost } from "../../../src/core/source-host.ts";
 import { attach, continueVisit, relocate, stateOf, Visit } from "../../../src/core/visit.ts";
 import { joinSegments, pathnameOf, pathStart, readPath, withPathname } from "../../../src/http/path.ts";
 import { LOCALE_CHOICE } from "../../../src/kit/locale.ts";
@@ -64,13 +66,10 @@ export function joinVisit(
   };
 }
 
+const nodeAppHost: Host = { ...sourceHost, reportsBodies: true };
+
 function newVisit(request: Request, incoming: Mounted, outgoing: NodeResponse): Visit {
-  return new Visit(
-    request,
-    { incoming, outgoing },
-    { clientAddress: incoming.socket.remoteAddress },
-    { reportsBodies: true },
-  );
+  return new Visit(request, { incoming, outgoing }, { clientAddress: incoming.socket.remoteAddress }, nodeAppHost);
 }
 
 function endsWith({ env }: Visit, outgoing: NodeResponse): boolean {

@@ -31,7 +31,7 @@ export function workBeforeHead(work: Work, request: Request, outgoing: NodeRespo
   holdUntilPrepared(outgoing, {
     prepare(status) {
       // Express tells earlier middleware nothing of an error, so the status must.
-      if (status >= 500) ROLL_BACK.get(request)?.();
+      if (status >= 500) ROLL_BACK.get(request)?.rollBack();
       return prepareAll(work, status);
     },
     fail: (error, sender) => sendFailure(error, request, outgoing, sender),

@@ -2,7 +2,7 @@ import { answer } from "../../core/app.ts";
 import type { Next } from "../../core/contract.ts";
 import { clientAddressOf } from "../../core/platform.ts";
 import { detach, Scope } from "../../core/scope.ts";
-import { attach, inheritState, nativeRequest, stateOf, Visit } from "../../core/visit.ts";
+import { attach, contextOf, inheritState, nativeRequest, stateOf, Visit } from "../../core/visit.ts";
 import type { HeaderRecord } from "../../http/response.ts";
 import { NONCE, newNonce } from "../security-headers/nonce.ts";
 
@@ -28,7 +28,7 @@ export function refreshOf(request: Request): Request {
   const { visit, scope, base, depth } = stateOf(request);
   const headers = [...request.headers].filter(([name]) => !NARROWING.test(name));
   const refresh = new Request(request.url, { headers, signal: AbortSignal.timeout(LONGEST_REFRESH) });
-  const own = new Visit(refresh, withoutResponse(visit.env), visit.context, visit.host);
+  const own = new Visit(refresh, withoutResponse(visit.env), contextOf(visit), visit.host);
   Object.assign(own, {
     url: visit.url,
     isAmbiguous: visit.isAmbiguous,

@@ -21,8 +21,13 @@ export interface Session {
   setOwner(owner: string | number): void;
 }
 
-/** Set by the session layer. It opens the visitor's cookie, once. */
-export const OPEN_SESSION = /* @__PURE__ */ createKey<() => Promise<Session>>("open session");
+export interface SessionOpener {
+  /** Opens the visitor's cookie, once. */
+  open(): Promise<Session>;
+}
+
+/** Set by the session layer. */
+export const OPEN_SESSION = /* @__PURE__ */ createKey<SessionOpener>("open session");
 
 /**
  * The visitor's session. The cookie is opened at the first call.
@@ -32,7 +37,7 @@ export const OPEN_SESSION = /* @__PURE__ */ createKey<() => Promise<Session>>("o
  */
 export function getSession(request: Request): Promise<Session> {
   stateOf(request).visit.isPersonal = true;
-  const openSession = OPEN_SESSION.get(request);
-  if (openSession) return openSession();
+  const opener = OPEN_SESSION.get(request);
+  if (opener) return opener.open();
   return Promise.reject(new Error("There is no session here. Put session({ secret }) above this layer in the stack."));
 }

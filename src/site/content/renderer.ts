@@ -81,7 +81,7 @@ function needsSlash(request: Request, html: string): boolean {
 
 /** The page will be made again, so a flashed value that it has read must stay. */
 function askAgain(request: Request): Response {
-  ROLL_BACK.get(request)?.();
+  ROLL_BACK.get(request)?.rollBack();
   return addSlash(request);
 }
 

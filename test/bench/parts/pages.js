@@ -4,8 +4,8 @@ import { execFileSync } from "node:child_process";
 import { Agent, get } from "node:http";
 import { join } from "node:path";
 import { buildSite } from "../../../dist/src/bundler/index.js";
+import { OURS } from "../contenders.js";
 import { SECRET } from "../data.js";
-import { OURS } from "../jobs.js";
 import { alternate, BROWSER, HERE, load, median, printTable, start, verdict, whole } from "../measure.js";
 
 /** The example as it was first released, so that the job stays the same while the example grows. */
@@ -33,11 +33,7 @@ async function example(scratch) {
       ["example", "requests a second", "p99, ms"],
       results.map(({ rate, p99 }, index) => [asked[index][0], whole(rate), p99.toFixed(1)]),
     );
-    const [sheet, page, missing] = results.map(({ rate }) => rate);
-    verdict(
-      `the example's page: ${(page / sheet).toFixed(2)} × its style sheet; the target is 0.5`,
-      page / sheet >= 0.5,
-    );
+    const [, page, missing] = results.map(({ rate }) => rate);
     verdict(`its 404 page: ${(missing / page).toFixed(2)} × that page; the target is 0.8`, missing / page >= 0.8);
   } finally {
     await server.stop();

@@ -3,12 +3,13 @@ import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse, serialize } from "parse5";
+import { canRun, startContender } from "../contenders.js";
 import { PASSED_HEADERS } from "../data.js";
-import { ENTRIES, JOBS, OURS } from "../jobs.js";
-import { alternate, BROWSER, HERE, load, memoryOf, printTable, start, verdict, whole } from "../measure.js";
+import { JOBS } from "../jobs.js";
+import { alternate, BROWSER, HERE, load, memoryOf, printTable, verdict, whole } from "../measure.js";
 
 /** Checks a server's answer, and gives the function that loads it. */
-async function prepare(server, { path, headers: given, body, cookies = 0, connections }, scratch) {
+async function prepare(server, { path, headers: given, body, cookies = 0 }, scratch) {
   const sealed = [];
   while (sealed.length < cookies) {
     const response = await fetch(`${server.url}/account/write`);
@@ -28,7 +29,7 @@ async function prepare(server, { path, headers: given, body, cookies = 0, connec
   const file = join(scratch, `input-${server.port}`);
   writeFileSync(file, posted ?? sealed.join("\n"));
   const script = body ? ["post.lua", file] : cookies > 1 ? ["cookies.lua", file] : [];
-  const compared = ["content-encoding", ...PASSED_HEADERS.map(([, name]) => name)];
+  const compared = ["content-encoding", "access-control-allow-origin", ...PASSED_HEADERS.map(([, name]) => name)];
   return {
     answer: [
       response.status,
@@ -36,17 +37,28 @@ async function prepare(server, { path, headers: given, body, cookies = 0, connec
       text.startsWith("<") ? serialize(parse(text)) : text,
       compared.map((name) => response.headers.get(name)),
     ],
-    run: () => load(server.url + path, { headers: cookies > 1 ? {} : headers, script, connections }),
+    run: (connections) =>
+      load(server.url + path, { headers: cookies > 1 ? {} : headers, script, connections, group: server.pid }),
   };
 }
 
+/** Gives the results of each server, and that for each number of connections in turn. */
 export async function compete(job, servers, scratch) {
   try {
     const prepared = [];
     for (const server of servers) prepared.push(await prepare(server, job, scratch));
     for (const { answer } of prepared) assert.deepEqual(answer, [200, ...prepared[0].answer.slice(1)]);
-    const results = await alternate(prepared.map(({ run }) => run));
-    return results.map((result, index) => ({ ...result, memory: memoryOf(servers[index].pid) }));
+    const results = await alternate(
+      (job.connections ?? [32]).flatMap((count) =>
+        prepared.map(
+          ({ run }) =>
+            () =>
+              run(count),
+        ),
+      ),
+      job.rounds,
+    );
+    return results.map((result, index) => ({ ...result, memory: memoryOf(servers[index % servers.length].pid) }));
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
@@ -58,61 +70,32 @@ function buildAstro() {
 }
 
 async function againstPeers(name, job, scratch) {
-  const names = [job.ours ?? "ours", ...job.peers, ...(job.bare ? ["bare node:http", "bare node:http, batched"] : [])];
-  if (names.includes("Astro 5")) buildAstro();
+  const peers = job.peers.filter(canRun);
+  if (peers.length < job.peers.length) console.log("Astro and Marko are left out, as they need Node 22.");
+  const names = [job.ours ?? "ours", ...peers, ...(job.bare ? ["bare node:http"] : [])];
+  if (names.includes("Astro")) buildAstro();
   const servers = [];
-  for (const each of names) servers.push(await start(ENTRIES[each], { env: { EXTRA: job.extra ?? "" } }));
+  for (const each of names) servers.push(await startContender(each, { extra: job.extra, scratch }));
   const results = await compete(job, servers, scratch);
   const [ours] = results;
   printTable(
-    [name, "requests a second", "p99, ms", "memory, MB", "ours ÷ this"],
-    results.map(({ rate, p99, memory }, index) => [
+    [name, "requests a second", "CPU µs a request", "p99, ms", "memory, MB", "ours ÷ this"],
+    results.map(({ rate, cpu, p99, memory }, index) => [
       names[index],
       whole(rate),
+      whole(cpu),
       p99.toFixed(1),
       whole(memory),
       (ours.rate / rate).toFixed(2),
     ]),
   );
   if (!job.target) return;
-  const ratio = ours.rate / Math.max(...results.slice(1, job.peers.length + 1).map(({ rate }) => rate));
+  const ratio = ours.rate / Math.max(...results.slice(1, peers.length + 1).map(({ rate }) => rate));
   verdict(`${name}: ${ratio.toFixed(2)} × the best peer; the target is ${job.target}`, ratio >= job.target);
 }
 
-/** Batching gains nothing until requests arrive together, so the ratios depend on how many connections there are. */
-async function batching(scratch) {
-  const counts = [1, 2, 4, 8, 256];
-  const rows = [];
-  for (const name of ["page", "json", "layers", "post-form"]) {
-    const job = JOBS[name];
-    const ratios = [];
-    for (const count of counts) {
-      const servers = [];
-      for (const each of ["ours", job.peers[0]])
-        servers.push(await start(ENTRIES[each], { env: { EXTRA: job.extra ?? "" } }));
-      const [ours, peer] = await compete({ ...job, connections: count }, servers, scratch);
-      ratios.push((ours.rate / peer.rate).toFixed(2));
-    }
-    rows.push([name, job.peers[0], ...ratios]);
-  }
-  printTable(["ours ÷ the peer, by connections", "peer", ...counts], rows);
-}
-
-async function runtimes(scratch) {
-  const names = ["node", "deno", "bun"];
-  const rows = [];
-  for (const [name, job] of Object.entries(JOBS).filter(([, { ours }]) => !ours)) {
-    const servers = [];
-    for (const runtime of names) servers.push(await start(OURS, { runtime, env: { EXTRA: job.extra ?? "" } }));
-    rows.push([name, ...(await compete(job, servers, scratch)).map(({ rate }) => whole(rate))]);
-  }
-  printTable(["requests a second", ...names], rows);
-}
-
-export const parts = {
-  ...Object.fromEntries(
-    Object.entries(JOBS).map(([name, job]) => [name, (scratch) => againstPeers(name, job, scratch)]),
+export const parts = Object.fromEntries(
+  Object.entries(JOBS).flatMap(([name, job]) =>
+    job.peers ? [[name, (scratch) => againstPeers(name, job, scratch)]] : [],
   ),
-  batching,
-  runtimes,
-};
+);

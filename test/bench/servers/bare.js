@@ -1,5 +1,16 @@
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { answer } from "./bare-answer.js";
+import { MESSAGE } from "../data.js";
 import { host, port } from "./setup.js";
 
-createServer((request, response) => response.end(answer(request, response))).listen(port, host);
+const file = readFileSync("site/public/_static/file.txt");
+
+createServer((request, response) => {
+  const isJson = request.url === "/api/json";
+  const body = isJson ? JSON.stringify(MESSAGE) : file;
+  response.writeHead(200, {
+    "content-type": isJson ? "application/json" : "text/plain",
+    "content-length": Buffer.byteLength(body),
+  });
+  response.end(body);
+}).listen(port, host);

@@ -5,7 +5,7 @@ import secureSession from "@fastify/secure-session";
 import fastifyStatic from "@fastify/static";
 import Fastify from "fastify";
 import pug from "pug";
-import { EVENTS, ITEMS, MESSAGE, SECRET, TITLE, WORLD_ITEMS, WORLD_TITLE } from "../data.js";
+import { EVENTS, ITEMS, MESSAGE, PASSED_HEADERS, SECRET, TITLE, WORLD_ITEMS, WORLD_TITLE } from "../data.js";
 import { host, port, trustProxy } from "./setup.js";
 
 const render = pug.compileFile("servers/page.pug", { compileDebug: false, self: true });
@@ -18,8 +18,12 @@ const message = answers({
 });
 const named = answers({ name: { type: "string" } });
 
+const app = Fastify({ trustProxy });
+for (const [from, to] of process.env.EXTRA === "layers" ? PASSED_HEADERS : [])
+  app.addHook("onSend", async (request, reply) => void reply.header(to, request.headers[from]));
+
 // Each plugin is in a scope of its own, so that no route pays for another's.
-await Fastify({ trustProxy })
+await app
   .get("/page", (_request, reply) => show(reply, { title: TITLE, items: ITEMS }))
   .get("/world", (_request, reply) => show(reply, { title: WORLD_TITLE, items: WORLD_ITEMS }))
   .get("/events/:slug", ({ params }, reply) => {

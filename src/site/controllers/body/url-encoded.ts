@@ -27,11 +27,12 @@ function parse(bytes: Uint8Array, charset: string): Entry[] {
   // A body that was kept in a file ends in white space; a value's own would be escaped.
   let end = text.length;
   while (end > 0 && text.charCodeAt(end - 1) <= 32) end--;
+  const spaced = text.replaceAll("+", " ");
   const entries: Entry[] = [];
   // `split` would take longer than all the rest.
   for (let start = 0; start < end; ) {
     const ampersand = text.indexOf("&", start);
-    const pair = text.slice(start, ampersand < 0 ? end : ampersand);
+    const pair = spaced.slice(start, ampersand < 0 ? end : ampersand);
     start += pair.length + 1;
     const equals = pair.indexOf("=");
     if (equals >= 0) entries.push([unescapePart(pair.slice(0, equals)), unescapePart(pair.slice(equals + 1))]);
@@ -44,13 +45,8 @@ function isUnicode(charset: string): boolean {
   return isUtf8(charset) || /^utf-16/i.test(charset);
 }
 
-function withSpaces(part: string): string {
-  return part.includes("+") ? part.replaceAll("+", " ") : part;
-}
-
 /** A `%` that starts no escape stands for itself. */
-function unescapeUtf8(escaped: string): string {
-  const part = withSpaces(escaped);
+function unescapeUtf8(part: string): string {
   if (!part.includes("%")) return part;
   try {
     return decodeURIComponent(LONE_PERCENT.test(part) ? part.split(LONE_PERCENT).join("%25") : part);
@@ -60,9 +56,7 @@ function unescapeUtf8(escaped: string): string {
 }
 
 function unescapeBytes(part: string, charset: string): string {
-  const unescaped = withSpaces(part).replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-    String.fromCharCode(Number.parseInt(hex, 16)),
-  );
+  const unescaped = part.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   return decode(
     Uint8Array.from(unescaped, (character) => character.charCodeAt(0)),
     charset,

@@ -3,7 +3,6 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { connect } from "node:net";
-import { performance } from "node:perf_hooks";
 import { text } from "node:stream/consumers";
 import { setImmediate as immediate, setTimeout as sleep } from "node:timers/promises";
 import { controller, createApp, staticFiles } from "utopia-fetch";
@@ -51,15 +50,12 @@ function onEachRequest(listener) {
   onTestFinished(() => void unsubscribe("http.server.request.start", listener));
 }
 
-test("the first response of a turn is written at once, and the rest when all have been handled", async () => {
+test("each response is written before the next request is handled", async () => {
   const events = [];
   onEachRequest(({ response }) => response.on("prefinish", () => events.push("write")));
-  // With the clock stopped, no response is ever overdue.
-  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
-  onTestFinished(() => clock.mockRestore());
   const app = echo().before(() => events.push("handle"));
-  await askTogether(app, gets(4));
-  expect(events).toEqual(["handle", "write", "handle", "handle", "handle", "write", "write", "write"]);
+  await askTogether(app, gets(3));
+  expect(events).toEqual(["handle", "write", "handle", "write", "handle", "write"]);
 });
 
 test("a handler that waits for no I/O ends before the next one starts", async () => {
@@ -181,7 +177,7 @@ test("a client that sends requests and reads no response is paused", async () =>
   expect(handled).toBeLessThan(200);
 });
 
-test("closing the server sends the responses that wait", async () => {
+test("closing the server answers the requests that have arrived", async () => {
   let closing;
   const app = echo().before(() => {
     closing ??= server.close();
