@@ -3,7 +3,23 @@ import { defineConfig } from "vitest/config";
 // Tests import the built package by its name, untransformed, so they share one instance with the sites they load.
 const shared = { server: { deps: { external: [/\/dist\//] } }, testTimeout: 30_000, hookTimeout: 120_000 };
 
+/** The part of `npm test` that runs on Node alone and answers quickly. It has no commands, builds or long property tests. */
+const QUICK = {
+  include: [
+    "test/{core,layers,testing,url}/*.test.js",
+    "test/adapters/{hono,hono-routes,rack,to-node}.test.js",
+    "test/compiler/{errors,links,templates}.test.js",
+    "test/markup/parse.test.js",
+    "test/package/{exports,layout,reference}.test.js",
+    "test/stores/{channel,formats}.test.js",
+  ],
+  exclude: ["test/core/branches.test.js", "test/layers/{body-memory,cache-privacy,param-folders,translations}.test.js"],
+  globalSetup: "test/compile.js",
+};
+
 export default defineConfig({
+  // Each run in watch mode writes `dist`, which must not start another.
+  server: { watch: { ignored: ["**/dist/**"] } },
   test: {
     env: {
       WRANGLER_SEND_METRICS: "false",
@@ -12,6 +28,8 @@ export default defineConfig({
       DENO_NO_UPDATE_CHECK: "1",
     },
     maxWorkers: 2,
+    // Tests import `dist`, so Vite cannot tell which of them a source file affects.
+    forceRerunTriggers: ["**/{src,adapters}/**/*.ts"],
     projects: [
       {
         extends: true,
@@ -19,16 +37,10 @@ export default defineConfig({
           ...shared,
           name: "main",
           include: ["test/**/*.test.{js,ts}"],
-          exclude: [
-            "test/browser/**",
-            "test/nginx/**",
-            "test/docs/**",
-            "test/vite/**",
-            "test/servers/**",
-            "**/node_modules/**",
-          ],
+          exclude: ["test/{browser,docs,nginx,servers,vite}/**", "**/node_modules/**"],
         },
       },
+      { extends: true, test: { ...shared, ...QUICK, name: "quick" } },
       // These need programs that npm does not install.
       { extends: true, test: { ...shared, name: "browser", include: ["test/browser/*.test.{js,ts}"] } },
       { extends: true, test: { ...shared, name: "nginx", include: ["test/nginx/*.test.{js,ts}"] } },

@@ -20,6 +20,7 @@ import { hostFor } from "./host.ts";
 import { routeOf } from "./route.ts";
 import { layVars } from "./vars.ts";
 
+/** The options of `toHono`. */
 export interface ToHonoOptions {
   /** Gives values to lay over `getVars(request)`, such as `(c) => c.var`. It is asked whenever they are read. Default: none. */
   vars?(context: Context): object;

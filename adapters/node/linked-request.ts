@@ -23,8 +23,8 @@ export class LinkedRequest extends Stamp {
 }
 
 /**
- * The `Request` of the visit that a Node request belongs to, after `toNode` or inside `fromNode`. It leads to the session,
- * the locale and all else that layers have set. Read the body from `req`, and not from this.
+ * Returns the Fetch `Request` for a Node request, after `toNode` or inside `fromNode`. It leads to the session, the
+ * locale and all else that layers have set. Read the body from `req`, and not from this.
  *
  * @example
  * expressApp.get("/me", async (req, res) => res.json((await getSession(getRequest(req))).get("user")));
@@ -39,8 +39,8 @@ export function getRequest(incoming: IncomingMessage | Http2ServerRequest): Requ
 }
 
 /**
- * The `req` that Node middleware above this layer has seen, with all that it has put there. Without such middleware it is
- * `undefined`.
+ * Returns the `req` that Node middleware above this layer has seen, with all that it has put there, such as `user`.
+ * Without such middleware it is `undefined`.
  *
  * @example
  * const user = getNodeRequest<express.Request>(request)?.user;

@@ -11,6 +11,7 @@ import { Input } from "./input.ts";
 import type { RackApp, RackHeaders } from "./protocol.ts";
 import { checkStatus, checkTriple, readHeaders } from "./triple.ts";
 
+/** The options of `fromRack`. */
 export interface FromRackOptions {
   /** How many bytes of `rack.input` are kept so that it can be read again. `true` is 1 MiB. Default: none. */
   rewindable?: boolean | number;
@@ -20,8 +21,8 @@ const BODY = "fromRack: the body";
 const HINT = "Raise the limit with fromRack(app, { rewindable: bytes }).";
 
 /**
- * Makes a layer of a function from an `env` to `[status, headers, body]`.
- * An answer with the header `x-cascade: pass` goes on to the next layer.
+ * Makes a layer from a Rack app, which is a function from an `env` to `[status, headers, body]`. An answer with the
+ * header `x-cascade: pass` goes on to the next layer.
  *
  * @example
  * fromRack((env) => [200, { "content-type": "text/plain" }, [`Hello from ${env.PATH_INFO}`]]);

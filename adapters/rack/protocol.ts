@@ -1,4 +1,4 @@
-/** The request's body. It is streamed: nothing is read until it is asked for. */
+/** The request's body in `rack.input`. It is streamed: nothing is read until it is asked for. */
 export interface RackInput extends AsyncIterable<Uint8Array> {
   /** The next `length` bytes, or fewer at the end, and then `null`. Without a length: all that is left. */
   read(length?: number): Promise<Uint8Array | null>;
@@ -12,7 +12,7 @@ export interface RackInput extends AsyncIterable<Uint8Array> {
   close(): void;
 }
 
-/** The app's log, which is `console.error`. */
+/** The log in `rack.errors`, which writes to `console.error`. */
 export interface RackErrors {
   /** Logs a line. */
   puts(message: unknown): void;
@@ -22,7 +22,7 @@ export interface RackErrors {
   flush(): void;
 }
 
-/** What a body that is a function is handed. */
+/** The stream that a Rack response writes to when its body is a function. */
 export interface RackStream {
   /** Resolves when the client is ready for more: to `false` if it has left. */
   write(chunk: string | Uint8Array): Promise<boolean>;
@@ -33,12 +33,13 @@ export interface RackStream {
   readonly closed: boolean;
 }
 
-/** Several values are an array, or one string with a line for each. */
+/** The headers of a Rack response, in which several values are an array, or one string with a line for each. */
 export type RackHeaders = Record<string, string | readonly string[] | ((stream: RackStream) => unknown)>;
 
+/** One piece of the body of a Rack response. */
 export type RackChunk = string | Uint8Array;
 
-/** Any of these may have a `close` method, which is called exactly once. */
+/** The body of a Rack response. Any kind may have a `close` method, which is called exactly once. */
 export type RackBody =
   | RackChunk
   | ArrayBuffer
@@ -48,9 +49,13 @@ export type RackBody =
   | ReadableStream<RackChunk>
   | ((stream: RackStream) => unknown);
 
+/** The status, headers and body that a Rack app returns. */
 export type RackTriple = readonly [status: number, headers: RackHeaders, body: RackBody];
 
-/** The request. Each header but the two `CONTENT_` ones is there as `HTTP_` and its name, such as `HTTP_USER_AGENT`. */
+/**
+ * A request in Rack's form. Each header but the two `CONTENT_` ones is there as `HTTP_` and its name, such as
+ * `HTTP_USER_AGENT`.
+ */
 export interface RackEnv {
   REQUEST_METHOD: string;
   /** The mount prefix. Like `PATH_INFO`, it is percent-encoded. */
@@ -74,4 +79,5 @@ export interface RackEnv {
   [key: string]: unknown;
 }
 
+/** A function from a Rack `env` to a status, headers and a body. */
 export type RackApp = (env: RackEnv) => RackTriple | Promise<RackTriple>;

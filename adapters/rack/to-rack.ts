@@ -11,10 +11,10 @@ import { chunksOf } from "./body.ts";
 import { headersOf } from "./env.ts";
 import type { RackBody, RackEnv } from "./protocol.ts";
 
-/** An `env` that was written by hand may leave keys out, and give any kind of body as its input. */
+/** The `env` that the result of `toRack` accepts, which may leave keys out and have any kind of body as its input. */
 export type PartialRackEnv = { [Key in keyof RackEnv]?: Key extends "rack.input" ? RackBody : RackEnv[Key] };
 
-/** The triple that `toRack` gives. */
+/** The status, headers and body that an app of `toRack` returns. */
 export type RackResult = [
   status: number,
   headers: Record<string, string | string[]>,
@@ -25,8 +25,8 @@ const unanswered = (): Response =>
   createResponse("Not Found", 404, { "content-type": PLAIN_TEXT, "x-cascade": "pass" });
 
 /**
- * Makes a function from an `env` to `[status, headers, body]` of an app or a layer.
- * What no layer answers is a 404 with `x-cascade: pass`. The caller reads the body and then calls its `close`.
+ * Turns an app or a layer into a Rack app, which is a function from an `env` to `[status, headers, body]`. What no
+ * layer answers is a 404 with `x-cascade: pass`. The caller reads the body and then calls its `close`.
  *
  * @example
  * const [status, headers, body] = await toRack(app)({ REQUEST_METHOD: "GET", PATH_INFO: "/welcome" });

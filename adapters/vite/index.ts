@@ -11,6 +11,7 @@ import { CompiledSite } from "./compiled-site.ts";
 import { afterApp, beforeApp, noteEdit, watchSite } from "./dev.ts";
 import { asViteError, FILES_FOLDER, moduleCode, SITE_ID, STORED_PATH } from "./module.ts";
 
+/** The options of the Vite plugin `utopia`. */
 export interface UtopiaOptions {
   /** The folder that holds `pages/`, from Vite's root. Default: that root. */
   dir?: string;
@@ -21,8 +22,8 @@ const WAY_TO_FILES = "__UTOPIA_FILES__";
 const RUNTIME_ENTRIES = ["", "/layer", "/internal/templates", "/internal/files", "/internal/vite"];
 
 /**
- * A Vite plugin that compiles a site. The server's code gets it as `import site from "utopia:site"`, and the site's
- * controllers are modules of Vite's own graph.
+ * Makes the Vite plugin that compiles a site. The server's code gets it as `import site from "utopia:site"`, and the
+ * site's controllers are modules of Vite's own graph.
  *
  * @example
  * export default defineConfig({ plugins: [utopia(), cloudflare()] });

@@ -8,6 +8,7 @@ import { fetchAsset, readAsset } from "./binding.ts";
 export { StoreObject } from "../../src/stores/durable-object/object.ts";
 export { r2Uploads } from "./uploads.ts";
 
+/** The options of `assetFiles`. */
 export interface AssetFilesOptions {
   /** The name of the assets binding. Default: `ASSETS`. */
   binding?: string;
@@ -17,8 +18,8 @@ export interface AssetFilesOptions {
 const SMALL_ASSET = 64 * 1024;
 
 /**
- * The files of a Worker's assets binding, for `staticFiles`. A built site needs none: it has `site.public`.
- * Set `html_handling = "none"` on the binding, or it answers for `.html` files with redirects.
+ * Makes a source for `staticFiles` from the files of a Worker's assets binding. A built site needs none: it has
+ * `site.public`. Set `html_handling = "none"` on the binding, or it answers for `.html` files with redirects.
  *
  * @example
  * export default createApp(membersOnly, staticFiles(assetFiles()));

@@ -8,6 +8,7 @@ import type { FromActor, ToActor } from "./protocol.ts";
 import { RemoteError } from "./remote-error.ts";
 import { locateModule, Thread } from "./thread.ts";
 
+/** The options of `Actor.spawn`. */
 export interface SpawnOptions {
   /** Copied to the thread, and passed to the function after its `ActorContext`. Default: none. */
   args?: readonly unknown[];

@@ -10,6 +10,7 @@ import { Pool } from "./pool.ts";
 import { PoolWorker } from "./pool-worker.ts";
 import { locateModule } from "./thread.ts";
 
+/** The options of `isolate`. */
 export interface IsolateOptions {
   /** How many threads. Default: one less than the machine has cores, and at least 1. */
   size?: number;
@@ -22,8 +23,8 @@ export interface IsolateOptions {
 }
 
 /**
- * A layer that answers every request with a module's fetch handler, run on a pool of threads, so that heavy
- * computing does not hold up other requests.
+ * Makes a layer that runs a module's fetch handler on a pool of threads, so that heavy computing does not hold up other
+ * requests.
  *
  * @example
  * mount("/thumbnails", isolate(new URL("./thumbnails.ts", import.meta.url), { size: 2 }));

@@ -3,6 +3,7 @@ import { isClonedWhole, movableKind, unsendableKind, withArticle } from "./kinds
 import { isShareable, makeShareable } from "./shareable.ts";
 import { type Part, pathTo, typeTagOf, walk } from "./walk.ts";
 
+/** The options for sending a value to or from an actor. */
 export interface SendOptions {
   /** Moves the buffers, ports and streams in the value, and leaves the sender's unusable. Default: false, a copy. */
   move?: boolean;

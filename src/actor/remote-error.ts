@@ -1,7 +1,8 @@
 import type { Actor } from "./actor.ts";
 
 /**
- * Code on another thread threw, or the thread crashed. `cause` is a copy of what was thrown.
+ * The error for code that has thrown on another thread, or for a thread that has crashed. `cause` is a copy of what was
+ * thrown.
  *
  * @example
  * await actor.take().catch((error) => { if (error instanceof RemoteError) console.error(error.cause); });

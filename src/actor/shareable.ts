@@ -60,7 +60,7 @@ export function makeShareable<Value>(value: Value): Value {
 }
 
 /**
- * Whether a value is frozen all the way down and can be sent to a thread.
+ * Tells whether a value is frozen all the way down and can be sent to a thread.
  *
  * @example
  * isShareable(Object.freeze({ sizes: [] })); // false: the array can still change

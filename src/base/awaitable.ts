@@ -1,3 +1,4 @@
+/** A value, or a promise of one. */
 export type Awaitable<Value> = Value | Promise<Value>;
 
 export function isPromise<Value>(value: Awaitable<Value>): value is Promise<Value> {

@@ -1,7 +1,7 @@
 import { UserError } from "../base/user-error.ts";
 import { type Position, positionFinder } from "../markup/error.ts";
 
-/** Something wrong in a site's file. */
+/** A mistake in one of a site's files, with its place. */
 export interface Problem extends Position {
   /** From the site's folder. */
   readonly file: string;
@@ -15,7 +15,8 @@ const MAX_PROBLEMS_IN_A_FILE = 20;
 const FRAME_WIDTH = 120;
 
 /**
- * Everything that is wrong with a site, found in one run. The message lists each problem with its code frame.
+ * The error for a site that does not compile, with every problem that was found. The message lists each problem with
+ * its code frame.
  *
  * @example
  * catch (error) { if (error instanceof SiteError) console.log(error.problems[0].file); }

@@ -1,5 +1,6 @@
 /**
- * A wait that can never end: a `Mutex` locked again by its owner, or a scenario of `explore` that is stuck.
+ * The error for a wait that can never end: a `Mutex` locked again by its owner, or a scenario of `explore` that is
+ * stuck.
  *
  * @example
  * await mutex.synchronize(() => mutex.synchronize(work)); // rejects with a DeadlockError
@@ -9,7 +10,7 @@ export class DeadlockError extends Error {
 }
 
 /**
- * A queue, or one side of an actor, is closed.
+ * The error for using a queue, or one side of an actor, that is closed.
  *
  * @example
  * await queue.pop().catch((error) => { if (!(error instanceof ClosedError)) throw error; });

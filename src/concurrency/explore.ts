@@ -3,6 +3,7 @@ import { runInScope } from "./scope.ts";
 import { Simulation } from "./simulation.ts";
 import { task } from "./task.ts";
 
+/** The options of `explore`. */
 export interface ExploreOptions {
   /** How many interleavings to try. Default: 100. */
   runs?: number;
@@ -10,7 +11,7 @@ export interface ExploreOptions {
   seed?: number;
 }
 
-/** What a scenario is told about its run. */
+/** The seed and the virtual clock that `explore` gives a scenario. */
 export interface Exploration {
   readonly seed: number;
   /** The virtual milliseconds since the run began. */
@@ -18,7 +19,7 @@ export interface Exploration {
 }
 
 /**
- * A run of `explore` failed. `cause` is what the scenario threw, or a `DeadlockError`.
+ * The error for a run of `explore` that has failed. `cause` is what the scenario threw, or a `DeadlockError`.
  *
  * @example
  * if (error instanceof ExplorationError) await explore(scenario, { seed: error.seed, runs: 1 });

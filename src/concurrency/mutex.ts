@@ -2,7 +2,8 @@ import { Lock } from "./lock.ts";
 import { Lockable } from "./lockable.ts";
 
 /**
- * Lets one piece of work in at a time, first come, first served. Locking it again from inside is a `DeadlockError`.
+ * A lock that lets one piece of work in at a time, first come, first served. Locking it again from inside is a
+ * `DeadlockError`.
  *
  * @example
  * const mutex = new Mutex();

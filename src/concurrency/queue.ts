@@ -3,6 +3,7 @@ import { checkNames, checkOption } from "../base/options.ts";
 import { ClosedError } from "./errors.ts";
 import { signalOf, type WaitOptions, WaitQueue } from "./waiting.ts";
 
+/** The options of a `Queue`. */
 export interface QueueOptions {
   /** How many items it holds before `push` waits. Default: no limit. */
   limit?: number;
@@ -12,7 +13,7 @@ const refused = (): Error => new ClosedError("The Queue is closed, so the item w
 const drained = (): Error => new ClosedError("The Queue is closed and empty. Use for await to stop at its end.");
 
 /**
- * Hands items from those who push to those who pop, each item once and in order.
+ * A queue that hands items from producers to consumers, each item once and in order.
  *
  * @example
  * const jobs = new Queue<Job>({ limit: 100 });

@@ -1,6 +1,6 @@
 /**
- * Decides when things happen. Tasks, `sleep`, locks and queues do nothing in time except through it.
- * It calls each function that it is given at most once, now or later.
+ * The interface that decides when tasks start, sleep and wake. Tasks, `sleep`, locks and queues do nothing in time
+ * except through it. It calls each function that it is given at most once, now or later.
  *
  * @example
  * const impatient: Scheduler = {

@@ -51,7 +51,7 @@ export function task<Result>(run: () => Awaitable<Result>): Promise<Result> {
 }
 
 /**
- * A layer that makes each request a task.
+ * Makes a layer that runs each request as a task.
  *
  * @example
  * createApp(tasks(), controllers(site), content(site));

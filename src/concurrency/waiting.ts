@@ -5,6 +5,7 @@ import { eventLoop, noop, type Scheduler } from "./scheduler.ts";
 import { currentScope } from "./scope.ts";
 import { allowWaitAcrossRequests } from "./workerd.ts";
 
+/** The options of every wait: for a lock, a condition, a queue or `sleep`. */
 export interface WaitOptions {
   /** Gives up the wait, which then rejects with the signal's reason. */
   signal?: AbortSignal | undefined;

@@ -36,7 +36,8 @@ export function unanswered(request: Request): Awaitable<Response> {
 }
 
 /**
- * Makes an app of layers. What none of them answers is a 404; what one throws is logged and is a 500.
+ * Makes an app of layers, with a `fetch` method that any runtime can serve. What none of them answers is a 404; what
+ * one throws is logged and is a 500.
  *
  * @example
  * export default createApp(redirects({ "/": "/welcome" }), content(site));
@@ -86,8 +87,8 @@ function fetchingLayer(app: App): Layer {
 }
 
 /**
- * Runs a layer on behalf of a host, and ends the visit `own`, if this call began one.
- * An error goes to `recover`; without one it is thrown on, for the host's own error handling.
+ * Runs a layer on behalf of a host. `own` is the visit that the caller began, if it began one, and is ended here. An
+ * error goes to `recover`. Without `recover` the error is thrown on, for the host's own error handling.
  */
 export function answer(
   layer: Layer,

@@ -6,8 +6,9 @@ import { nativeRequest } from "./visit.ts";
 const builtIns = new WeakSet<Layer>();
 
 /**
- * Marks a layer of this package, which can take a server's light request in place of a `Request`. It must never show
- * that request to a user's code or to the platform, and must call `next` at most once, but for a subrequest.
+ * Marks a layer of this package, so that a server may give it a light request in place of a `Request`. Such a layer
+ * must never show that request to a user's code or to the platform. It may call `next` only once, apart from
+ * subrequests.
  */
 export function builtIn(layer: Layer): Layer {
   builtIns.add(layer);

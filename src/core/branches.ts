@@ -1,5 +1,6 @@
-// A layer may call `next` several times. Most call it once, so the first branch shares all that it can with the layer:
-// the very request and its scope, or for another request at least `vars`. Each later branch starts from a snapshot.
+// A layer may call `next` several times, and each call is a branch with state of its own. Most layers call it once, so
+// the first branch copies nothing: it shares the layer's request and scope, or only `vars` if the layer hands on
+// another request. Each later branch starts from a snapshot of what the layer has set.
 
 import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import { isResponse } from "../http/response.ts";
@@ -14,7 +15,7 @@ interface Branch {
   readonly loan: Loan;
   /** The layer's own values when it made the call. */
   readonly start: Snapshot;
-  /** These two are set once it has answered. */
+  /** `end` and `response` are set once the branch has answered. */
   end?: Snapshot;
   response?: Response;
 }
@@ -37,7 +38,7 @@ export class Branches {
     this.#depth = this.#state.depth;
   }
 
-  /** A `Response` that is thrown further in comes back as an answer. */
+  /** Calls `next` as a new branch. A `Response` that is thrown further in is returned as the answer. */
   ask(given: Request): Awaitable<Response> {
     const handed = inheritState(this.#request, given, true);
     const { scope, subrequest } = stateOf(handed);
@@ -45,7 +46,7 @@ export class Branches {
     const main = this.#main;
     const start = main.own();
     const isFirst = this.#branches.length === 0;
-    // A subrequest goes on from what the layer reads now, whichever branch has left that.
+    // A subrequest is not a new branch. It sees the values that the layer reads now, whichever branch has set them.
     if (scope === main.scope && (isFirst || subrequest !== this.#state.subrequest))
       return this.#run(handed, main, start);
 
@@ -54,7 +55,7 @@ export class Branches {
       const copy = this.#copy(handed, Scope.from(detach(earlier.own())));
       return this.#run(copy, new Loan(stateOf(copy).scope), start);
     }
-    // This is the branch of a layer that our layer has called itself, and that one looks after it.
+    // The layer has called another layer directly, and that layer's own `Branches` already tracks this request.
     if (!scope.origin) return afterNext(this.#next, handed);
 
     const values = detach(replay(scope.origin, scope.snapshot(), start));
@@ -78,7 +79,7 @@ export class Branches {
     return response;
   }
 
-  /** State is found by the request's object, so a request that is handed on again must be another. */
+  /** State is looked up by the request object, so a request that is handed on a second time must be a copy. */
   #copy(request: Request, scope: Scope): Request {
     const { base, depth } = stateOf(request);
     const copy = relocate(request, request.url, base, request === this.#request ? this.#depth : depth);
@@ -120,7 +121,9 @@ export class Branches {
     return answer.then(succeed, fail);
   }
 
-  /** Lets the layer read what a branch has set, unless the first branch, which shares its values, still needs them. */
+  /**
+   * Lets the layer read what a branch has set. It does nothing while the first branch still needs the shared values.
+   */
   #show(branch: Branch): void {
     const main = this.#main;
     const [first] = this.#branches;

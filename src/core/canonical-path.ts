@@ -2,15 +2,16 @@ import { pathnameOf, searchOf } from "../http/path.ts";
 import { hostResponse } from "./respond.ts";
 import { stateOf } from "./visit.ts";
 
-/** A repeated slash, but for that of a URL inside the path, or an escaped letter, digit, `-`, `.` or `_`. */
+/** Matches a repeated slash, except in a URL inside the path, or an escaped letter, digit, `-`, `.` or `_`. */
 const NON_CANONICAL = /(?<![:/])\/{2,}|%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/gi;
 
 /** A backslash or a dot segment, which a `Request`'s URL no longer shows. */
 const DOT_SEGMENT = /\\|\/(?:\.|%2e){1,2}(?:\/|$)/i;
 
 /**
- * Called by an adapter whose framework has routed the request. That may not read `//admin` or `/%61dmin` as `/admin`,
- * as our layers do, and so may have skipped a guard. `target` is what it routed by, if that is not the request's URL.
+ * An adapter calls this when its framework has routed the request. Our layers read `//admin` and `/%61dmin` as
+ * `/admin`, but that framework may not, and so may have skipped a guard. `target` is the path that it routed by, if
+ * that differs from the request's URL.
  */
 export function noteForeignRouting(request: Request, target = ""): void {
   const { visit } = stateOf(request);

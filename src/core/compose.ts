@@ -6,7 +6,7 @@ import { claimSite, offerSite, SITE } from "./stack-site.ts";
 import { stateOf } from "./visit.ts";
 
 /**
- * Makes one layer of several. The first is the outermost.
+ * Combines several layers into one. The first is the outermost.
  *
  * @example
  * const members = compose(crossOriginGuard(), session({ secret }));

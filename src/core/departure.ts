@@ -1,7 +1,9 @@
 import { onDeno } from "../base/runtime.ts";
 import { stateOf } from "./visit.ts";
 
-/** The status that layers see for a request whose client has left. It is nginx's, and no client receives it. */
+/**
+ * The status that layers see for a request whose client has left. nginx uses the same number. No client receives it.
+ */
 export const CLIENT_LEFT = 499;
 
 /** What the reader of a request's body gets when the client has left, or has stopped sending. */
@@ -13,7 +15,7 @@ export class BodyInterruptedError extends Error {
 
 /** What Node's request, Express's body parsers, Node's `pipeline` and workerd fail with when the other end has gone. */
 const DISCONNECTED = /^(?:(?:request )?aborted|Premature close|Network connection lost\.)$/;
-/** What a request's body fails with on Deno and on workerd, whose signals may not have been aborted yet. */
+/** The errors of a request's body on Deno and workerd when the client has left. The signal may not be aborted yet. */
 const BODY_GONE = /^(?:Cannot read body as underlying resource unavailable|Can't read .* client disconnected\.)$/;
 const DEEPEST_CAUSE = 4;
 

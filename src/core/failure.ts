@@ -5,15 +5,15 @@ import { createKey } from "./keys.ts";
 import { hostResponse, respondWithPlainText } from "./respond.ts";
 import { stateOf } from "./visit.ts";
 
-/** Takes the place of the console, for a tool that made the request. */
+/** Receives errors in place of the console. A command such as `utopia check` sets one for its own requests. */
 export interface Log {
-  /** Gives false to leave the error to the console after all. */
+  /** Returns false if the error should go to the console after all. */
   error(error: unknown): boolean;
 }
 
 export const LOG = /* @__PURE__ */ createKey<Log>("log");
 
-/** Set by the `exceptions` layer, which cannot catch what fails after it has returned. */
+/** The `exceptions` layer sets this in order to hear of failures that come after it has returned. */
 export const REPORTER = /* @__PURE__ */ createKey<(error: unknown, request: Request) => void>("reporter");
 
 /** The response to send for a thrown error in place of the plain 500, unless an outer layer handles the error. */
@@ -21,14 +21,14 @@ export const FAILURE = /* @__PURE__ */ createKey<{ readonly error: unknown; read
 
 // Another framework handles the errors of its routes itself, so the layers above get its answer and no error.
 
-/** The error for which such a framework has made the answer. */
+/** The error that such a framework has caught, and has answered itself. */
 export const ROUTE_ERROR = /* @__PURE__ */ createKey<unknown>("route error");
 
 export interface Reversible {
   rollBack(): void;
 }
 
-/** An adapter uses this when such a route has failed, to undo the changes to the session so far. */
+/** An adapter uses this when a host's route has failed, to undo the changes to the session so far. */
 export const ROLL_BACK = /* @__PURE__ */ createKey<Reversible>("roll back");
 
 /**

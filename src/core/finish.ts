@@ -7,7 +7,7 @@ import { getPlatform } from "./platform.ts";
 import { stateOf, type Visit } from "./visit.ts";
 import { watchBody } from "./watch-body.ts";
 
-/** The response of a server for Node, which ours and Hono's pass in `env`. */
+/** Node's `ServerResponse`, which our server and Hono's both pass in `env`. */
 interface Outgoing {
   readonly destroyed?: boolean;
   readonly stream?: { readonly destroyed: boolean };
@@ -26,7 +26,7 @@ export function onFinish(request: Request, callback: () => unknown): void {
   checkOption(typeof callback === "function", "onFinish", "give the request, and a function.");
   const { visit, scope } = stateOf(request);
   const outgoing = outgoingOf(visit);
-  // The response has gone to the server unwatched, as when a time-out above has answered in this layer's place.
+  // The response may have gone to the server already, as when a time-out above has answered in this layer's place.
   const isLate = visit.answered && !outgoing && !visit.finishers;
   checkOption(!isLate || !scope.isPinned, "onFinish", "call it before the streaming response is returned.");
   const finisher = (): void => {
@@ -44,7 +44,7 @@ export function onFinish(request: Request, callback: () => unknown): void {
   else visit.request.signal.addEventListener("abort", end);
 }
 
-/** The response to give the host. Its body is watched if something waits for its end, or for its failure. */
+/** Returns the response to give the host. Its body is watched if a callback waits for its end or for its failure. */
 export function watchFinish(request: Request, visit: Visit, response: Response): Awaitable<Response> {
   const awaitsEnd = visit.finishers !== undefined && !outgoingOf(visit);
   if (!awaitsEnd && (!visit.watchesBody || visit.host.reportsBodies)) return response;
@@ -71,7 +71,7 @@ export function finishUnanswered(visit: Visit): void {
   if (!outgoingOf(visit)) runFinishers(visit);
 }
 
-/** The latest is called first, as it may need what an earlier one releases. */
+/** The callbacks run in reverse order, as a later one may need what an earlier one releases. */
 function runFinishers({ finishers = [] }: Visit): void {
   for (const finisher of finishers.splice(0).reverse()) finisher();
 }

@@ -3,19 +3,20 @@ import { stateOf } from "./visit.ts";
 
 /** A typed place for a layer's state on a request. */
 export interface Key<Value> {
-  /** What it is called in a debugger. Two keys with one name are still two keys. */
+  /** The key's name in a debugger. Two keys with the same name are still different keys. */
   readonly name: string;
-  /** The value that holds for this request, if one was set. */
+  /** Returns the value for this request, or `undefined` if none was set. */
   get(request: Request): Value | undefined;
-  /** Sets the value for this request and for all that are handed on from it, and gives it back. */
+  /** Sets the value for this request and for every request that is handed on from it, and returns the value. */
   set<Given extends Value | undefined>(request: Request, value: Given): Given;
 }
 
 let keyCount = 0;
 
 /**
- * Makes a key. Make it once, outside the layer. A value follows the request through `next`, also when that is copied or
- * rewritten. Two requests that one layer hands on never see what was set below the other.
+ * Makes a key, under which layers store a typed value for each request. Make it once, outside the layer. A value
+ * follows the request through `next`, also when that is copied or rewritten. Two requests that one layer hands on never
+ * see what was set below the other.
  *
  * @example
  * const USER = createKey<User>("user");

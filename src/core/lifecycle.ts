@@ -11,7 +11,7 @@ export interface Lifecycle {
 /** The lifecycles of the sites in a layer or an app. */
 export const LIFECYCLES: WeakMap<object, readonly Lifecycle[]> = /* @__PURE__ */ new WeakMap();
 
-/** Gives `whole` the lifecycles of its parts, and gives it back. */
+/** Records that `whole` contains the lifecycles of its parts, and returns `whole`. */
 export function holding<Whole extends object>(whole: Whole, ...parts: readonly object[]): Whole {
   LIFECYCLES.set(whole, [...new Set([whole, ...parts].flatMap((part) => LIFECYCLES.get(part) ?? []))]);
   return whole;

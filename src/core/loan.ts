@@ -1,25 +1,26 @@
 import { detach, replay, type Scope, type Snapshot } from "./scope.ts";
 
 const SETTLED = /* @__PURE__ */ Promise.resolve();
-/** The loans that were made in this turn. One microtask serves them all. */
+/** The loans that were made in this turn of the event loop. One microtask handles them all. */
 const justLent: Loan[] = [];
 
 /** What a branch shares with the layer that began it: the whole scope, or only its `vars`. */
 export type Share = "all" | "vars";
 
 /**
- * A scope that a layer holds, and can lend to one branch. The layers below then write to what the layer itself reads.
- * To know what the layer alone has set, this follows which of the two may be running at each moment.
+ * A layer's scope, which it can lend to one branch so that nothing needs to be copied. The layers below then write to
+ * the scope that the layer itself reads. A later branch must see only what the layer has set, so this class tracks
+ * whether the layer or the branch is running when a value changes.
  */
 export class Loan {
   readonly scope: Scope;
   /** What is lent, until the branch has answered. */
   #lent: Share | undefined;
-  /** The part whose changes are the branch's just now. */
+  /** The part of the scope in which any change must have been made by the branch, and not by the layer. */
   #foreign: Share | undefined;
   /** The values without any that were set below. */
   #own: Snapshot;
-  /** The scope as it was last looked at. */
+  /** A snapshot of the scope from the last call of `own`. */
   #seen: Snapshot;
 
   constructor(scope: Scope) {

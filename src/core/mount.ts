@@ -14,9 +14,9 @@ import { claim } from "./stack-site.ts";
 import { pathOf, relocate, stateOf, withPath } from "./visit.ts";
 
 /**
- * Runs a layer for the paths under a prefix of whole segments. The layer sees the path without the
- * prefix; its redirects and links get the prefix back, and so does a request that it passes on.
- * Several layers run in their order, as in `compose`.
+ * Runs layers or apps only for the paths under a prefix. The layer sees the path without the prefix; its redirects and
+ * links get the prefix back, and so does a request that it passes on. Several layers run in their order, as in
+ * `compose`.
  *
  * @example
  * createApp(mount("/docs", staticFiles(diskFiles("manual"))));

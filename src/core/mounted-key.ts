@@ -34,7 +34,10 @@ export class MountedKey<Value> {
     return this.find(request)?.value;
   }
 
-  /** Like `get`. After `next`, a layer that has no value of its own gets that of the mounted site that answered. */
+  /**
+   * Works like `get`. After `next`, a layer that has no value of its own gets the value of the mounted site that
+   * answered.
+   */
   getOrInner(request: Request): Value | undefined {
     const found = this.find(request) ?? this.#key.get(request);
     const left = LEFT_MOUNT.get(request);

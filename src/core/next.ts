@@ -8,7 +8,10 @@ export function asResponse(thrown: unknown): Response {
   throw thrown;
 }
 
-/** Asks `next`, and gives its answer, whether that was returned or thrown. With `use`, gives what that makes of it. */
+/**
+ * Calls `next`, and returns its response, whether that was returned or thrown. With `use`, it returns the result of
+ * `use`.
+ */
 export function afterNext(
   next: Next,
   request: Request,
@@ -28,7 +31,7 @@ export function afterNext(
   );
 }
 
-/** Gives what `use` makes of a response. If that fails, nobody will read the response, so it is discarded. */
+/** Returns the result of `use`. If `use` fails, nobody will read the response, so its body is cancelled. */
 export function useOrDiscard(
   response: Response,
   use: (response: Response) => Awaitable<Response>,

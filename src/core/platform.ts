@@ -2,7 +2,7 @@ import { logError } from "./failure.ts";
 import { createKey } from "./keys.ts";
 import { contextOf, stateOf, type Visit } from "./visit.ts";
 
-/** What the host knows about a request. */
+/** The bindings, `waitUntil` and client address that `getPlatform` returns. */
 export interface Platform<Env = Record<string, unknown>> {
   /** Bindings and secrets on Workers. Elsewhere it is the process's environment, with any bindings that the host adds. */
   readonly env: Env;
@@ -26,14 +26,14 @@ interface HostObject {
   event?: { requestContext?: { http?: { sourceIp?: string }; identity?: { sourceIp?: string } } };
 }
 
-/** The names under which Deno and the servers for Node pass the connection. Any other name is a binding. */
+/** The names under which Deno and the servers for Node pass the connection. Any other name in `env` is a binding. */
 const ABOUT_CONNECTION = /^(?:incoming|outgoing|wss|remoteAddr|completed)$/;
 
 /** Bindings that a framework was given in the middle of a visit. They are laid over the visit's own. */
 export const ADDED_BINDINGS = /* @__PURE__ */ createKey<object>("added bindings");
 
 /**
- * The host's bindings, its `waitUntil` and the client's address.
+ * Returns the host's bindings, its `waitUntil` and the client's address.
  *
  * @example
  * const { env, waitUntil } = getPlatform<{ VISITS: KVNamespace }>(request);
@@ -57,7 +57,7 @@ export function getPlatform<Env = Record<string, unknown>>(request: Request): Pl
   };
 }
 
-/** Saves building a `Platform`, whose getters are slow to make. */
+/** Returns the client's address without building a `Platform`, whose getters are slow to make. */
 export function clientAddressOf(request: Request): string | undefined {
   const { visit } = stateOf(request);
   return visit.clientAddress ?? (visit.context as HostContext | undefined)?.clientAddress ?? addressOf(visit);
@@ -66,7 +66,7 @@ export function clientAddressOf(request: Request): string | undefined {
 function hostObjectOf(visit: Visit): HostObject | undefined {
   const host = visit.env as HostObject | undefined;
   const isLambda = host?.event && ("lambdaContext" in host || "context" in host);
-  // Every name is a method of a service binding of Workers, which has a context. Bun has none.
+  // A service binding of Workers also seems to have a `requestIP` method. Workers passes a context, and Bun does not.
   const isBun = host?.requestIP && !contextOf(visit);
   return isLambda || host?.remoteAddr || host?.incoming?.socket || isBun ? host : undefined;
 }

@@ -17,7 +17,7 @@ export function respondWithPlainText(request: Request, text: string, status: num
   return hostResponse(request, text, status, { "content-type": PLAIN_TEXT });
 }
 
-/** A response with a text body, which HEAD gets as a length alone. */
+/** Makes a response with a text body. The answer to HEAD has only the text's length. */
 export function respondWithText(request: Request, text: string, status: number, headers: HeaderRecord): Response {
   if (hasNoBody(status)) return hostResponse(request, null, status, headers);
   if (request.method !== "HEAD") return hostResponse(request, text, status, headers);
@@ -33,7 +33,7 @@ export function amend(request: Request, response: Response, change: (headers: He
   return stateOf(request).visit.host.amend(response, change);
 }
 
-/** Like `amend`, with another body in the place of one that has been read. */
+/** Works like `amend`, but gives the copy another body, as the original's has been read. */
 export function withBody(
   request: Request,
   response: Response,
@@ -43,12 +43,12 @@ export function withBody(
   return stateOf(request).visit.host.replaceBody(response, body, change);
 }
 
-/** Saves building a `Headers` in order to read one. Names are given in lower case. */
+/** Returns a response's headers for reading, without building a `Headers`. Give it names in lower case. */
 export function headersOf(request: Request, response: Response): HeaderReader {
   return stateOf(request).visit.host.headersOf?.(response) ?? response.headers;
 }
 
-/** Saves making a stream of a body that is in memory. Gives nothing where the host does not know it to be. */
+/** Returns a body's text or bytes without making a stream, or `undefined` if the host does not have them in memory. */
 export function wholeBodyOf(request: Request, response: Response): WholeBody | undefined {
   return stateOf(request).visit.host.wholeBodyOf(response);
 }

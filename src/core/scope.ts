@@ -1,7 +1,9 @@
-/** One setting of a key. Snapshots are compared by these boxes, so setting the same value again counts as a change. */
+/**
+ * One value of a key. Snapshots compare these objects by identity, so setting the same value again counts as a change.
+ */
 export interface Entry {
   readonly value: unknown;
-  /** Given for a value that is changed in place, of which each branch needs a copy. */
+  /** Copies the value. It is set for a value that is changed in place, of which each branch needs its own copy. */
   readonly copy: ((value: never) => unknown) | undefined;
 }
 
@@ -16,9 +18,11 @@ export const EMPTY: Snapshot = { entries: [], vars: undefined };
 /** The state of one branch of a visit. A request shares it with those that are handed on from it in a straight line. */
 export class Scope {
   vars: object | undefined;
-  /** What it began with. This is set only until a layer hands on the request that it was made for. */
+  /**
+   * The values that the scope began with. It is cleared when a layer hands on the request that the scope was made for.
+   */
   origin: Snapshot | undefined;
-  /** Set when a response's body may still read it, so that no other branch's values may take the place of its own. */
+  /** Set when a response's body may still read this scope, so that another branch's values must not replace its own. */
   isPinned = false;
   #entries: (Entry | undefined)[] = [];
   /** A snapshot that holds `#entries`, which must then be copied before it is changed. */
@@ -45,7 +49,7 @@ export class Scope {
     return this.vars ? { entries: this.#entries, vars: Object.getOwnPropertyDescriptors(this.vars) } : this.#shared;
   }
 
-  /** `vars` stays the same object, as a layer may hold it. */
+  /** Puts a snapshot's values back. `vars` stays the same object, as a layer may hold it. */
   restore({ entries, vars }: Snapshot): void {
     this.#entries = entries as (Entry | undefined)[];
     this.#shared = { entries, vars: undefined };
@@ -74,7 +78,7 @@ export function replay(before: Snapshot, after: Snapshot, target: Snapshot): Sna
   return { entries, vars };
 }
 
-/** The same, with a copy of each value that is changed in place. */
+/** Returns a snapshot with its own copy of each value that is changed in place. */
 export function detach(snapshot: Snapshot): Snapshot {
   if (!snapshot.entries.some((entry) => entry?.copy)) return snapshot;
   const entries = snapshot.entries.map((entry) =>

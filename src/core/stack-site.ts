@@ -19,8 +19,8 @@ export function offerSite(layer: Layer, site: object): Layer {
 }
 
 /**
- * The site of a stack. A user's function may hide the layer that it wraps. So if the stack has such a function and no
- * site that can be seen, it takes the site of the layer that was made just before it and is in no other stack.
+ * Finds the site of a stack. A user's function may wrap a layer, and so hide its site. If the stack has such a function
+ * and no visible site, it takes the site of the layer that was made just before it and is in no other stack.
  */
 export function claimSite(layers: readonly Layer[]): object | undefined {
   const [holder] = layers.filter(claim);
@@ -29,7 +29,7 @@ export function claimSite(layers: readonly Layer[]): object | undefined {
   return found && sites.get(found);
 }
 
-/** Whether a layer holds a site. From now on no other stack takes that site on a guess. */
+/** Whether a layer holds a site. After this call, no other stack can take that site by guessing. */
 export function claim(layer: Layer): boolean {
   if (unclaimed.includes(layer)) unclaimed.splice(unclaimed.indexOf(layer), 1);
   return sites.has(layer);

@@ -12,7 +12,7 @@ export class Visit {
   /** The second and third arguments of `fetch`. */
   env: unknown;
   context: unknown;
-  /** Set in place of `context` by an adapter whose host is slow to tell it. Read both through `contextOf`. */
+  /** An adapter sets this in place of `context` if its host is slow to supply one. Read both through `contextOf`. */
   findContext: (() => unknown) | undefined;
   host: Host;
   /** The URL that the visitor asked for. An adapter sets it when its host has rewritten the request's. */
@@ -21,9 +21,9 @@ export class Visit {
   clientAddress: string | undefined;
   /** The path of the visitor's URL, once something has read it. */
   path: Path | undefined;
-  /** Whether another framework's router has seen that path in a spelling that it may read otherwise than we do. */
+  /** Whether another framework's router has seen the path in a spelling that it may read differently from us. */
   isAmbiguous = false;
-  /** Whether no app has begun this visit. Something has only read or set the state of its request. */
+  /** True if no app has begun this visit, and it exists only because a key was read or set on its request. */
   isImplicit = false;
   /** Set once the app has answered, so that a `Request` which is sent again starts afresh. */
   answered = false;
@@ -60,9 +60,9 @@ export interface State {
   path: Path | undefined;
   /** How many segments of the path name the folder that the running layer belongs to. */
   depth: number;
-  /** What was read of the body. The requests that have one body share this, as it can be read only once. */
+  /** The parsed body. A body can be read only once, so all requests that have the same body share this object. */
   upload: { parsed?: unknown } | undefined;
-  /** Stands for the subrequest, such as that for an error page, which this request is or was handed on from. */
+  /** Identifies the subrequest, such as the one for an error page, that this request is or was handed on from. */
   subrequest: object | undefined;
 }
 
@@ -83,7 +83,7 @@ class SideTable extends Stamp {
   }
 }
 
-/** Gives a request of a visit a state with nothing in it. */
+/** Attaches a request to a visit, with an empty scope. */
 export function attach(request: Request, visit: Visit, base: string): State {
   const scope = new Scope();
   return SideTable.set(request, {
@@ -113,7 +113,7 @@ export function stateOf(request: Request): State {
   return state;
 }
 
-/** Starts a visit, unless one is under way: an app that a layer or an adapter calls takes part in that one. */
+/** Starts a visit and returns it. If one is under way, as when a layer calls another app, it returns `undefined`. */
 export function beginVisit(
   request: Request,
   env?: unknown,
@@ -133,8 +133,8 @@ export function pathOf(request: Request): Path {
 }
 
 /**
- * Makes `to`, which is handed on in place of `from`, part of the same visit. Whatever was set on `to` before is kept.
- * It shares the scope of `from`, or with `isBranch` gets one that holds only those values so far.
+ * Makes `to`, which is handed on in place of `from`, part of the same visit. Keys that were already set on `to` are
+ * kept. `to` shares the scope of `from`. With `isBranch` it gets a scope of its own, which starts with only those keys.
  */
 export function inheritState(from: Request, to: Request, isBranch = false): Request {
   if (to === from) return to;
@@ -159,7 +159,7 @@ export function nativeRequest(request: Request): Request {
   return native;
 }
 
-/** The same request, with the same scope, for another URL. */
+/** Returns a copy of the request for another URL, which shares the original's scope. */
 export function relocate(request: Request, url: string, base: string, depth = 0): Request {
   const state = stateOf(request);
   const moved = state.visit.host.moveRequest?.(request, url) ?? copyRequest(request, url);
@@ -167,7 +167,7 @@ export function relocate(request: Request, url: string, base: string, depth = 0)
   return moved;
 }
 
-/** The same request, with the same scope, for another percent-encoded path. */
+/** Returns a copy of the request for another percent-encoded path, which shares the original's scope. */
 export function withPath(request: Request, pathname: string, base: string = stateOf(request).base): Request {
   return relocate(request, withPathname(request.url, pathname), base);
 }
@@ -185,7 +185,8 @@ export function beginSubrequest(from: Request, to: Request): Request {
 }
 
 /**
- * Whether the visitor did not send this request, as with the one for an error page. A counter must not count it.
+ * Tells whether a layer made this request on the visitor's behalf, as `errorPages` does for its page. A counter must
+ * not count it.
  *
  * @example
  * if (!isSubrequest(request)) visits++;
@@ -195,7 +196,7 @@ export function isSubrequest(request: Request): boolean {
 }
 
 /**
- * The URL that the visitor asked for, before any layer rewrote the path. Each call gives a new copy.
+ * Returns the URL that the visitor asked for, before any layer rewrote the path. Each call gives a new copy.
  *
  * @example
  * getUrl(request).pathname; // "/de/welcome", where request.url ends in "/welcome"

@@ -3,7 +3,7 @@ import { onBun, onDeno, onWorkerd } from "../base/runtime.ts";
 import { bytesOf, isByteStream, iterate, pulledStream } from "../http/body.ts";
 import { borrowBody } from "../http/response.ts";
 
-/** What becomes of a body. At most one of these is called. */
+/** The ways in which a body can end. At most one of these is called. */
 export interface BodyEvents {
   onEnd?(): void;
   onError?(error: unknown): void;
@@ -13,7 +13,7 @@ export interface BodyEvents {
 /** Workers sends a stream's `Content-Length` only if the stream is one of these. */
 declare const FixedLengthStream: new (length: number) => TransformStream<Uint8Array, Uint8Array>;
 
-/** A copy of a response that has a body, which tells how that body ends. */
+/** Returns a copy of a response, and calls one of the events when its body ends. The response must have a body. */
 export function watchBody(response: Response, { onEnd, onError, onCancel }: BodyEvents): Awaitable<Response> {
   // Headers come first, as Bun forgets a content type that it inferred once the body has been touched.
   const length = response.headers.get("content-length");

@@ -1,4 +1,4 @@
-/** From `start` up to, not including, `end`. */
+/** The bytes of a file from `start` up to, but not including, `end`. */
 export interface ByteRange {
   readonly start: number;
   readonly end: number;

@@ -19,8 +19,8 @@ const ABOUT_BODY = [
 ];
 
 /**
- * Asks the layers further in for `page` and sends it with the status and headers of `failure`.
- * If the page cannot be had, that is logged and `failure` goes out as it is.
+ * Asks the layers further in for `page`, and sends it with the status and headers of `failure`. If they cannot make the
+ * page, that is logged and `failure` is sent as it is.
  */
 export function withErrorPage(request: Request, next: Next, page: string, failure: Response): Awaitable<Response> {
   return attempt(
@@ -62,7 +62,7 @@ function combine(request: Request, failure: Response, page: Response): Response 
   });
 }
 
-/** The text or the bytes where they are known, and else the stream. */
+/** Returns the body's text or bytes if the host has them in memory, and otherwise its stream. */
 function bodyOf(request: Request, response: Response): BodyInit | null {
   const whole = wholeBodyOf(request, response) as BodyInit | null | undefined;
   return whole === undefined ? borrowBody(response) : whole;

@@ -7,10 +7,11 @@ import { LOCALE_CHOICE } from "./locale.ts";
 import { asBase, expandSitePath, visitorSitePath } from "./location.ts";
 import { fillParams, PARAMS } from "./params.ts";
 
+/** The options of `href`. */
 export interface HrefOptions {
-  /** Default: the one in the visitor's URL, if there is one. */
+  /** The locale to link to. Default: the one in the visitor's URL, if there is one. */
   locale?: string;
-  /** Laid over the target's own query. `null` removes a name. */
+  /** Fields to add to the target's own query, or to replace in it. `null` removes a field. */
   query?: QueryData;
 }
 
@@ -20,8 +21,8 @@ type Target = string | null | undefined;
 export type Href = <Given extends Target>(target: Given, options?: HrefOptions) => string | Exclude<Given, string>;
 
 /**
- * The URL to link to for a site path, or for a path that is relative to the visitor's URL. It has the mount's prefix and
- * the locale, and is percent-encoded. A full URL, `null` and `undefined` stay as they are.
+ * Returns the URL to link to for a site path, or for a path that is relative to the visitor's URL. It has the mount's
+ * prefix and the locale, and is percent-encoded. A full URL, `null` and `undefined` stay as they are.
  *
  * @example
  * href(request, "/cart", { query: { page: 2 } }); // "/shop/de/cart?page=2"

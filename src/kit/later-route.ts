@@ -1,10 +1,10 @@
-// A host such as Express runs its later routes only after our layers have returned. So the layers get a stand-in for
-// that answer, and leave behind the work that the host is to do when its route sends a head.
+// A host such as Express runs its later routes only after our layers have returned. So the layers get a placeholder in
+// place of that route's response, and register the work that the host must do when the route sends its headers.
 import type { Awaitable } from "../base/awaitable.ts";
 import { createKey } from "../core/keys.ts";
 import { headersOf } from "../core/respond.ts";
 
-/** Changes the headers of a response with this status. */
+/** The function with which `withHeaders` changes the headers of a response, given its status. */
 export type HeaderEdit = (headers: Headers, status: number) => void;
 
 /** What one layer does to the answer of a later route. */
@@ -14,15 +14,19 @@ export interface LaterWork {
   readonly edit: HeaderEdit;
 }
 
-/** The stand-in is a 404 of this type. The type survives a copy, and keeps `errorPages` from answering for those routes. */
+/**
+ * The placeholder is a 404 of this content type. The type survives a copy, and keeps `errorPages` from replacing the
+ * 404.
+ */
 export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
 
-/** The host sets this when it gives the stand-in. The innermost layer's work comes first. */
+/** The host sets this when it returns the placeholder. The innermost layer's work comes first in the list. */
 export const LATER_WORK = /* @__PURE__ */ createKey<readonly LaterWork[]>("later work");
 
 /**
- * Hono's adapter sets this when Hono's own routes make the answer, which they do only for a visitor and never in the
- * background. It lists the headers that earlier middleware has set for this visitor, and that the answer will have.
+ * Hono's adapter sets this when Hono's own routes make the response. They run only for a visitor's request, and never
+ * in the background. The value lists the headers that earlier middleware has set for this visitor, which the response
+ * will also have.
  */
 export const HOST_ROUTE = /* @__PURE__ */ createKey<readonly (readonly [string, string])[]>("host route");
 

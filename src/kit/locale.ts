@@ -4,7 +4,7 @@ import type { Path } from "../http/path.ts";
 
 /** The languages of a site, and the order in which one visitor wants them. */
 export interface Localization {
-  /** The first of `preferred`. */
+  /** The visitor's best locale, which is the first of `preferred`. */
   readonly locale: string;
   /** The offered locales that this visitor can use, best first. It always holds the default. */
   readonly preferred: readonly string[];
@@ -21,13 +21,17 @@ export interface LocaleChoice {
   readonly base: string;
   readonly ignores: (path: Path) => boolean;
   /**
-   * Puts a locale before `mount`, the prefix of the mounts inside the layer, and a site path, which it encodes. It is
-   * `locale`, else the one that the path starts with, else `fallback`. A path that is ignored gets none.
+   * Encodes a site path and puts a locale and `mount` before it. `mount` is the prefix of the mounts below the
+   * localization layer. The locale is `locale`, or else the one that the path starts with, or else `fallback`. A path
+   * that the layer ignores gets no locale.
    */
   readonly prefix: (mount: string, path: string, locale: string | undefined, fallback: string | undefined) => string;
 }
 
-/** It belongs to the site in whose stack the layer stands, and so does not leave a mounted site. */
+/**
+ * The choice belongs to the site whose stack has the localization layer, so it does not follow a request out of a
+ * mount.
+ */
 export const LOCALE_CHOICE = /* @__PURE__ */ new MountedKey<LocaleChoice>("locale choice");
 
 export function setLocaleChoice(request: Request, choice: LocaleChoice): void {
@@ -35,7 +39,8 @@ export function setLocaleChoice(request: Request, choice: LocaleChoice): void {
 }
 
 /**
- * The visitor's locale. Throws when no localization layer has seen the request.
+ * Returns the locale that the `localization` layer has chosen for a request, with the visitor's other preferences.
+ * Throws when no localization layer has seen the request.
  *
  * @example
  * const { locale, preferred } = getLocalization(request);

@@ -10,6 +10,7 @@ import { Reference } from "../url/reference.ts";
 import { LOCALE_CHOICE } from "./locale.ts";
 import { fillParams, PARAMS } from "./params.ts";
 
+/** An HTTP status that redirects. */
 export type RedirectStatus = 301 | 302 | 303 | 307 | 308;
 export const REDIRECT_STATUSES: readonly RedirectStatus[] = [301, 302, 303, 307, 308];
 
@@ -27,7 +28,7 @@ export function expandSitePath(request: Request, sitePath: string, locale?: stri
   return choice.base + choice.prefix(base.slice(choice.base.length), sitePath, locale, choice.inPath);
 }
 
-/** Gives one slash at the start, as two would name another host. */
+/** Percent-encodes a site path. The result starts with exactly one slash, as two would name another host. */
 export function encodeSitePath(sitePath: string): string {
   return PLAIN_PATH.test(sitePath) ? sitePath : escapeIllegal(sitePath).replace(/^\/*/, "/");
 }
@@ -47,13 +48,13 @@ export function asBase(request: Request, path: string): string {
   return IS_FOLDER.get(request) && !path.endsWith("/") ? `${path}/` : path;
 }
 
-/** The `Location` for a URL or a site path. Only a scheme leaves the site. */
+/** Resolves a URL or a site path for a `Location` header. Only a target with a scheme can leave the site. */
 export function locateAbsolute(request: Request, target: string): string {
   if (!hasScheme(target)) return expandSitePath(request, fillParams(target, PARAMS.get(request)));
   return escapeIllegal(URL.canParse(target) ? withAsciiHost(target) : target);
 }
 
-/** The `Location` for a URL, a site path, or a path that is relative to the visitor's URL. */
+/** Resolves a URL, a site path, or a path that is relative to the visitor's URL, for a `Location` header. */
 export function locate(request: Request, target: string): string {
   if (hasScheme(target) || target.startsWith("/")) return locateAbsolute(request, target);
   const query = searchOf(stateOf(request).visit.url).slice(1) || undefined;
@@ -83,7 +84,10 @@ export function lacksSlash(request: Request): boolean {
   return !visitorPath(request).directory;
 }
 
-/** Whether the visitor asked for `/de` or for a mount's prefix. The path that is left, `name`, is `/` either way. */
+/**
+ * Whether the visitor asked for `/de` or for a mount's prefix with no slash after it. `name`, the remaining path, is
+ * `/` with or without that slash.
+ */
 export function lacksRootSlash(request: Request, name: string): boolean {
   return name === "/" && isGetOrHead(request) && lacksSlash(request) && visitorSitePath(request) === "/";
 }

@@ -6,8 +6,8 @@ import { escapeSegment } from "../url/escape.ts";
 import { encodeSitePath } from "./location.ts";
 
 /**
- * The decoded segments of a request's path, without any mount prefix or locale, as all layers read them. Given a path
- * as text, such as one of a layer's options, it reads that in the same way.
+ * Returns the decoded segments of a request's path, without any mount prefix or locale, as all layers read them. Given
+ * a path as text, such as one of a layer's options, it reads that in the same way.
  *
  * @example
  * getPath(request); // ["admin", "a b"], for /admin/a%20b and for //%61dmin/x/../a%20b
@@ -17,8 +17,8 @@ export function getPath(source: Request | string): string[] {
 }
 
 /**
- * The path that `getPath` reads, as one text, with its final slash if it has one. It is decoded, except for the
- * characters that would change its meaning: `%`, `/`, `\`, `?` and `#`.
+ * Returns a request's path as one string, without any mount prefix or locale, and with its final slash if it has one.
+ * It is decoded, except for the characters that would change its meaning: `%`, `/`, `\`, `?` and `#`.
  *
  * @example
  * getPathname(request); // "/admin/a b/"
@@ -28,8 +28,9 @@ export function getPathname(source: Request | string): string {
 }
 
 /**
- * The same request for another site path, with its method, headers, body and state. It keeps the query, unless the path
- * has one. The path may be a list of decoded segments. What is set on the new request does not hold for the old one.
+ * Returns a copy of a request for another site path, with the same method, headers, body and state. It keeps the query,
+ * unless the path has one. The path may be a list of decoded segments. What is set on the new request does not hold for
+ * the old one.
  *
  * @example
  * return next(rewrite(request, "/maintenance"));
@@ -42,7 +43,7 @@ export function rewrite(request: Request, path: string | readonly string[]): Req
   return branchOff(request, url.slice(0, pathStart(url)) + target + (target.includes("?") ? "" : searchOf(url)));
 }
 
-/** The same request for a URL, with a copy of its state. */
+/** Returns a copy of the request for another URL, with its own copy of the state. */
 export function branchOff(request: Request, url: string): Request {
   const { base, scope } = stateOf(request);
   const copy = relocate(request, url, base);

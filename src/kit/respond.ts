@@ -4,8 +4,9 @@ import { searchOf } from "../http/path.ts";
 import type { HeaderRecord } from "../http/response.ts";
 import { addQuery, locate, REDIRECT_STATUSES, type RedirectStatus } from "./location.ts";
 
+/** The options of `redirect`. */
 export interface RedirectInit {
-  /** Default: 302. */
+  /** The status of the redirect. Default: 302. */
   status?: RedirectStatus;
   /** Whether the request's query is added to the target's. Default: false. */
   keepQuery?: boolean;
@@ -16,7 +17,7 @@ const PLAIN_NAME = /^[a-z][a-z\d-]*$/i;
 const PLAIN_VALUE = /^(?! )[ -~]*(?<! )$/;
 
 /**
- * A `Response` with the arguments of its constructor, of the kind that this request's server sends fastest.
+ * Works like `new Response(body, init)`, but makes the kind of response that this request's server sends fastest.
  *
  * @example
  * return respond(request, "Back soon", { status: 503, headers: { "retry-after": "120" } });
@@ -31,8 +32,8 @@ export function respond(request: Request, body: BodyInit | null = null, init: Re
 }
 
 /**
- * A redirect to a URL, to a site path, or to a path that is relative to the visitor's URL. A site path gets the mount's
- * prefix and the locale. Only a target with a scheme leaves the site.
+ * Makes a redirect to a URL, to a site path, or to a path that is relative to the visitor's URL. A site path gets the
+ * mount's prefix and the locale. Only a target with a scheme leaves the site.
  *
  * @example
  * return redirect(request, "/sign-in", { status: 303 });
@@ -45,7 +46,10 @@ export function redirect(request: Request, target: string, init: RedirectInit = 
   return respond(request, null, { status, headers: { ...headers, location } });
 }
 
-/** The headers with their names in lower case. It gives nothing if `Headers` would have to check, tidy or join any. */
+/**
+ * Returns the headers with their names in lower case, or `undefined` if `Headers` would have to check, trim or join
+ * any.
+ */
 function plainRecordOf(headers: HeadersInit): HeaderRecord | undefined {
   if (Symbol.iterator in headers) return undefined;
   const record: HeaderRecord = {};

@@ -9,8 +9,8 @@ const ABOUT_REQUEST = /^(?:content-|if-|range$|transfer-encoding$|accept-encodin
 const IS_PLAIN = /^(?:\/(?!\.)[\w.~-]*)+$/;
 
 /**
- * A GET for another site path on this visitor's behalf, as for an error page. `isSubrequest` is true of it. It is no
- * new branch: it sees what was set below an earlier call of `next`, and what it sets stays.
+ * Makes a GET request for another site path on this visitor's behalf, as for an error page. `isSubrequest` is true of
+ * it. It is no new branch: it sees what was set below an earlier call of `next`, and what it sets stays.
  *
  * @example
  * const page = await next(subrequest(request, "/errors/gone"));

@@ -15,8 +15,8 @@ export interface WithHeadersOptions {
 }
 
 /**
- * Asks `next`, and calls `edit` with the headers of a copy of whatever is sent: an answer, a thrown one, the 500 of an
- * error, or the answer of a later Hono or Express route. An error is still thrown on.
+ * Calls `next`, and lets `edit` change the headers of the response. `edit` gets a copy of whatever is sent: an answer,
+ * a thrown one, the 500 of an error, or the answer of a later Hono or Express route. An error is still thrown on.
  *
  * @example
  * const noIndex: Layer = (request, next) =>
@@ -43,7 +43,8 @@ export function withHeaders(
 }
 
 /**
- * Asks `next`, and calls `observe` with the status of whatever is sent, as `withHeaders` would. It makes no copy.
+ * Calls `next`, and tells `observe` the status of the response. It sees every response that `withHeaders` would, and
+ * makes no copy.
  *
  * @example
  * const count: Layer = (request, next) => withStatus(request, next, (status) => metrics.add(status));
@@ -63,10 +64,16 @@ export function withStatus(request: Request, next: Next, observe: (status: numbe
 /** These headers are lists that any layer or route may add to. */
 const ADDS_UP = /^(?:set-cookie|vary)$/;
 
-/** What goes up in place of a later route's answer, and the edit to make when that route sends its head. */
+/**
+ * The placeholder that goes up in place of a later route's response, and the edit to make when that route sends its
+ * headers.
+ */
 type Deferred = [standIn: Response, later: HeaderEdit];
 
-/** Edits the stand-in at once. The later edit decides again on each of those headers that nobody has changed since. */
+/**
+ * Edits the placeholder at once. When the route answers, the edit runs again for each header that nobody has changed
+ * since.
+ */
 function editEarly(request: Request, standIn: Response, edit: HeaderEdit): Deferred {
   const copy = amend(request, standIn, () => {});
   const before = new Headers(copy.headers);

@@ -19,6 +19,7 @@ import { compileSite } from "./program.ts";
 import { type Component, readSettings } from "./settings.ts";
 import { checkUnedited } from "./stale-modules.ts";
 
+/** The options of `loadSite`, `loadApp` and `buildSite`. */
 export interface SiteOptions {
   /** What `<utopia:environment>` tests. Default: `production`, or for `loadSite` the mode that `NODE_ENV` names. */
   mode?: Mode;
@@ -75,7 +76,7 @@ export async function loadSite(folder: string | URL = ".", options: SiteOptions 
 }
 
 /**
- * A site's folder as an app: its `app.ts`, or the default stack, over `loadSite`.
+ * Compiles a site's folder, and returns the app that its `app.ts` or the default stack makes of it.
  *
  * @example
  * const client = createClient(await loadApp("."));

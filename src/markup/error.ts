@@ -1,3 +1,4 @@
+/** A line and a column in a file. */
 export interface Position {
   /** Both count from 1. */
   readonly line: number;
@@ -19,7 +20,7 @@ export function positionFinder(source: string): (offset: number) => Position {
 }
 
 /**
- * Markup that cannot be read, with the place where it goes wrong.
+ * The error that `parseMarkup` throws for markup that it cannot read, with the line and column.
  *
  * @example
  * catch (error) { if (error instanceof MarkupError) console.log(error.line, error.column, error.reason); }

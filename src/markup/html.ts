@@ -14,8 +14,8 @@ const HOLE = "#{}";
 const plans = new WeakMap<TemplateStringsArray, readonly Step[]>();
 
 /**
- * HTML in code, with each value escaped for its place just as in a template. Throws where no escaping
- * could make a value safe, and on a tag that is left unfinished.
+ * Tags a template literal as HTML, and escapes each value for its place just as a template does. Throws where no
+ * escaping could make a value safe, and on a tag that is left unfinished.
  *
  * @example
  * html`<a href="/search?q=${query}">${query}</a>`;

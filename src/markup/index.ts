@@ -4,7 +4,7 @@ import type { Span, Tag } from "./tokens.ts";
 
 export { MarkupError } from "./error.ts";
 
-/** What `parseMarkup` tells, in the order of the source. An offset is where the tag's `<` stands. */
+/** The callbacks that `parseMarkup` calls, in the order of the source. An offset is where the tag's `<` stands. */
 export interface MarkupDelegate {
   openTagBegin?(name: string, offset: number): void;
   /** `value` is `true` for an attribute that has none. */
@@ -20,6 +20,7 @@ export interface MarkupDelegate {
   text?(text: string): void;
 }
 
+/** The options of `parseMarkup`. */
 export interface MarkupOptions {
   /** Named entities to use in place of HTML5's. Numeric ones always work; an unknown one stays as typed. */
   entities?: Readonly<Record<string, string>>;

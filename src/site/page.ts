@@ -2,7 +2,7 @@ import { createKey, ScopedKey } from "../core/keys.ts";
 import { stateOf } from "../core/visit.ts";
 import type { SiteVars } from "./types.ts";
 
-/** What a controller or a template says about the page to come. */
+/** The status and headers that a controller or a template sets for the page that will be rendered. */
 export interface PageResponse {
   status: number;
   readonly headers: Headers;
@@ -55,7 +55,7 @@ export function takePageResponse(request: Request): PageResponse | undefined {
 export const HOST_VARS = /* @__PURE__ */ createKey<(vars: Record<string, unknown>) => void>("host vars");
 
 /**
- * The variables that controllers and the page share for this request.
+ * Returns `vars`, the object that layers, controllers and the page share for one request.
  *
  * @example
  * const greet: Layer = (request, next) => { getVars(request).greeting = "Hello"; return next(); };

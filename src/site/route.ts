@@ -70,8 +70,8 @@ export function noteRoute(request: Request, depth: number, pattern: string): voi
 }
 
 /**
- * The pattern of the action or the page that matched, for logs and traces. Read it after `next`. It has the mount's
- * prefix and no locale, and is `undefined` if neither an action nor a page matched.
+ * Returns the pattern of the action or the page that matched, such as `/events/:slug`, for logs and traces. Read it
+ * after `next`. It has the mount's prefix and no locale, and is `undefined` if neither an action nor a page matched.
  *
  * @example
  * logger({ write: ({ status }, request) => console.log(getRoute(request), status) }); // /events/:slug 200

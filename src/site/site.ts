@@ -5,6 +5,7 @@ import type { FolderParams } from "../kit/params.ts";
 import type { FileSource } from "../layers/static/files.ts";
 import type { RichTranslate } from "./types.ts";
 
+/** The mode that a site is compiled for. */
 export type Mode = "development" | "test" | "production";
 export const MODES: readonly Mode[] = ["development", "test", "production"];
 

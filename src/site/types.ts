@@ -10,7 +10,10 @@ import type { Markup } from "../markup/markup.ts";
 // biome-ignore lint/suspicious/noEmptyInterface: it is there to be augmented
 export interface SiteVars {}
 
-/** An action's `vars`. While `SiteVars` is empty it is just `Vars`, so that generic code can supply one. */
+/**
+ * The type of an action's `vars`: the controller's own variables together with `SiteVars`. While `SiteVars` is empty it
+ * is just `Vars`, so that generic code can supply one.
+ */
 export type WithSiteVars<Vars> = [keyof SiteVars] extends [never] ? Vars : Vars & SiteVars;
 
 /** For each template's file: the `names` by which `render` may mean it, and its `attributes`. */
@@ -57,7 +60,10 @@ type Templates = {
 
 type WithoutDots<Name> = Name extends `${"." | ".."}/${infer Rest}` ? WithoutDots<Rest> : Name;
 
-/** An action's `render`. A type cannot know its file's folder, so a name without a `/` at its start may be any folder's. */
+/**
+ * The type of an action's `render`, which answers with a page or a partial. A type cannot know its file's folder, so a
+ * name without a `/` at its start may be any folder's.
+ */
 export type Render = <Name extends string>(
   name: OneOf<Name, keyof Templates & string, WithoutDots<Name>>,
   ...attributes: ArgumentFor<Templates, WithoutDots<Name>>
@@ -66,6 +72,7 @@ export type Render = <Name extends string>(
 type FromRoot<Name> = Name extends `/${infer Rest}` ? Name | Rest : never;
 type WithSlash<Name> = Name extends `/${string}` ? Name : `/${Name & string}`;
 
+/** The options for one call of a `Renderer`. */
 export interface RenderOptions {
   /** The reader's language, such as `de` or `pt-BR`. Default: that of the request. */
   locale?: string;
@@ -73,7 +80,10 @@ export interface RenderOptions {
   params?: Readonly<Record<string, string>>;
 }
 
-/** Answers with a page or a partial, which is named from `pages/`. `renderer` makes this function. */
+/**
+ * The function that `renderer` returns, which answers with a page or a partial that is named from `pages/`. `renderer`
+ * makes this function.
+ */
 export type Renderer = <Name extends string>(
   request: Request,
   name: OneOf<Name, FromRoot<keyof Templates>>,
@@ -84,7 +94,7 @@ type AllMessages = MessageRegistry[keyof MessageRegistry];
 type KeysOf<Each> = Each extends unknown ? keyof Each & string : never;
 type MergedMessages = { [Key in KeysOf<AllMessages>]: Extract<AllMessages, Record<Key, unknown>>[Key] };
 
-/** The text of a message in the visitor's language, with `values` in the places of its `{names}`. */
+/** The type of `t`, which returns a message in the visitor's language with `values` in the places of its `{names}`. */
 export type Translate<Messages = MergedMessages> = <Key extends string>(
   key: OneOf<Key, keyof Messages & string>,
   ...values: ArgumentFor<Messages, Key>

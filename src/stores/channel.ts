@@ -9,7 +9,7 @@ export interface Channel<Value> {
   subscribe(signal: AbortSignal): Subscription<Value>;
 }
 
-/** One subscriber's values. */
+/** The values that one subscriber receives from a channel, as an async iterator. */
 export interface Subscription<Value> extends AsyncIterableIterator<Value> {
   /** Resolves once other processes can reach it. If the store is down it rejects, and the subscription keeps trying. */
   readonly ready: Promise<void>;
@@ -21,8 +21,9 @@ const MOST_QUEUED = 1000;
 const MOST_QUEUED_CHARACTERS = 1_048_576;
 
 /**
- * A channel for live updates. A value arrives at most once, and in its publisher's order. Nothing is kept for a
- * subscriber that comes later, or whose connection is down.
+ * Makes a channel, which sends JSON values to its subscribers in every process that shares the store. A value arrives
+ * at most once, and in its publisher's order. Nothing is kept for a subscriber that comes later, or whose connection is
+ * down.
  *
  * @example
  * const counts = channel<{ count: number }>(store, "counts");

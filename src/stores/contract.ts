@@ -9,7 +9,7 @@ export interface Lifetime {
   readonly evictable?: boolean;
 }
 
-/** The state of a counter. */
+/** The state of a counter, as a store's `increment` returns it. */
 export interface Count {
   readonly count: number;
   /** Seconds until the counter is forgotten. */
@@ -37,6 +37,7 @@ export interface Store {
   subscribe(topic: string, listener: Listener, signal: AbortSignal): Awaitable<void>;
 }
 
+/** The options that every store takes. */
 export interface StoreOptions {
   /** Starts each key and topic, so that sites can share a server. Default: `utopia`. */
   prefix?: string;
@@ -44,7 +45,7 @@ export interface StoreOptions {
   timeout?: number;
 }
 
-/** A store did not answer in time, or answered with an error, which is the `cause`. */
+/** The error of a store that did not answer in time, or that answered with an error, which is then the `cause`. */
 export class StoreError extends Error {
   override name = "StoreError";
 }

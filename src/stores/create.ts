@@ -21,7 +21,7 @@ const LONGEST_TOPIC = 256;
 const LONGEST_TTL = 3_155_760_000;
 
 /**
- * Makes a store of a back end of your own. It adds the prefix and the deadline, checks sizes, and keeps messages in
+ * Makes a store from a back end of your own. It adds the prefix and the deadline, checks sizes, and keeps messages in
  * order. The back end gets keys of at most 320 printable ASCII characters, and topics of such characters too.
  *
  * @example

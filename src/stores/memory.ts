@@ -4,6 +4,7 @@ import { assembleStore } from "./create.ts";
 import { areEqual } from "./encoding.ts";
 import { Listeners } from "./listeners.ts";
 
+/** The options of `memoryStore`. */
 export interface MemoryStoreOptions extends StoreOptions {
   /** The most bytes to hold, with an estimate for each entry's bookkeeping. Default: 64 MiB. */
   maxSize?: number;
@@ -34,7 +35,7 @@ const LASTING_SHARE = 0.75;
 const SHARE_AFTER_EVICTION = 0.9;
 
 /**
- * A store in this process's memory, which is empty after a restart. When it is full it evicts cached pages and
+ * Makes a store in this process's memory, which is empty after a restart. When it is full it evicts cached pages and
  * counters, and never a session.
  *
  * @example

@@ -1,6 +1,6 @@
 import { createParser } from "eventsource-parser";
 
-/** A server-sent event. */
+/** A server-sent event, as the test client reads it. */
 export interface ClientEvent {
   /** `message`, unless the server named another. */
   readonly event: string;

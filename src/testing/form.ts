@@ -1,7 +1,7 @@
 import { decodeHTML } from "entities/decode";
 import { multipartOf } from "./multipart.ts";
 
-/** What to type or choose, by field name. `true` and `false` tick and untick a checkbox. */
+/** What the test client types or chooses in a form, by field name. `true` and `false` tick and untick a checkbox. */
 export type FormValues = Readonly<Record<string, string | number | boolean | File | readonly (string | File)[]>>;
 
 export interface Submission {

@@ -12,8 +12,9 @@ import { type FormValues, submissionOf } from "./form.ts";
 export { storeTests } from "./store.ts";
 export type { ClientEvent, FormValues };
 
+/** The options of `createClient`. */
 export interface ClientOptions {
-  /** Default: `http://localhost`. */
+  /** The origin that paths are requested from. Default: `http://localhost`. */
   origin?: string;
   /** Sent with every request. Default: none. */
   headers?: Readonly<Record<string, string>>;
@@ -23,7 +24,10 @@ export interface ClientOptions {
   address?: string;
 }
 
-/** A response that has been read, after any redirects. An event stream has been read only as far as it has come. */
+/**
+ * A response that the test client has read, after any redirects. An event stream has been read only as far as it has
+ * come.
+ */
 export interface ClientPage {
   readonly url: URL;
   readonly status: number;
@@ -43,6 +47,7 @@ export interface ClientPage {
   submit(selector: string, values?: FormValues): Promise<ClientPage>;
 }
 
+/** One visitor's browser for tests, as `createClient` makes it. */
 export interface Client {
   get(path: string): Promise<ClientPage>;
   /** Any request. With `redirect: "manual"` a redirect is not followed. */
@@ -52,7 +57,8 @@ export interface Client {
 const MAX_REDIRECTS = 20;
 
 /**
- * A browser for tests, with no socket: it keeps cookies, follows redirects within its origin, and submits forms.
+ * Makes a browser for tests, which needs no socket, keeps cookies, follows redirects within its origin, and submits
+ * forms.
  *
  * @example
  * const page = await createClient(app).get("/sign-in");

@@ -206,8 +206,8 @@ const CONTRACT: Record<string, (setting: Setting) => Promise<void>> = {
 };
 
 /**
- * The tests that every store must pass, by name, for any test runner. `open` makes a store with the given prefix. Two
- * that it makes with one prefix must share their state, as those of two processes do.
+ * Returns the tests that every store must pass, by name, for any test runner. `open` makes a store with the given
+ * prefix. Two that it makes with one prefix must share their state, as those of two processes do.
  *
  * @example
  * const tests = storeTests((prefix) => etcdStore(client, { prefix }));

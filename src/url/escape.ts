@@ -19,7 +19,7 @@ export function escapePath(path: string): string {
 }
 
 /**
- * Decodes one segment or value. Throws `URIError` when it is not percent-encoded UTF-8.
+ * Decodes one percent-encoded path segment or query value. Throws `URIError` when it is not percent-encoded UTF-8.
  *
  * @example
  * unescapeSegment("a%2Fb"); // "a/b"

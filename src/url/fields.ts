@@ -3,6 +3,7 @@
 export type Fields = Record<string, unknown>;
 export type Entry<Value = unknown> = readonly [name: string, value: Value];
 
+/** The limits on how deeply a query may nest, and on how many fields it may have. */
 export interface FieldLimits {
   /** Levels of nesting. Default: 32. */
   depth: number;

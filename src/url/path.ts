@@ -13,7 +13,7 @@ export function splitPath(path: string): string[] {
 }
 
 /**
- * The inverse of `splitPath`.
+ * Joins path segments with `/`, which undoes `splitPath`.
  *
  * @example
  * joinPath(["", "a", "b"]); // "/a/b"
@@ -23,7 +23,8 @@ export function joinPath(segments: readonly string[]): string {
 }
 
 /**
- * Resolves `.` and `..`, encoded or not, and merges repeated slashes. An absolute path never climbs above its root.
+ * Resolves the `.` and `..` segments of a path, encoded or not, and merges repeated slashes. An absolute path never
+ * climbs above its root.
  *
  * @example
  * simplifyPath("/a//b/../c/."); // "/a/c/"
@@ -48,7 +49,7 @@ export function expandPath(base: string, path: string, { dropLast = true }: { dr
 }
 
 /**
- * The shortest relative path that leads from the page `from` to `to`. Both are absolute.
+ * Returns the shortest relative path that leads from the page `from` to `to`. Both are absolute.
  *
  * @example
  * relativePath("/a/b/page", "/a/c"); // "../c"

@@ -1,7 +1,7 @@
 import { checkNames } from "../base/options.ts";
 import { FIELD_LIMITS, type FieldLimits, flattenFields, isFields, nestIndexedFields } from "./fields.ts";
 
-/** The data of a query. `null` and `undefined` stand for no field. */
+/** The fields of a query, as `formatQuery` and `href` take them. `null` and `undefined` stand for no field. */
 export type QueryData = URLSearchParams | Readonly<Record<string, unknown>>;
 
 /**
@@ -24,7 +24,8 @@ export function parseQuery(
 }
 
 /**
- * The inverse of `parseQuery`, without the `?`. A date is written in ISO 8601.
+ * Writes nested data as a query string without the `?`, in the form that `parseQuery` reads. A date is written in ISO
+ * 8601.
  *
  * @example
  * formatQuery({ page: 2, tags: ["jazz"], near: null }); // "page=2&tags%5B%5D=jazz"

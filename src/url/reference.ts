@@ -3,7 +3,10 @@ import { isFields } from "./fields.ts";
 import { expandPath } from "./path.ts";
 import { formatQuery, type QueryData } from "./query.ts";
 
-/** The parts of a reference, percent-encoded, without their `?` and `#`. `null` or `undefined` is an absent part. */
+/**
+ * The path, query and fragment of a `Reference`, percent-encoded and without their `?` and `#`. `null` or `undefined`
+ * is an absent part.
+ */
 export interface ReferenceParts {
   path?: string;
   /** Data is written by `formatQuery`, and is absent if it has no field. */

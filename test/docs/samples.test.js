@@ -6,7 +6,7 @@ import { TSCONFIG } from "../mapper/project.js";
 import { folderWith } from "../sites.js";
 import { Reader, readDoc } from "./reader.js";
 
-const NOT_REFERENCE = ["architecture", "from-ruby", "glossary", "performance", "recipes", "tutorial"];
+const NOT_REFERENCE = ["api", "architecture", "from-ruby", "glossary", "performance", "recipes", "tutorial"];
 const sectionsOf = (path) => readDoc(path).split(/^## /m);
 
 const openings = readdirSync(join(ROOT, "docs"))
@@ -16,7 +16,7 @@ const recipes = sectionsOf("docs/recipes.md")
   .slice(1)
   .map((section) => [`the recipe "${section.split("\n")[0]}"`, section]);
 
-test.each([["the opening of the README", sectionsOf("README.md")[0]], ...openings, ...recipes])(
+test.each([["the README", readDoc("README.md")], ...openings, ...recipes])(
   "%s gives what it shows",
   async (_, markdown) => {
     const site = folderWith({

@@ -80,16 +80,18 @@ const anchorsOf = (path) =>
       .replaceAll(" ", "-"),
   );
 
-test.each([...DOCS, ...["events", "express", "hono"].map((name) => `examples/${name}/README.md`)])(
-  "the links of %s lead somewhere",
-  (doc) => {
-    const links = withoutCode(doc)
-      .replace(/`[^`\n]*`/g, "")
-      .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g);
-    const dead = [...links].filter(([, file, anchor]) => {
-      const target = file ? join(dirname(doc), file) : doc;
-      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
-    });
-    expect(dead.map(([link]) => link)).toEqual([]);
-  },
-);
+test.each([
+  ...DOCS,
+  "CONTRIBUTING.md",
+  "SECURITY.md",
+  ...["events", "express", "hono"].map((name) => `examples/${name}/README.md`),
+])("the links of %s lead somewhere", (doc) => {
+  const links = withoutCode(doc)
+    .replace(/`[^`\n]*`/g, "")
+    .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g);
+  const dead = [...links].filter(([, file, anchor]) => {
+    const target = file ? join(dirname(doc), file) : doc;
+    return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+  });
+  expect(dead.map(([link]) => link)).toEqual([]);
+});

@@ -9,10 +9,11 @@ import { listenOnBun } from "./bun.ts";
 import { listenOnDeno } from "./deno.ts";
 import { BackgroundWork, type Listener, type ListenOptions, type UpgradeHandler } from "./listener.ts";
 
+/** The options of `serve`. */
 export interface ServeOptions {
-  /** Default: 3000. 0 takes any free port. */
+  /** The port to listen on. 0 takes any free port. Default: 3000. */
   port?: number;
-  /** Default: `localhost`, which other machines cannot reach. */
+  /** The address to listen on. Default: `localhost`, which other machines cannot reach. */
   host?: string;
   /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
   trustProxy?: boolean | number;
@@ -33,6 +34,7 @@ export interface ServeOptions {
   upgrade?: UpgradeHandler;
 }
 
+/** A listening server, as `serve` returns it. */
 export interface Server {
   readonly url: string;
   readonly port: number;

@@ -27,6 +27,7 @@ import { inheritOrigin, joinVisit, type Mounted } from "./join.ts";
 import { doWork, takeWork, workBeforeHead } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
 
+/** The options of `toNode`. */
 export interface ToNodeOptions {
   /** How many proxies in front may set `X-Forwarded-For`, `-Proto` and `-Host`. `true` is one. Default: none. */
   trustProxy?: boolean | number;

@@ -1,7 +1,8 @@
 import { checkNames, checkOption } from "../../base/options.ts";
 
 /**
- * What may overlap on a watched object. A class carries its own as `static raceRules`.
+ * The rules that tell the race detector which uses of a watched object may overlap. A class carries its own as `static
+ * raceRules`.
  *
  * @example
  * watch(socket, { safe: ["address"], guards: { read: "reading", write: "writing" } });

@@ -1,4 +1,4 @@
-/** One side of a race. */
+/** One of the two accesses to an object that a `ViolationError` reports. */
 export interface Access {
   /** The task's name, which holds its request if it has one: `POST /votes (task 7)`. */
   readonly task: string;
@@ -9,11 +9,14 @@ export interface Access {
   readonly stack: string;
 }
 
-/** `overlap`: two tasks were inside an object's methods at once. `stale-write`: a write was based on an outdated read. */
+/**
+ * The kind of race that a `ViolationError` reports. `overlap`: two tasks were inside an object's methods at once.
+ * `stale-write`: a write was based on an outdated read.
+ */
 export type ViolationKind = "overlap" | "stale-write";
 
 /**
- * Two tasks raced on a watched object.
+ * The error for two tasks that have raced on a watched object.
  *
  * @example
  * if (error instanceof ViolationError) console.error(JSON.stringify(error));

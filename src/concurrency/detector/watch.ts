@@ -21,8 +21,8 @@ export function enableRaceDetection(): () => void {
 }
 
 /**
- * Marks an object as shared between tasks. With detection on, it returns a proxy that throws `ViolationError`
- * at a race. With detection off, it returns the object itself.
+ * Marks an object as shared between tasks, so that the race detector checks its use. With detection on, it returns a
+ * proxy that throws `ViolationError` at a race. With detection off, it returns the object itself.
  *
  * @example
  * const totals = watch({ votes: 0 }, { name: "totals" });

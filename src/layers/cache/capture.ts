@@ -1,7 +1,7 @@
 import { concatenate } from "../../base/bytes.ts";
 import { bytesOf, iterate } from "../../http/body.ts";
 
-/** Why a body could not be had whole. */
+/** The reason why a whole body could not be copied. */
 export type Loss = "too large" | "broken";
 
 export interface Capture {
@@ -19,7 +19,7 @@ export function capture(body: AsyncIterable<unknown>, maxSize: number): Capture 
   let output: ReadableStreamDefaultController<Uint8Array>;
   let isOver = false;
 
-  /** Passes one chunk on, and gives it. At the body's end it gives nothing. */
+  /** Passes one chunk on to the visitor and returns it. At the end of the body it returns `undefined`. */
   async function pass(): Promise<Uint8Array | undefined> {
     const { done, value } = await source.next();
     if (isOver) throw new Error("The visitor has left.");

@@ -6,7 +6,7 @@ const NONE: Directives = /* @__PURE__ */ new Map();
 /** An item of the list. A comma inside quotes does not end it. */
 const ITEM = /(?:[^,"]|"(?:[^"\\]|\\.)*"?)+/g;
 
-/** RFC 9111, section 1.2.2, has a larger number of seconds read as this one. */
+/** RFC 9111, section 1.2.2, says to read any larger number of seconds as this one. */
 const MOST_SECONDS = 2 ** 31;
 
 const DAY = "[a-z]{3,9}";
@@ -28,7 +28,10 @@ export function readDirectives(header: string | null | undefined): Directives {
   return directives;
 }
 
-/** Gives nothing for a value that is absent, and `invalid` for one that is no whole number. */
+/**
+ * Parses a number of seconds. It returns `undefined` for an absent value, and `invalid` for one that is not a whole
+ * number.
+ */
 export function readSeconds(value: string | undefined, invalid = 0): number | undefined {
   if (value === undefined) return undefined;
   return /^\d+$/.test(value) ? Math.min(Number(value), MOST_SECONDS) : invalid;

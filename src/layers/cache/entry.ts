@@ -8,14 +8,14 @@ export interface Page {
   readonly status: number;
   readonly headers: HeaderRecord;
   readonly body: Uint8Array;
-  /** Where the body holds the nonce. It is absent if neither the body nor a header does. */
+  /** The offsets in the body where the nonce goes. It is absent if neither the body nor a header has a nonce. */
   readonly nonces?: readonly number[];
 }
 
 /** Version 1 is a record of all that is not the body, a line feed, and the body. Every later release must open it. */
 export interface Entry extends Page {
   readonly freshness: Freshness;
-  /** Each tag, with its token at the time. */
+  /** Each of the page's tags, with the token that the tag had when the page was stored. */
   readonly tags: readonly (readonly [tag: string, token: string | undefined])[];
   /** Whether it came from a host's later route, which cannot be asked again in the background. */
   readonly runsOnce: boolean;

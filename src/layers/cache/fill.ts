@@ -36,7 +36,10 @@ export interface Miss {
   /** The value of `fwd` in `Cache-Status`. */
   readonly reason: string;
   readonly land: Land;
-  /** For a refresh, the visitor's request. What the layers above have set may still refer to that one. */
+  /**
+   * For a background refresh, the visitor's request that started it. Keys that the layers above have set may refer to
+   * it.
+   */
   readonly origin?: Request;
 }
 
@@ -44,7 +47,7 @@ export interface Miss {
 const ERRORS = [500, 502, 503, 504];
 /** These headers are about one visitor or one proxy, and are not kept. */
 const NOT_KEPT = /^(?:set-cookie$|(?:x-)?ratelimit|proxy-auth|age$|content-length$)/;
-/** These say how to keep a page, or what its bytes are, whoever has set them. */
+/** These headers say how to cache a page or describe its bytes, so they are kept whichever layer has set them. */
 const ALWAYS_KEPT = /^(?:vary$|cache-|content-(?:type|encoding)$)/;
 /** These describe the stored bytes, so a 304 does not change them (RFC 9111, section 3.2). */
 const NOT_UPDATED = /^(?:etag|content-(?:length|encoding|range|md5))$/;
@@ -72,7 +75,8 @@ export class Fill {
     this.#miss.slot.copyHeaders();
     const confirms = entry && hasValidator(entry.headers);
     this.#latestPurge = await latestPurge(this.#shared.store).catch((error) => void this.#shared.logOutage(error));
-    // Where a page has been kept before, a visitor's own copy must not keep the cache from getting the new one.
+    // If the page was cacheable before, the visitor's validators are removed, so that the cache gets a whole page and
+    // not a 304.
     const isRewritten = confirms || (index?.vary && isConditional(request));
     try {
       const handed = isRewritten ? conditionalOn(request, entry?.headers ?? {}) : request;
@@ -91,7 +95,7 @@ export class Fill {
     }
   }
 
-  /** The stale page, if it has said that it may stand in for an error. */
+  /** Returns the stale page, if its `stale-if-error` allows it to be sent in place of an error. */
   #fallBack(report: string): Response | undefined {
     const { lookup, reason, land } = this.#miss;
     const freshness = lookup.entry?.freshness;
@@ -100,7 +104,7 @@ export class Fill {
     return sendEntry(this.#request, lookup.entry, `fwd=${reason}${report}`);
   }
 
-  /** Sends the stored page with the headers of the 304 that has confirmed it, and keeps it so. */
+  /** Updates the stored page with the headers of the 304 that has confirmed it, and sends it. */
   #confirm(entry: Entry, response: Response): Response {
     const request = this.#request;
     const updates = Object.entries(fieldsOf(request, response)).filter(([name]) => !NOT_UPDATED.test(name));
@@ -154,7 +158,7 @@ export class Fill {
     if ((known?.length ?? Number(headers["content-length"])) > this.#shared.maxSize) return "too large";
     if (!headers["content-encoding"]) return undefined;
     if (this.#nonce?.isUsed || stateOf(request).visit.hasDeferredPage) return "put compress() above the cache";
-    // Nothing tells whether Workers has yet to encode this body.
+    // There is no way to tell whether Workers has already encoded this body, or will do so when it is sent.
     return onWorkerd ? "encoded" : undefined;
   }
 
@@ -163,7 +167,10 @@ export class Fill {
     return readTags(headers["cache-tag"]).length > MOST_TAGS ? `more than ${MOST_TAGS} tags` : verdict;
   }
 
-  /** This is asked again at the body's end, as a page may be rendered while it is sent. */
+  /**
+   * Returns the reason why this visit's page is personal. It is called again at the body's end, as a page may be
+   * rendered while it is sent.
+   */
   #checkVisit(): string | undefined {
     const { visit } = stateOf(this.#request);
     if (visit.isPersonal || stateOf(this.#miss.origin ?? this.#request).visit.isPersonal) return "the session was read";

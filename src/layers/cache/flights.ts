@@ -1,19 +1,22 @@
 import { BoundedCache } from "../../base/cache.ts";
 import { hasEnded } from "../../stores/deadline.ts";
 
-/** Ends a flight. `isPersonal` says that its response was of no use to the requests that waited. */
+/** Ends a flight, which is one request's work to make a page. `isPersonal` says that the page could not be shared. */
 export type Land = (isPersonal: boolean) => void;
 
 interface Flight {
   readonly landed: Promise<void>;
-  /** Until when others wait for it. After a personal response, until when they do not wait for another. */
+  /**
+   * The time until which other requests wait for this flight. After a personal response, it is the time until which
+   * they do not wait at all.
+   */
   until: number;
-  /** How many flights had landed with this one. */
+  /** The value of `landings` when this flight ended. */
   landing?: number;
   isPersonal?: boolean;
 }
 
-// These are in milliseconds.
+// These lengths of time are in milliseconds.
 const LONGEST_WAIT = 10_000;
 const PERSONAL_MEMORY = 60_000;
 
@@ -22,7 +25,7 @@ const PERSONAL_MEMORY = 60_000;
  * A response never goes straight from one request to another.
  */
 export class Flights {
-  /** How many have landed. It is read before a look in the store. */
+  /** The number of flights that have ended. A request reads it before it looks in the store. */
   landings = 0;
   readonly #flights = new BoundedCache<Flight>(4000);
 
@@ -33,7 +36,10 @@ export class Flights {
     return flight.landing === undefined ? Date.now() < flight.until : flight.landing > landings;
   }
 
-  /** If the page takes too long, it counts as personal, and so all who wait go on by themselves. */
+  /**
+   * Waits for the flight that is making a page. If that takes too long, the page counts as personal, and each waiting
+   * request makes its own.
+   */
   async follow(key: string): Promise<void> {
     const flight = this.#flights.get(key);
     if (!flight || flight.landing !== undefined) return;
@@ -41,7 +47,10 @@ export class Flights {
     if (isLate && flight.landing === undefined) this.#land(flight, true);
   }
 
-  /** After a personal response nobody waits for the next, as each visitor's would have to be made in turn. */
+  /**
+   * Starts a flight. After a personal response nobody waits for the next one, as visitors would then be served one at a
+   * time.
+   */
   lead(key: string): Land {
     const earlier = this.#flights.get(key);
     if (earlier?.isPersonal && Date.now() < earlier.until) return (isPersonal) => this.#land(earlier, isPersonal);

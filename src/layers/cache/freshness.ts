@@ -35,10 +35,11 @@ export function judge(status: number, headers: HeaderRecord, asked: number): Fre
   const date = readDate(headers.date) ?? now;
   const stated = statedLifetime(directives, headers, date);
   const mustAsk = directives.has("no-cache");
-  // A date alone could confirm one visitor's page for another.
+  // A response with only `Last-Modified` is not enough, as a date could confirm one visitor's page for another.
   const isAllowed = stated !== undefined || directives.has("public") || (mustAsk && isKnown && "etag" in headers);
   if (!isAllowed) return "no max-age";
-  // Of a list the first counts (RFC 9111, section 5.1). A response whose age cannot be told may well be stale.
+  // If `Age` is a list, its first value counts (RFC 9111, section 5.1). A response with an unreadable age may well be
+  // stale.
   const statedAge = readSeconds(splitList(headers.age ?? "0")[0], Number.NaN) ?? 0;
   if (Number.isNaN(statedAge)) return "Age is no whole number";
 
@@ -81,12 +82,12 @@ export function ageOf({ born }: Freshness): number {
   return Math.max(0, Date.now() - born) / 1000;
 }
 
-/** Seconds until it is stale. They are negative once it is. */
+/** Returns the seconds until a response is stale. The number is negative once it is. */
 export function timeLeft(freshness: Freshness): number {
   return freshness.lifetime - ageOf(freshness);
 }
 
-/** Seconds for which the store is to keep it. */
+/** Returns the seconds for which the store should keep a response. */
 export function retentionOf(freshness: Freshness): number {
   const stale = Math.max(freshness.whileRevalidating, freshness.ifError, GRACE);
   return Math.min(Math.max(0, timeLeft(freshness)) + stale, LONGEST_RETENTION);

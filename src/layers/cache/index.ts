@@ -20,14 +20,15 @@ import { isConditional, sendEntry, withReport } from "./send.ts";
 import { type Lookup, Slot } from "./storage.ts";
 import { purgeTags, readTags } from "./tags.ts";
 
+/** The options of `cache`. */
 export interface CacheOptions {
-  /** Default: a memory store of its own, of 64 MiB. */
+  /** Where the responses are kept. Default: a memory store of the layer's own, of 64 MiB. */
   store?: Store;
   /** The largest body to keep, in bytes. A larger one passes uncached. Default: 1 MiB. */
   maxSize?: number;
 }
 
-/** A cache, which is a layer. */
+/** The layer that `cache` returns, which can also purge responses by their tags. */
 export interface CacheLayer extends Layer {
   /** Drops each response whose `Cache-Tag` has one of these tags, in every process. It rejects if the store is down. */
   purge(...tags: string[]): Promise<void>;
@@ -37,12 +38,12 @@ export interface CacheLayer extends Layer {
 const DEPTH = /* @__PURE__ */ createKey<number>("cache depth");
 
 const LONGEST_URL = 8192;
-/** How often one request waits for another that is making its page. */
+/** The most times that one request waits for another request that is making its page. */
 const MOST_WAITS = 3;
 
 /**
- * A shared HTTP cache (RFC 9111) for whatever is further in. It keeps only what says that it may be kept, and nothing
- * for which a session was read. `Cache-Status` tells what it did.
+ * Caches the responses of the layers further in, as a shared HTTP cache by RFC 9111. It keeps only what says that it
+ * may be kept, and nothing for which a session was read. `Cache-Status` tells what it did.
  *
  * @example
  * const pages = cache({ store });
@@ -83,7 +84,7 @@ function reasonToBypass(request: Request, asked: Directives): string | undefined
   if (headers.has("authorization")) return "Authorization";
   if (visit.isPersonal) return "the session was read";
   if (asked.has("no-store")) return "no-store";
-  // Only the origin may judge these (RFC 9111, section 4.3.2).
+  // Only the origin server may evaluate these preconditions (RFC 9111, section 4.3.2).
   if (headers.has("if-match") || headers.has("if-unmodified-since")) return "precondition";
   return visit.url.length > LONGEST_URL ? "the URL is too long" : undefined;
 }
@@ -143,7 +144,7 @@ class Exchange {
     if (isUnderWay && !wantsNew && this.#waits++ < MOST_WAITS) return flights.follow(key).then(() => this.run());
 
     const reason = entry ? (accepted ? "stale" : "request") : index?.vary?.length ? "vary-miss" : "uri-miss";
-    // The answer to these may be less than the whole page.
+    // The answer to a conditional or a range request may be less than the whole page.
     const isOwnCondition = isConditional(request) && !index?.vary;
     if (request.method === "HEAD" || request.headers.has("range")) return forward(request, this.#next, `fwd=${reason}`);
     const land = isOwnCondition || isUnderWay ? () => {} : flights.lead(key);

@@ -35,7 +35,7 @@ export function passUnsafe(
   }
 
   return afterNext(next, request, async (response) => {
-    // The visitor gets the answer only afterwards, so the page that a redirect leads to is a new one.
+    // The response waits for the invalidation, so that a visitor who follows its redirect gets the new page.
     if (!standsForLaterRoute(request, response)) await drop(response.status, headersOf(request, response));
     else leaveForLater(request, { edit: (headers, status) => getPlatform(request).waitUntil(drop(status, headers)) });
     return withReport(request, response, "fwd=method");

@@ -16,7 +16,7 @@ export function withoutNonce(page: Page, nonce: string): Page {
 
 export function withNonce({ status, headers, body, nonces = [] }: Page, nonce: string): Page {
   const own = replaceIn(headers, GAP, nonce);
-  // No two visitors get the same bytes.
+  // Each visitor's page has another nonce, and so other bytes, which a strong ETag would deny.
   if (own.etag?.startsWith('"')) own.etag = `W/${own.etag}`;
   return { status, headers: own, body: fill(body, nonces, encodeText(nonce)) };
 }

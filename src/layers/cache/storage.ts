@@ -11,7 +11,7 @@ import { areCurrent } from "./tags.ts";
 
 interface Index {
   readonly id: string;
-  /** It is absent after an invalidation, when the id has no responses yet. */
+  /** The names in the responses' `Vary`. It is absent after an invalidation, when the id has no responses yet. */
   readonly vary?: readonly string[];
   /** When the index expires, in milliseconds since 1970. */
   readonly until: number;
@@ -72,14 +72,17 @@ export class Slot {
     this.#headers = new Headers([...this.#headers]);
   }
 
-  /** `before` is from before the response was made. If the URL has been invalidated since, nobody will find this one. */
+  /**
+   * Stores a response. `before` is the look-up from before the response was made, so if the URL has been invalidated
+   * since, the response is stored under an old id and is never found.
+   */
   async keep(before: Lookup, entry: Entry): Promise<void> {
     const { index, indexBytes } = before;
     const [id, vary, ttl] = [index?.id ?? randomToken(), varyOf(entry.headers), retentionOf(entry.freshness)];
     await this.#store.set(entryKey(id, this.#variantFor(vary)), encodeEntry(entry), { ttl, evictable: true });
     const until = Date.now() + ttl * 1000;
     if (index?.vary?.join() === vary.join() && index.until >= until) return;
-    // It is written for twice as long as is needed, so that most later responses leave it as it is.
+    // The index is given twice the lifetime that it needs, so that most later responses do not have to rewrite it.
     const renewed: Index = { id, vary, until: Math.max(until + ttl * 1000, index?.until ?? 0) };
     const lifetime = { ttl: (renewed.until - Date.now()) / 1000, evictable: true };
     await this.#store.swap(this.key, indexBytes, encodeRecord(renewed), lifetime);

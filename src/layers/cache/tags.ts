@@ -7,7 +7,7 @@ import { decodeRecord, encodeRecord, randomToken } from "../../stores/encoding.t
 import { keepToken, readToken } from "../../stores/tokens.ts";
 import type { Entry } from "./entry.ts";
 
-/** An id, and the tags. One with no tags stands for a purge of unknown ones. */
+/** One purge in the log. If it has no tags, they are unknown, and it counts as a purge of every tag. */
 type Purge = readonly [id: string, ...tags: string[]];
 
 export const MOST_TAGS = 100;
@@ -25,7 +25,8 @@ export function readTags(list: HeaderRecord[string] = ""): string[] {
 }
 
 export async function purgeTags(store: Store, tags: readonly string[]): Promise<void> {
-  // The log comes first. A page that misses this purge there has read its tokens before they are deleted.
+  // The log is written first. A page that does not see this purge in the log has read its tokens before they are
+  // deleted.
   await addToLog(store, tags.length <= MOST_TAGS ? [randomToken(), ...tags] : [randomToken()]);
   await Promise.all(tags.map((tag) => store.delete(keyOf(tag))));
 }
@@ -36,7 +37,8 @@ async function addToLog(store: Store, purge: Purge): Promise<void> {
     const purges = [...purgesIn(bytes), purge].slice(-LOG_LENGTH);
     if (await store.swap(LOG_KEY, bytes, encodeRecord({ purges }), LOG_LIFE)) return;
   }
-  // A log with no past keeps out every tagged page that is being made, which is safe.
+  // A fresh log has no record of earlier purges. Every tagged page that is being made is then left uncached, which is
+  // safe.
   await store.set(LOG_KEY, encodeRecord({ purges: [purge] }), LOG_LIFE);
 }
 
@@ -50,7 +52,7 @@ export async function latestPurge(store: Store): Promise<string | undefined> {
   return isFirst ? id : purgesIn(await store.get(LOG_KEY)).at(-1)?.[0];
 }
 
-/** The tags with their tokens, or nothing if one of them may have been purged after the purge `since`. */
+/** Returns the tags with their tokens, or `undefined` if one of them may have been purged after the purge `since`. */
 export async function claimTags(
   store: Store,
   tags: readonly string[],

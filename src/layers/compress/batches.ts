@@ -21,8 +21,8 @@ export class BatchReader {
   }
 
   /**
-   * What comes within one turn of the event loop. With `waits`, that turn starts once there is something.
-   * If the body fails after some chunks, those are given, and the next read throws.
+   * Reads the chunks that come within one turn of the event loop. With `waits`, that turn starts at the first chunk. If
+   * the body fails after some chunks, those are returned, and the next read throws.
    */
   async read(waits: boolean): Promise<Batch> {
     if (waits) await this.#next();
@@ -79,7 +79,7 @@ export function encodedStream(reader: BatchReader, first: Batch, encoder: Encode
       } catch (error) {
         encoder.destroy();
         reader.cancel(error).catch(() => {});
-        // What came before the failure leaves first, as it would have without compression.
+        // The chunks from before the failure are sent first, as they would have been without compression.
         await new Promise((resolve) => setTimeout(resolve));
         throw error;
       }

@@ -47,7 +47,8 @@ export function compress(...given: []): Layer {
       if (!encoding) return amend(request, response, vary);
       if (onWorkerd) return amend(request, response, weaken);
       if (request.method !== "HEAD") return encode(request, response, encoding);
-      // Only the body could tell whether one of no stated length is large enough, and HEAD may leave such headers out.
+      // With no stated length, only the body could tell whether it is large enough. An answer to HEAD may leave such
+      // headers out.
       return amend(request, response, (own) => (own.has("content-length") ? markEncoded(own, encoding) : vary(own)));
     }),
   );
@@ -135,7 +136,7 @@ function vary(headers: HeaderEditor): void {
   addVary(headers, "Accept-Encoding");
 }
 
-/** Exact below `enough`. It saves encoding a long text. */
+/** Returns the body's length in bytes, which is exact only below `enough`. That saves encoding a long text. */
 function byteLengthUpTo(body: string | Uint8Array, enough: number): number {
   const isClear = typeof body !== "string" || body.length >= enough || body.length * 3 < enough;
   return isClear ? body.length : new TextEncoder().encode(body).length;

@@ -17,7 +17,7 @@ const ALLOW_ORIGIN = "access-control-allow-origin";
 export function cors(options: CorsOptions): Layer {
   const { allows, credentials, methods, headers, expose, maxAge } = resolveOptions(options);
 
-  /** The headers that let an origin in; or none. */
+  /** Returns the headers that allow an origin, which are none if the origin is refused. */
   function permitFor(origin: string | null): HeaderRecord | undefined {
     if (!allows) return { [ALLOW_ORIGIN]: "*" };
     // A test that is async gives a promise, which must not count as a yes.
@@ -46,7 +46,8 @@ export function cors(options: CorsOptions): Layer {
     if (permit && expose) permit["access-control-expose-headers"] = expose;
 
     function allow(own: Headers): void {
-      // This is set without an Origin too, or a cache would give that response to a request that has one.
+      // `Vary` is set even if the request has no `Origin`, or a cache would give this response to a request that has
+      // one.
       if (allows) addVary(own, "Origin");
       if (permit && !own.has(ALLOW_ORIGIN)) for (const [name, value] of Object.entries(permit)) own.set(name, value);
     }

@@ -1,27 +1,30 @@
 import { checkNames, checkOption, checkOrigin } from "../../base/options.ts";
 
+/** The options of `cors`. */
 export interface CorsOptions {
-  /** Whose scripts may read the responses: `"*"`, a list such as `["https://app.example.com"]`, or a test. */
+  /**
+   * The origins whose scripts may read the responses: `"*"`, a list such as `["https://app.example.com"]`, or a test.
+   */
   origins: "*" | readonly string[] | ((origin: string) => boolean);
-  /** Whether they may do so with the visitor's cookies. Default: false. */
+  /** Whether scripts may send the visitor's cookies and read the response. Default: false. */
   credentials?: boolean;
-  /** Default: GET, HEAD, POST, PUT, PATCH and DELETE. */
+  /** The methods that scripts may use. Default: GET, HEAD, POST, PUT, PATCH and DELETE. */
   methods?: readonly string[];
-  /** The request headers that they may set. Default: any. */
+  /** The request headers that scripts may set. Default: any. */
   headers?: readonly string[];
-  /** The response headers that they may read, beyond the few that are always open. Default: none. */
+  /** The response headers that scripts may read, beyond the few that they always can. Default: none. */
   expose?: readonly string[];
-  /** For how many seconds a browser may keep the answer to a preflight. Default: its own, which is 5. */
+  /** For how many seconds a browser may keep the answer to a preflight. Default: the browser's own, which is 5. */
   maxAge?: number;
 }
 
-/** Lists are joined as their headers have them. */
+/** The checked options. Each list has been joined into the value of its header. */
 export interface CorsSettings {
-  /** Nothing, if any origin is allowed. */
+  /** Tests an origin. It is `undefined` if any origin is allowed. */
   readonly allows: ((origin: string) => boolean) | undefined;
   readonly credentials: boolean;
   readonly methods: string;
-  /** Nothing, if any header is allowed. */
+  /** The allowed request headers. It is `undefined` if any header is allowed. */
   readonly headers: string | undefined;
   readonly expose: string;
   readonly maxAge: number | undefined;

@@ -2,6 +2,7 @@ import { checkNames, checkOption, checkOrigin, checkSitePath } from "../../base/
 import { builtIn } from "../../core/boundary.ts";
 import { getPath, type Layer, respond } from "../../kit/index.ts";
 
+/** The options of `crossOriginGuard`. */
 export interface CrossOriginGuardOptions {
   /** Other origins that may send unsafe requests, such as `https://admin.example.com`. Default: none. */
   trusted?: readonly string[];
@@ -37,7 +38,8 @@ export function crossOriginGuard(options: CrossOriginGuardOptions = {}): Layer {
     if (site) return site === "same-origin" || site === "none";
     if (!origin) return true;
     if (!URL.canParse(origin)) return false;
-    // Behind a proxy that ends TLS our own URL says http, so an https origin may stand for it; never the reverse.
+    // Behind a proxy that ends TLS, our own URL says http. So an https origin matches our http URL, but never the
+    // reverse.
     const [theirs, ours] = [new URL(origin), new URL(url)];
     return theirs.host === ours.host && (theirs.protocol === ours.protocol || theirs.protocol === "https:");
   }

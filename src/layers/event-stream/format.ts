@@ -1,13 +1,14 @@
 import { Markup } from "../../markup/markup.ts";
 
+/** One server-sent event, as the source of an `eventStream` yields it. */
 export interface ServerEvent {
-  /** Text and `html` are sent as they are, and anything else as JSON. */
+  /** The event's content. Text and `html` are sent as they are, and anything else as JSON. */
   readonly data: unknown;
   /** The name that a client listens for. Default: `message`. */
   readonly event?: string;
   /** What a client sends as `Last-Event-ID` when it connects again. */
   readonly id?: string | number;
-  /** How many milliseconds a client waits before it does. */
+  /** How many milliseconds a client waits before it connects again. */
   readonly retry?: number;
 }
 

@@ -6,9 +6,10 @@ import { formatEvent, type ServerEvent } from "./format.ts";
 
 export type { ServerEvent };
 
-/** Its signal is aborted when the client leaves. */
+/** A function that yields the events of an `eventStream`. Its signal is aborted when the client leaves. */
 export type EventProducer = (signal: AbortSignal) => AsyncIterable<ServerEvent>;
 
+/** The options of `eventStream`. */
 export interface EventStreamOptions {
   /** Milliseconds of silence after which a comment is sent. Default: 8,000, as Bun's own server hangs up after ten seconds. */
   keepAlive?: number;
@@ -17,7 +18,8 @@ export interface EventStreamOptions {
 const COMMENT = ":\n\n";
 
 /**
- * A response of server-sent events. The source is read only as fast as the client reads, and is ended when it leaves.
+ * Makes a response of server-sent events from an iterable or a generator function. The source is read only as fast as
+ * the client reads, and is ended when it leaves.
  *
  * @example
  * eventStream(request, async function* (signal) {

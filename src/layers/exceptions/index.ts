@@ -10,10 +10,14 @@ import { acceptsHtml } from "../../http/accept.ts";
 import { isResponse } from "../../http/response.ts";
 import { isPlainError, withErrorPage } from "../../kit/error-page.ts";
 
+/** The options of `exceptions`. */
 export interface ExceptionsOptions {
-  /** The page to show. Default: none, which gives a line of plain text. */
+  /** The site path of the page to show. Default: none, which gives a line of plain text. */
   page?: string;
-  /** Told of each error after it is logged, also of one that comes after the response's head. The response does not wait for it, and its own failure is only logged. */
+  /**
+   * Called with each error after it is logged, including one that comes after the response's headers were sent. The
+   * response does not wait for this function, and an error in it is only logged.
+   */
   onError?: (error: unknown, request: Request) => unknown;
   /** With `false`, nothing is written to the console, and `onError` alone reports. Default: true. */
   log?: boolean;
@@ -62,7 +66,7 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
     return showPage(request, next, failureResponse(error, request));
   }
 
-  /** Hono has handled its route's error, and so has logged it if its user wants that. */
+  /** Hono has already handled its route's error, and logging it is up to Hono's `onError`. */
   function checkRoute(request: Request, next: Next, response: Response): Awaitable<Response> {
     const error = ROUTE_ERROR.get(request);
     if (!error || stateOf(request).visit.reported?.has(error)) return response;

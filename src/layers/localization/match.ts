@@ -8,7 +8,9 @@ interface Tag {
   readonly region: string | undefined;
 }
 
-/** Gives, for what a visitor asks, the offered locales that suit, best first. */
+/**
+ * Returns a function that takes a visitor's language ranges, and gives the offered locales that suit them, best first.
+ */
 export function matcher(
   locales: readonly string[],
   defaultLocale: string,

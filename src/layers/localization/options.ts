@@ -1,6 +1,7 @@
 import { checkNames, checkOption, checkSitePath } from "../../base/options.ts";
 import { type Path, readablePath, readPath, startsWith } from "../../http/path.ts";
 
+/** The options of `localization`. */
 export interface LocalizationOptions {
   /** The language tags on offer, spelled as in URLs and file names. */
   locales: readonly string[];

@@ -2,22 +2,27 @@ import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import { getPlatform, getUrl, isSubrequest, type Layer, log, withStatus } from "../../kit/index.ts";
 
+/** What `logger` records about one request. */
 export interface LogRecord {
   readonly method: string;
-  /** As the visitor asked for it, percent-encoded. The query is left out, as it can hold secrets. */
+  /** The path as the visitor asked for it, percent-encoded. The query is left out, as it can hold secrets. */
   readonly path: string;
   readonly status: number;
   /** Milliseconds until the response's head was ready. */
   readonly duration: number;
 }
 
+/** The options of `logger`. */
 export interface LoggerOptions {
-  /** Default: a line on the console. The response does not wait for it, and its own failure is only logged. */
+  /**
+   * Called with each request's record. The response does not wait for it, and an error in it is only logged. Default:
+   * it writes a line to standard output.
+   */
   write?: (record: LogRecord, request: Request) => unknown;
 }
 
 /**
- * Writes one record for each request.
+ * Logs the method, path, status and duration of each request.
  *
  * @example
  * logger({ write: (record) => console.log(JSON.stringify(record)) });

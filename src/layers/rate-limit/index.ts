@@ -6,14 +6,18 @@ import { isSubrequest, type Layer, type Next, respond, withHeaders } from "../..
 import { addressKey, warnOfProxy } from "./address.ts";
 import { Counter, LIMITER_OPTIONS, type LimiterOptions, OUTAGE_RETRY, type Usage } from "./limiter.ts";
 
+/** The options of `rateLimit`. */
 export interface RateLimitOptions extends LimiterOptions {
-  /** Whose count a request goes to, or `null` for nobody's. Default: the client's address, an IPv6 one by its /64. */
+  /**
+   * Returns the key that a request is counted under, or `null` to leave it uncounted. Default: the client's address, or
+   * its /64 network for IPv6.
+   */
   key?(request: Request): Awaitable<string | null>;
 }
 
 /**
- * Answers 429, with `Retry-After`, to a client that is past its limit. Each answer has the IETF's `RateLimit` and
- * `RateLimit-Policy` headers. While the store is down it answers 503, unless `failOpen` is set.
+ * Limits how many requests each client may make, and answers 429 with `Retry-After` past the limit. Each answer has the
+ * IETF's `RateLimit` and `RateLimit-Policy` headers. While the store is down it answers 503, unless `failOpen` is set.
  *
  * @example
  * createApp(rateLimit({ limit: 600, window: 60 }), content(site));

@@ -5,23 +5,27 @@ import { checkStore, type Store, StoreError } from "../../stores/contract.ts";
 import { memoryStore } from "../../stores/memory.ts";
 import { outageLog } from "../../stores/outage.ts";
 
+/** The options of `limiter`, which `rateLimit` takes too. */
 export interface LimiterOptions {
-  /** How many are allowed for each key in one window. */
+  /** How many requests or attempts are allowed for each key in one window. */
   limit: number;
   /** Seconds from a key's first use until its count starts again. */
   window: number;
-  /** Default: a memory store of its own, which counts in this process alone. */
+  /** Where the counts are kept. Default: a memory store of the limit's own, which counts in this process alone. */
   store?: Store;
-  /** Limits that have one store and one name share their counts. Default: the limit and the window, as in `5-in-900`. */
+  /**
+   * Limits that have the same store and the same name share their counts. Default: the limit and the window, as in
+   * `5-in-900`.
+   */
   name?: string;
   /** Allows everything while the store is down. Default: false, which refuses everything. */
   failOpen?: boolean;
 }
 
-/** The answer to one attempt. */
+/** What a limiter decided about one attempt. */
 export interface Allowance {
   readonly allowed: boolean;
-  /** How many more the window allows. */
+  /** How many more attempts the current window allows. */
   readonly remaining: number;
   /** Whole seconds until an attempt will be allowed again. It is 0 if this one was. */
   readonly retryAfter: number;
@@ -101,7 +105,7 @@ export class Counter {
     this.#logOutage = outageLog(`The limit "${name}" ${failOpen ? "allows" : "refuses"} everything:`);
   }
 
-  /** Gives nothing while the store is down. */
+  /** Counts one use of a key. It returns `undefined` while the store is down. */
   add(key: string): Awaitable<Usage | undefined> {
     const counted = this.#store.increment(this.#keyOf(key), this.window);
     const usage = andThen(counted, ({ count, ttl }) => ({ count, endsIn: Math.max(1, Math.ceil(ttl)) }));

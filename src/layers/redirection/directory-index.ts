@@ -3,6 +3,7 @@ import { builtIn } from "../../core/boundary.ts";
 import { getPathname, type Layer } from "../../kit/index.ts";
 import { pathAfter, type RedirectOptions, redirector } from "./options.ts";
 
+/** The options of `directoryIndex`. */
 export interface DirectoryIndexOptions extends RedirectOptions {
   /** The name to add. Default: `index`. */
   index?: string;

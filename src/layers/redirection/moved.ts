@@ -4,6 +4,7 @@ import { getPath, getPathname, isResponse, type Layer, type Next } from "../../k
 import { REDIRECT_LISTING } from "./listing.ts";
 import { pathAfter, type RedirectOptions, redirector } from "./options.ts";
 
+/** The options of `moved`. */
 export interface MovedOptions extends RedirectOptions {
   /** Sends everything to `to` itself, without the rest of its path. `to` may then be in the folder. Default: false. */
   flatten?: boolean;

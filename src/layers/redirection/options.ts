@@ -1,10 +1,16 @@
 import { checkHeaderValue, checkNames, checkOption } from "../../base/options.ts";
 import { type RedirectStatus, redirect } from "../../kit/index.ts";
 
+/** The options of `redirects`, which `moved` and `directoryIndex` take too. */
 export interface RedirectOptions {
-  /** Default: 301. For methods other than GET and HEAD, 301 is sent as 308 and 302 as 307. */
+  /**
+   * The status of the redirect. For methods other than GET and HEAD, 301 is sent as 308 and 302 as 307. Default: 301.
+   */
   status?: RedirectStatus;
-  /** Default: `max-age=86400` for 301 and 308, which a browser would otherwise keep for ever; else none. */
+  /**
+   * The `Cache-Control` of the redirect. Default: `max-age=86400` for 301 and 308, which a browser would otherwise keep
+   * for ever, and none for the others.
+   */
   cacheControl?: string;
 }
 

@@ -1,15 +1,18 @@
 import { checkOption, checkSitePath, hasScheme } from "../../base/options.ts";
 import { getPathname } from "../../kit/index.ts";
 
-/** Gives the target for a path, or nothing. The path is decoded, but for `%25`, `%2F`, `%5C`, `%3F` and `%23`. */
+/**
+ * A rule of `redirects` that returns the target for a path, or nothing to leave the path alone. The path is decoded,
+ * but for `%25`, `%2F`, `%5C`, `%3F` and `%23`.
+ */
 export type RedirectFunction = (path: string, request: Request) => string | undefined | null | false;
 
-/** A function, or a RegExp with a target in which `$1` and `$<name>` stand for its groups. */
+/** A rule of `redirects`: a function, or a RegExp with a target in which `$1` and `$<name>` stand for its groups. */
 export type RedirectRule = RedirectFunction | readonly [pattern: RegExp, target: string];
 
 const OFF_SITE = /^https?:\/\/[^/?#$]+/i;
 
-/** One look-up in a map whose chains all end. */
+/** Makes a rule of a map. No chain of redirects in the map may loop, and each request costs one look-up. */
 export function fromMap(map: Readonly<Record<string, string>>): RedirectFunction {
   const targets = new Map<string, string>();
   for (const [from, to] of Object.entries(map)) {

@@ -6,18 +6,23 @@ import { type Directives, policyParts } from "./policy.ts";
 
 export type { Directives };
 
+/** The options of `securityHeaders`. */
 export interface SecurityHeadersOptions {
-  /** Directives to add to the Content-Security-Policy, or to put in the place of its own; or `false`, for no policy. */
+  /**
+   * Directives to add to the default Content-Security-Policy, or to replace in it. `false` sends no policy. Default:
+   * none.
+   */
   csp?: Directives | false;
-  /** Has a browser report what the policy would block, and block nothing. Default: false. */
+  /** Whether a browser only reports what the policy would block, and blocks nothing. Default: false. */
   reportOnly?: boolean;
 }
 
 const A_YEAR = 31_536_000;
 
 /**
- * Sets the headers that have a browser protect a site. HTML gets a strict Content-Security-Policy, with a nonce that
- * the scripts and styles of templates get by themselves. A header that a layer further in has set wins.
+ * Adds security headers, such as HSTS and `X-Content-Type-Options`, to every response. HTML gets a strict
+ * Content-Security-Policy, with a nonce that the scripts and styles of templates get by themselves. A header that a
+ * layer further in has set wins.
  *
  * @example
  * securityHeaders({ csp: { "img-src": ["'self'", "https://images.example.com"] } });
@@ -37,7 +42,7 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
     if (request.url.startsWith("https:")) setUnlessSet(headers, "strict-transport-security", `max-age=${A_YEAR}`);
     if (!policy || !takesPolicy(status, headers.get("content-type") ?? "")) return;
     setUnlessSet(headers, policyHeader, policy.join(nonce.value));
-    // In a shared cache, the nonce would be known to whoever asks next.
+    // A shared cache would show this nonce to the next visitor.
     if (nonce.isUsed) setUnlessSet(headers, "cache-control", "private");
   }
 
@@ -49,8 +54,8 @@ export function securityHeaders(options: SecurityHeadersOptions = {}): Layer {
 }
 
 /**
- * An answer that is yet to come, with the status 0, may be a page. A 304 gets no policy: it would replace that of the
- * cached page, whose scripts have the earlier nonce.
+ * The status 0 stands for a later route's response, which may be a page. A 304 gets no policy, as that would replace
+ * the policy of the cached page, whose scripts have the earlier nonce.
  */
 function takesPolicy(status: number, type: string): boolean {
   return status === 0 || (status !== 304 && /^(?:text\/html|application\/xhtml)/i.test(type));

@@ -23,7 +23,9 @@ export function newNonce(): string {
   return nonce;
 }
 
-/** Nothing, if no `securityHeaders` layer has seen the request. */
+/**
+ * Returns the response's nonce and marks it as used, or `undefined` if no `securityHeaders` layer has seen the request.
+ */
 export function useNonce(request: Request): string | undefined {
   const nonce = NONCE.get(request);
   if (nonce) nonce.isUsed = true;
@@ -31,7 +33,8 @@ export function useNonce(request: Request): string | undefined {
 }
 
 /**
- * The nonce in this response's Content-Security-Policy. Throws when no `securityHeaders` layer has seen the request.
+ * Returns the nonce that `securityHeaders` puts in this response's Content-Security-Policy. Throws when no
+ * `securityHeaders` layer has seen the request.
  *
  * @example
  * renderToString(page, { nonce: getNonce(request) });

@@ -1,11 +1,14 @@
 import { checkOption } from "../../base/options.ts";
 
-/** Sources by directive. `null` takes one of the default directives out, and `[]` gives one that has no value. */
+/**
+ * The directives of a Content-Security-Policy, each with its sources. `null` takes one of the default directives out,
+ * and `[]` gives one that has no value.
+ */
 export type Directives = Readonly<Record<string, string | readonly string[] | null>>;
 
 const OWNER = "securityHeaders";
 
-/** It confines code and framing. Images, fonts and connections may come from anywhere, as they do without a policy. */
+/** The default policy restricts code and framing. Images, fonts and connections may come from anywhere. */
 const STRICT: Directives = {
   "script-src": "'strict-dynamic'",
   "style-src": "'self'",
@@ -43,7 +46,7 @@ function needsNonce(name: string, sources: readonly string[]): boolean {
   return TAKES_NONCE.test(name) && !has(/^'none'$/i) && (!has(/^'unsafe-inline'$/i) || has(/^'(?:sha\d+|nonce)-/i));
 }
 
-/** `imgSrc` is `img-src`. */
+/** Turns a name such as `imgSrc` into `img-src`. */
 function nameOf(key: string): string {
   checkOption(/^[a-z][a-z-]*$/i.test(key), OWNER, `csp has ${JSON.stringify(key)}, which is no directive's name.`);
   return key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);

@@ -30,7 +30,10 @@ export function readSeals(header: string, { name }: Settings): string[] {
   });
 }
 
-/** The `Set-Cookie` lines that store a seal, and expire the parts that it no longer needs. No seal expires them all. */
+/**
+ * Returns the `Set-Cookie` lines that store a seal and expire the parts that it no longer needs. With no seal, all
+ * parts expire.
+ */
 export function writeSeal(request: Request, seal: string, settings: Settings): string[] {
   const { name, maxCookies, browserSession, expiresAfter } = settings;
   const attributes = attributesFor(request, settings);
@@ -75,7 +78,7 @@ function findCookies(header: string, prefix: string): Map<string, string[]> {
   const cookies = new Map<string, string[]>();
   // Some hosts join several Cookie headers with a comma.
   const list = header.includes(",") ? header.replaceAll(",", ";") : header;
-  // Not `split`, for which V8 leaves its compiled code.
+  // This loop is faster than `split`, for which V8 leaves its compiled code.
   for (let start = 0; start < list.length; ) {
     const separator = list.indexOf(";", start);
     const end = separator < 0 ? list.length : separator;

@@ -2,32 +2,39 @@ import { checkNames, checkOption } from "../../base/options.ts";
 import type { Store } from "../../stores/contract.ts";
 import type { SessionSource } from "../../stores/sessions/contract.ts";
 
+/** The secret of a session or a list of secrets, of which the first encrypts and any can decrypt. */
 export type SessionSecrets = string | readonly string[] | undefined;
 
+/** The options of `session`. */
 export interface SessionOptions {
-  /** At least 32 random characters. Of a list, the first seals and all open. A function is asked on each use. */
+  /**
+   * A secret of at least 32 random characters, a list of secrets, or a function that returns either for each request.
+   * In a list, the first secret encrypts, and any of them can decrypt.
+   */
   secret: SessionSecrets | ((request: Request) => SessionSecrets | Promise<SessionSecrets>);
-  /** Keeps the data there, and only an id in the cookie, so that a session can be ended. Default: none. */
+  /**
+   * A store for the session's data. The cookie then holds only an id, so that a session can be ended. Default: none.
+   */
   store?: Store;
   /** Seconds from the last renewal until the session ends. Default: 86,400, a day. */
   expiresAfter?: number;
   /** Seconds before a session that is only read is renewed. Default: an hour, or half of `expiresAfter` if less. */
   updateAfter?: number;
-  /** Has the browser drop the cookie when it closes. The server still enforces `expiresAfter`. Default: false. */
+  /** Whether the browser drops the cookie when it closes. The server still enforces `expiresAfter`. Default: false. */
   browserSession?: boolean;
   /** How many cookies of 4,096 bytes a session may fill. Default: 2, which fits nginx's header buffer. */
   maxCookies?: number;
-  /** Default: `utopia.session`. */
+  /** The cookie's name. Default: `utopia.session`. */
   name?: string;
-  /** Default: none, so the cookie stays with the host that set it. */
+  /** The cookie's `Domain`. Default: none, so the cookie stays with the host that set it. */
   domain?: string;
-  /** Default: `/`. */
+  /** The cookie's `Path`. Default: `/`. */
   path?: string;
-  /** Default: `Lax`. */
+  /** The cookie's `SameSite`. Default: `Lax`. */
   sameSite?: "Lax" | "Strict" | "None";
   /** Keeps the cookie apart for each site that embeds this one. Default: false. */
   partitioned?: boolean;
-  /** Default: true, except over plain HTTP on localhost. */
+  /** Whether the cookie is `Secure`. Default: true, except over plain HTTP on localhost. */
   secure?: boolean;
 }
 

@@ -3,15 +3,15 @@ import { stateOf } from "../../core/visit.ts";
 
 /** A visitor's data, kept in a sealed cookie or in a store. Values are JSON data. */
 export interface Session {
-  /** A copy of the value: to change it, `set` it again. A flashed value is forgotten once it is read. */
+  /** Returns a copy of the value, so call `set` to change it. A flashed value is removed once it is read. */
   get<Value = unknown>(key: string): Value | undefined;
-  /** Throws on a value that JSON would change, such as a `Date` or `undefined`. */
+  /** Stores a value. It throws for one that JSON would change, such as a `Date` or `undefined`. */
   set(key: string, value: unknown): void;
   has(key: string): boolean;
   delete(key: string): boolean;
-  /** Sets a value that one later `get` will see. */
+  /** Stores a value that is removed by the first `get` of it, such as a notice to show after a redirect. */
   flash(key: string, value: unknown): void;
-  /** Does what `destroy` does, unless the session is empty already. */
+  /** Removes every value. It ends the session as `destroy` does, unless the session is empty already. */
   clear(): void;
   /** Forgets every value and expires the cookie. With a store, no copy of the cookie works any longer. */
   destroy(): void;
@@ -30,7 +30,7 @@ export interface SessionOpener {
 export const OPEN_SESSION = /* @__PURE__ */ createKey<SessionOpener>("open session");
 
 /**
- * The visitor's session. The cookie is opened at the first call.
+ * Returns the visitor's session, which needs a `session` layer above. The cookie is opened at the first call.
  *
  * @example
  * const name = (await getSession(request)).get<string>("name");

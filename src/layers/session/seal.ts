@@ -42,7 +42,10 @@ export function sealAtStart(text: string): string | undefined {
   return /^(?:[^*]*\*){7}[^*]{43}/.exec(text)?.[0];
 }
 
-/** Seals and opens sessions that last `lifetime` milliseconds. It seals `version`, and opens that and the one before. */
+/**
+ * Seals and opens sessions that last `lifetime` milliseconds. It writes the format `version`, and reads that version
+ * and the one before.
+ */
 export class Sealer {
   readonly #lifetime: number;
   readonly #version: Version;
@@ -60,7 +63,7 @@ export class Sealer {
     return iron.seal(payload, secret, this.#lifetime);
   }
 
-  /** Nothing, for a seal that is damaged, foreign or expired. */
+  /** Opens a seal. It returns `undefined` for one that is damaged, expired, or made with another secret. */
   open(
     seal: string,
     secrets: readonly string[],

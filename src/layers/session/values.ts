@@ -7,10 +7,13 @@ interface Draft {
   readonly flashed: Set<string>;
 }
 
-/** One visit's session. It reads from what its keeper holds, which requests may share, until it writes. */
+/**
+ * One visit's session. Requests may share the data that the keeper has loaded, so this copies the data before its first
+ * write.
+ */
 export class SessionValues implements Session {
   readonly secrets: readonly string[];
-  /** When the visitor's cookie was sealed, until this visit has renewed it. */
+  /** The time at which the visitor's cookie was sealed. It is cleared once this visit has renewed the cookie. */
   sealedAt: number | undefined;
   /** False once the response has left the session layer, when a change could no longer be saved. */
   writable = true;
@@ -37,7 +40,7 @@ export class SessionValues implements Session {
     this.#keeper.rollBack?.();
   }
 
-  /** Gives what to seal into the cookie, if that is to change. */
+  /** Returns the data to seal into the cookie, if the cookie has to change. */
   save(isDue: boolean): ReturnType<SessionKeeper["save"]> {
     const contents = this.#contents;
     this.#draft = this.sealedAt = undefined;

@@ -3,21 +3,23 @@ import type { ByteRange } from "../../http/range.ts";
 
 export type { ByteRange };
 
+/** The content of a static file, as bytes or as a stream. */
 export type FileBody = Uint8Array<ArrayBuffer> | ReadableStream<Uint8Array>;
 
+/** A content coding in which a file can be stored precompressed. */
 export type Encoding = "br" | "gzip";
 
 /** The file name's suffix for each precompressed form, the preferred one first. */
 export const ENCODING_SUFFIXES: Readonly<Record<Encoding, string>> = { br: ".br", gzip: ".gz" };
 
-/** One version of one file. */
+/** One version of a file, as a `FileSource` gives it to `staticFiles`. */
 export interface StaticFile {
-  /** Decoded, from the source's root, with a leading `/`. */
+  /** The decoded path from the source's root, with a leading `/`. */
   readonly path: string;
   readonly size: number;
-  /** Milliseconds since 1970, when the source knows. */
+  /** The time of the last change in milliseconds since 1970, if the source knows it. */
   readonly modified: number | undefined;
-  /** Strong, with its quotes. */
+  /** A strong ETag, with its quotes. */
   readonly etag: string;
   /** Whether its path holds a hash of its content, so that it can be cached for ever. */
   readonly immutable?: boolean;
@@ -30,9 +32,12 @@ export interface StaticFile {
 
 /** Where `staticFiles` gets its files: `diskFiles`, `assetFiles`, or a site's `public` and `pages`. */
 export interface FileSource {
-  /** `path` is decoded, starts with `/` and has no empty, `.` or `..` segment. */
+  /** Looks a file up. `path` is decoded, starts with `/`, and has no empty, `.` or `..` segment. */
   find(path: string, request: Request): Awaitable<StaticFile | undefined>;
-  /** Whether the root has a file or a folder of this name. A source that can tell saves most misses their look-ups. */
+  /**
+   * Whether the root has a file or a folder of this name. If a source has this method, most misses need no call of
+   * `find`.
+   */
   hasAtRoot?(name: string): boolean;
 }
 

@@ -1,6 +1,6 @@
 import { createKey } from "../../core/keys.ts";
 
-/** Makes the segments of another path from those of the request's. Only their end may change. */
+/** Turns the segments of the request's path into those of another path. Only the last segments may change. */
 export type PathVariant = (segments: readonly string[]) => readonly string[];
 
 /** Whether a controller has an action for the other path that it did not run for the request's. */

@@ -39,7 +39,8 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     const type = file && typeOf(file.path);
     if (!type) return undefined;
     checkCanonicalPath(request);
-    // Under its own name the guard decides who gets the file, and no shared cache keeps it for a year.
+    // The redirect leads to the file's own name, where the guard decides who gets it and no shared cache keeps it for a
+    // year.
     const original = guardedOriginal(request, file, index);
     if (original) return redirectWithQuery(request, expandSitePath(request, escapePath(original)), 307);
     const headers: HeaderRecord = { "content-type": type };
@@ -98,7 +99,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
   function passOn(request: Request, next: Next, name: string): Awaitable<Response> {
     if (!fallback) return next(request);
     return afterNext(next, request, (missing) => {
-      // A path that an action takes only by POST may be a route of the client's too.
+      // A path for which an action takes only POST may also be a route of the single-page app.
       if (missing.status !== 404 && missing.status !== 405) return missing;
       return andThen(isNavigation(request, name) ? serve(request, fallback) : undefined, (page) => {
         if (page) discard(missing);
@@ -127,7 +128,7 @@ export function staticFiles(source: FileSource, options: StaticFilesOptions = {}
     const { name, segments, malformed } = pathOf(request);
     if (malformed) return malformedPath();
     if (name === undefined || isHidden(name)) return next(request);
-    // A name with a dot may be there as a translation alone.
+    // A file whose name has a dot may exist only as a translation.
     const first = segments[0];
     if (first && source.hasAtRoot?.(first) === false && !first.includes(".")) return passOn(request, next, name);
 

@@ -1,7 +1,9 @@
 import { mimes } from "mrmime";
 import { checkOption } from "../../base/options.ts";
 
-/** A group, an extension, or a map from extensions to media types. */
+/**
+ * The files that `staticFiles` serves: a group such as `images`, an extension, or a map from extensions to media types.
+ */
 export type FileType =
   | "all"
   | "images"

@@ -2,10 +2,14 @@ import { checkHeaderValue, checkNames, checkOption, checkSitePath } from "../../
 import type { StaticFile } from "./files.ts";
 import { type FileType, mediaTypes } from "./media-types.ts";
 
+/** The options of `staticFiles`. */
 export interface StaticFilesOptions {
   /** The kinds of file to serve. Default: `"all"`. To add a type, write `["all", { gcode: "text/x-gcode" }]`. */
   types?: FileType | readonly FileType[];
-  /** Default: `no-cache`, with which a client asks each time and mostly gets 304. */
+  /**
+   * The `Cache-Control` of a file, or a function that returns it. Default: `no-cache`, with which a client asks each
+   * time and mostly gets 304.
+   */
   cacheControl?: string | ((file: Pick<StaticFile, "path" | "size" | "modified">) => string | undefined);
   /** The file that stands for its folder, or `false`. Default: `index.html`. */
   index?: string | false;

@@ -6,12 +6,16 @@ import type { HeaderRecord } from "../../http/response.ts";
 import { escapeSegment } from "../../url/escape.ts";
 import { respondWithFile } from "./send.ts";
 
+/** The options of `sendFile`. */
 export interface SendFileOptions {
-  /** Has the browser save the file under this name, which may be in any script. Default: none. */
+  /** Makes the browser save the file under this name, which may be in any script. Default: none. */
   download?: string;
-  /** Sends it as this type, whatever that is. Default: its own type, unless a browser could run that as a page or a script. */
+  /**
+   * The `Content-Type` to send, even an unsafe one. Default: the file's own type, unless a browser could run that as a
+   * page or a script.
+   */
   type?: string;
-  /** Default: `private, no-cache`, so that a guard is asked each time. */
+  /** The `Cache-Control` to send. Default: `private, no-cache`, so that your guard is asked each time. */
   cacheControl?: string;
 }
 
@@ -42,7 +46,7 @@ export function sendFile(request: Request, file: Blob | undefined, options: Send
   };
   const { name = "", lastModified: modified } = file as Partial<File>;
   if (download !== undefined || !type) headers["content-disposition"] = attachment(download ?? name);
-  // Nothing tells one version of a bare `Blob` from another, so it gets a validator that no later one has.
+  // A bare `Blob` has nothing that tells its versions apart, so it gets a random validator, which never matches again.
   const version = modified === undefined ? crypto.randomUUID() : `${file.size.toString(36)}-${modified.toString(36)}`;
   const etag = CONTENTS.get(file)?.etag ?? `"${version}"`;
   return respondWithFile(

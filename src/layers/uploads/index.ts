@@ -6,11 +6,20 @@ import { composed } from "../../http/path.ts";
 import { onFinish } from "../../kit/index.ts";
 import { OPEN_SPOOL, type Spool, type Spooler } from "./spooling.ts";
 
-/** A place for uploaded files. A name may have folders, as in `avatars/7.png`. */
+/**
+ * A folder or a bucket for uploaded files, as `diskUploads` and `r2Uploads` make it. A name may have folders, as in
+ * `avatars/7.png`.
+ */
 export interface Uploads {
-  /** Stores a file for good, in place of any of that name. It throws for a name that could leave the place. */
+  /**
+   * Stores a file permanently, and replaces any file of that name. It throws for a name that could lead out of the
+   * folder or bucket.
+   */
   keep(file: Blob, name: string): Promise<void>;
-  /** The file of that name, whose type goes by its extension. It gives nothing if there is none, or the name is not valid. */
+  /**
+   * Returns the file of that name, with the type of its extension. It returns `undefined` if there is none or the name
+   * is not valid.
+   */
   open(name: string): Promise<File | undefined>;
   /** Removes the file of that name, if there is one. */
   delete(name: string): Promise<void>;
@@ -33,7 +42,7 @@ export const INCOMING = ".incoming";
 export const ABANDONED_AFTER = 86_400_000;
 const SWEEP_INTERVAL = 3_600_000;
 
-/** It has no leading dot, and nothing that Windows reads as a drive, a stream or a separator. */
+/** A valid part of a name has no leading dot, and nothing that Windows reads as a drive, a stream or a separator. */
 const SEGMENT = /^(?!\.)[^\p{Cc}\p{Cs}\\:]+$/u;
 
 export function createUploads(place: UploadPlace): Uploads {

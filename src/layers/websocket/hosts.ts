@@ -5,7 +5,7 @@ import { createResponse } from "../../http/response.ts";
 export interface HostSocket {
   send(message: string | Uint8Array | ArrayBuffer): unknown;
   close(code: number, reason: string): void;
-  /** How many bytes wait to be sent. Bun has the method, and workerd has neither. */
+  /** How many bytes wait to be sent. Bun has a method in place of this property, and workerd has neither. */
   readonly bufferedAmount?: number;
   getBufferedAmount?(): number;
 }
@@ -36,7 +36,9 @@ interface PlatformGlobals {
 /** Headers that the handshake writes for itself, or that describe a body. */
 const RESERVED = /^(?:upgrade|connection|keep-alive|transfer-encoding|content-(?:length|type)|sec-websocket-.*)$/;
 
-/** Stands for the 101 while it passes the layers: most runtimes can neither make a real one nor copy it. */
+/**
+ * Makes the response that passes the layers in place of the 101, as most runtimes can neither make nor copy a real 101.
+ */
 export function pendingUpgrade(): Response {
   return createResponse(null, 204, { upgrade: "websocket" });
 }

@@ -14,17 +14,23 @@ import {
   type WebSocketOffer,
 } from "./hosts.ts";
 
-/** One open WebSocket. Every handler is given the same object, so it can be kept in a `Set`. */
+/**
+ * An open WebSocket, as the handlers of `upgradeWebSocket` receive it. Every handler is given the same object, so it
+ * can be kept in a `Set`.
+ */
 export interface WebSocketConnection {
   /** The subprotocol that was agreed, or `""`. */
   readonly protocol: string;
   /** Sends text or bytes. It does nothing once the connection is closing. */
   send(message: string | Uint8Array | ArrayBuffer): void;
-  /** The default code is 1000. */
+  /** Closes the connection. The default code is 1000. */
   close(code?: number, reason?: string): void;
 }
 
-/** What a handler throws or rejects with is logged and reported to `onError`, and closes the connection with 1011. */
+/**
+ * The functions that `upgradeWebSocket` calls when a connection opens, gets a message or closes. What a handler throws
+ * or rejects with is logged and reported to `onError`, and closes the connection with 1011.
+ */
 export interface WebSocketHandlers {
   open?(socket: WebSocketConnection): unknown;
   message?(socket: WebSocketConnection, message: string | Uint8Array): unknown;
@@ -32,6 +38,7 @@ export interface WebSocketHandlers {
   close?(socket: WebSocketConnection, code: number, reason: string): unknown;
 }
 
+/** The options of `upgradeWebSocket`. */
 export interface WebSocketOptions {
   /** Other sites whose pages may connect, such as `https://app.example.com`, or `"*"` for all. Default: none. */
   origins?: readonly string[] | "*";
@@ -45,8 +52,9 @@ const OWNER = "upgradeWebSocket";
 const MAX_BACKLOG = 16 * 1024 * 1024;
 
 /**
- * Accepts a WebSocket. The layers above see a 204 with `Upgrade: websocket`. They may add headers to it, copy it
- * or replace it, and the connection opens only if it comes through.
+ * Accepts a WebSocket handshake, and returns the response for a layer or an action to return. The layers above see a
+ * 204 with `Upgrade: websocket`. They may add headers to it, copy it or replace it, and the connection opens only if it
+ * comes through.
  *
  * A page of another site gets 403: its browser would send the visitor's cookies (cross-site WebSocket hijacking).
  *

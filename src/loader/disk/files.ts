@@ -20,7 +20,7 @@ const MAX_PATH_LENGTH = 4096;
 const STALE_AFTER = 2000;
 
 /**
- * The files of a folder, for `staticFiles`. A new or changed file is seen within a second.
+ * Makes a source for `staticFiles` from the files of a folder. A new or changed file is seen within a second.
  *
  * @example
  * staticFiles(diskFiles(new URL("./public", import.meta.url)));

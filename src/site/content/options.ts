@@ -1,6 +1,7 @@
 import { checkNames, checkOption } from "../../base/options.ts";
 import type { ContentContext, CustomTag } from "./page.ts";
 
+/** The options of `content` and `renderer`. */
 export interface ContentOptions {
   /** Tags written in code, by namespace and name. Default: none. */
   namespaces?: Readonly<Record<string, Readonly<Record<string, CustomTag>>>>;

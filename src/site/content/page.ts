@@ -26,7 +26,10 @@ import { withFullUrls } from "./post-body.ts";
 import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
 import type { TemplateIndex, Variant } from "./template-index.ts";
 
-/** A tag of a custom namespace. What it returns is written like the value of a hole, so a string is escaped. */
+/**
+ * A function that renders a tag of a custom namespace in templates. What it returns is written like the value of a
+ * hole, so a string is escaped.
+ */
 export type CustomTag = (tag: { attributes: Attributes; children: Markup; request: Request }) => unknown;
 
 /** What every page of one `content` layer shares. */

@@ -2,6 +2,7 @@ import type { Awaitable } from "../../base/awaitable.ts";
 import { composed } from "../../http/path.ts";
 import { type PageType, pageTypeOf, typeExtensionOf } from "./formats.ts";
 
+/** The values that a tag or `render` passes to a template, by name. */
 export type Attributes = Readonly<Record<string, unknown>>;
 export type Slots = ReadonlyMap<string, string>;
 

@@ -5,7 +5,7 @@ import type { PageResponse } from "../page.ts";
 import type { Render, RichTranslate, WithSiteVars } from "../types.ts";
 import type { Params } from "./route.ts";
 
-/** An action's `form`. */
+/** The type of an action's `form`, which reads a form and records its problems. */
 export interface FormReader {
   /**
    * The form that was sent, as the schema's output. If the schema refuses it, or it is too large, this gives nothing:
@@ -20,13 +20,16 @@ export interface FormReader {
   readonly failed: boolean;
 }
 
-/** Reads a part of the request as data, checked and typed by a schema if you give one. */
+/** The type of an action's `body` and `query`, which read data and check it against a schema if you give one. */
 export interface DataReader {
   (): Promise<Record<string, unknown>>;
   <Output>(schema: StandardSchemaV1<unknown, Output>): Promise<Output>;
 }
 
-/** What an action receives. Every member can be destructured. */
+/**
+ * The argument of a controller's action: the request, its parameters, and the functions that answer it. Every member
+ * can be destructured.
+ */
 export interface ActionContext<
   Vars = WithSiteVars<object>,
   Pattern extends string = string,
@@ -66,10 +69,14 @@ export interface ActionContext<
   readonly ignore: () => undefined;
 }
 
+/** What a controller's action returns: a `Response` to answer with, or nothing to let the request go on. */
 // biome-ignore lint/suspicious/noConfusingVoidType: an action may end without a return
 export type ActionResult = Response | undefined | void;
 
-/** Answers the request by returning or throwing a `Response`, or lets it go on by returning nothing. */
+/**
+ * A function of a controller, which answers by returning or throwing a `Response`, or lets the request go on by
+ * returning nothing.
+ */
 export type Action<Vars, Pattern extends string = string, Folders extends string = never> = (
   context: ActionContext<WithSiteVars<Vars>, Pattern, Folders>,
 ) => ActionResult | Promise<ActionResult>;

@@ -16,6 +16,7 @@ import { type Extracted, prefixReader, type SegmentPattern } from "./patterns.ts
 import { PREFIXES, ROUTES, Route } from "./route.ts";
 import type { MediaTypeEncoder } from "./success.ts";
 
+/** The options of `controller`. */
 export interface ControllerOptions {
   /** What `body()`, `form()` and `query()` accept. */
   limits?: Partial<BodyLimits>;
@@ -25,7 +26,10 @@ export interface ControllerOptions {
   newlines?: "lf";
 }
 
-/** A layer that is built up by its methods. In a pattern, `:name` or `*` is one segment, and `**` any number. */
+/**
+ * A layer that runs actions, which you add by chaining its methods. In a pattern, `:name` or `*` is one segment, and
+ * `**` any number.
+ */
 export interface Controller<Vars, Folders extends string = never> {
   (request: Request, next: Next): Response | Promise<Response>;
   /** Wraps the rest of this controller, and all that comes after it. */
@@ -63,7 +67,7 @@ type VarsBelow<Type> = Type extends Controller<infer Vars, infer _> ? Vars & Omi
 type FoldersAbove<Type> = Type extends Controller<infer _, infer Folders> ? Folders : never;
 
 /**
- * Starts a controller: the default export of a folder's `controller.ts`, or a layer by itself.
+ * Makes a controller, which runs actions by method and path, as a folder's `controller.ts` or as a layer by itself.
  *
  * @example
  * export default controller<{ user: User }>()

@@ -1,6 +1,9 @@
 import { checkOption } from "../../base/options.ts";
 
-/** Turns a segment into a value, or gives `undefined` to leave it alone. A RegExp must match the whole segment. */
+/**
+ * A pattern of `extractPrefix`, which turns a path segment into a value, or gives `undefined` if it does not match. A
+ * RegExp must match the whole segment.
+ */
 export type SegmentPattern = RegExp | ((segment: string) => unknown);
 
 /** The variables that a set of segment patterns yields. */
@@ -11,7 +14,7 @@ export type Extracted<Patterns> = {
 };
 
 /**
- * For `extractPrefix`: decimal digits, with or without a minus, that make a safe integer.
+ * Reads a path segment of decimal digits, with or without a minus, as a safe integer for `extractPrefix`.
  *
  * @example
  * controller().extractPrefix({ id: integer });
@@ -22,7 +25,7 @@ export function integer(segment: string): number | undefined {
 }
 
 /**
- * For `extractPrefix`: any one segment, decoded.
+ * Reads any one path segment as decoded text for `extractPrefix`.
  *
  * @example
  * controller().extractPrefix({ slug: text });

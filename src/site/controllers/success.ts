@@ -9,7 +9,7 @@ import { Markup, ScriptedMarkup } from "../../markup/markup.ts";
 import { isFields } from "../../url/fields.ts";
 import { pendingPageResponse } from "../page.ts";
 
-/** Writes a value that `succeed` was given in some media type. */
+/** A function that turns a value given to `succeed` into the body of one media type. */
 export type MediaTypeEncoder = (value: unknown) => string | Uint8Array<ArrayBuffer>;
 
 type Body = ReturnType<MediaTypeEncoder> | Blob | AsyncIterable<unknown>;

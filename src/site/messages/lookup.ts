@@ -8,7 +8,8 @@ import { isSite, type Mode, type Site } from "../site.ts";
 import type { RichTranslate } from "../types.ts";
 
 /**
- * The `t` of templates and actions, in the request's locale. `site` may be left out in a stack that has `content`.
+ * Returns the function `t`, which gives a site's messages in the request's locale. `site` may be left out in a stack
+ * that has `content`.
  *
  * @example
  * const closed: Layer = (request) => new Response(getMessages(request)("closed"), { status: 503 });

@@ -22,7 +22,7 @@ const SHARDS = 64;
 const LARGEST_ROW_VALUE = 1_990_000;
 
 /**
- * A store in Durable Objects, for Workers. Keys are spread over 64 objects, and each topic has one of its own.
+ * Makes a store in Durable Objects, for Workers. Keys are spread over 64 objects, and each topic has one of its own.
  *
  * @example
  * import { env } from "cloudflare:workers";

@@ -39,8 +39,8 @@ const SWEEP = `DELETE FROM utopia_entries WHERE key IN (
   SELECT key FROM utopia_entries WHERE expires <= now() LIMIT ${SWEEP_BATCH} FOR UPDATE SKIP LOCKED) RETURNING 1`;
 
 /**
- * A store in PostgreSQL, for many machines. It makes its table at its first use. While anything is subscribed, it keeps
- * one of the pool's connections.
+ * Makes a store in PostgreSQL, which many machines can share. It makes its table at its first use. While anything is
+ * subscribed, it keeps one of the pool's connections.
  *
  * @example
  * const store = postgresStore(new pg.Pool({ connectionString: process.env.DATABASE_URL }));

@@ -15,7 +15,8 @@ if count == 1 then redis.call("PEXPIRE", KEYS[1], ARGV[1]) end
 return {count, redis.call("PTTL", KEYS[1])}`;
 
 /**
- * A store in Redis or Valkey, for many machines. While anything is subscribed, it keeps a second connection.
+ * Makes a store in Redis or Valkey, which many machines can share. While anything is subscribed, it keeps a second
+ * connection.
  *
  * @example
  * const store = redisStore(createClient({ url: process.env.REDIS_URL }));

@@ -20,8 +20,8 @@ interface Statement {
 }
 
 /**
- * A store in a SQLite database, for the processes of one machine. At its first use it makes two tables, and puts the
- * database in WAL mode.
+ * Makes a store in a SQLite database, which the processes of one machine can share. At its first use it makes two
+ * tables, and puts the database in WAL mode.
  *
  * @example
  * const store = sqliteStore(new DatabaseSync("data/store.db"));

@@ -2,7 +2,7 @@ import { checkNames, checkOption } from "../../../base/options.ts";
 import { FIELD_LIMITS } from "../../../url/fields.ts";
 import { BodyError } from "./error.ts";
 
-/** Past any of these, a body gets 413, and a query 400. */
+/** The limits on what a controller parses, past which a body gets 413 and a query 400. */
 export interface BodyLimits {
   /** Bytes, files included. Default: 1,048,576. */
   size: number;
