@@ -33,6 +33,7 @@ export function startContender(name, { host = "node", extra = "", scratch }) {
   const env = { EXTRA: name === "ours in Hono" ? "ours" : extra };
   let entry = ON_NODE[name];
   if (host !== "node" && name === "Hono") entry = "servers/hono-fetch.js";
+  else if (name === "by hand") entry = "servers/by-hand.js";
   else if (host === "workerd") entry = "site/dist/worker.js";
   if (name.includes("Hono") || host === "workerd") entry = bundle(entry, host, env, scratch);
   return start(entry, { runtime: host === "workerd" ? "bare workerd" : host, env });

@@ -26,8 +26,8 @@ export const BROWSER = {
   }),
 };
 
-/** Five rounds of warming, or two where there are only a few to measure. */
-const warmingFor = (rounds) => Math.min(5, Math.ceil(rounds / 3));
+/** Five rounds of warming, or three where there are only five to measure. */
+const warmingFor = (rounds) => Math.min(5, Math.ceil(rounds / 2));
 /** Linux counts CPU time in ticks of this many microseconds. */
 const TICK = 10_000;
 const UNITS = { us: 0.001, ms: 1, s: 1000, m: 60_000 };
@@ -95,9 +95,9 @@ export async function load(
   };
 }
 
-/** Warms each run up, then takes them in turn, round after round. Gives each one's medians. */
-export async function alternate(runs, count = ROUNDS) {
-  for (let round = 0; round < warmingFor(count); round++) for (const run of runs) await run();
+/** Warms the servers up with `warming`, then takes the runs in turn, round after round. Gives each one's medians. */
+export async function alternate(runs, count = ROUNDS, warming = runs) {
+  for (let round = 0; round < warmingFor(count); round++) for (const run of warming) await run();
   const results = runs.map(() => []);
   for (let round = 0; round < count; round++) {
     for (const offset of runs.keys()) {

@@ -53,6 +53,18 @@ async function race(host, names, scratch) {
   for (const each of verdicts) verdict(...each);
 }
 
+/** How much of the gap to Hono is work that the job asks of us, and not our way of doing it. */
+async function byHand(scratch) {
+  const rows = [];
+  for (const host of ["deno", "bun", "workerd"]) {
+    const servers = [];
+    for (const each of ["by hand", "Hono"]) servers.push(await startContender(each, { host, scratch }));
+    const [least, hono] = await compete({ ...JOBS.json, rounds: ROUNDS }, servers, scratch);
+    rows.push([host, ratioOf(least, hono).toFixed(2)]);
+  }
+  printTable(["JSON", "by hand ÷ Hono"], rows);
+}
+
 /** The time of a whole process that imports one package and ends. */
 function imports() {
   const time = (name, cwd) => {
@@ -82,4 +94,5 @@ export const parts = {
     ]),
   ),
   import: imports,
+  "by-hand": byHand,
 };

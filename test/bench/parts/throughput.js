@@ -48,16 +48,8 @@ export async function compete(job, servers, scratch) {
     const prepared = [];
     for (const server of servers) prepared.push(await prepare(server, job, scratch));
     for (const { answer } of prepared) assert.deepEqual(answer, [200, ...prepared[0].answer.slice(1)]);
-    const results = await alternate(
-      (job.connections ?? [32]).flatMap((count) =>
-        prepared.map(
-          ({ run }) =>
-            () =>
-              run(count),
-        ),
-      ),
-      job.rounds,
-    );
+    const runs = (job.connections ?? [32]).flatMap((count) => prepared.map(({ run }) => run.bind(undefined, count)));
+    const results = await alternate(runs, job.rounds, runs.slice(-servers.length));
     return results.map((result, index) => ({ ...result, memory: memoryOf(servers[index % servers.length].pid) }));
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
