@@ -7,7 +7,6 @@ import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { ADDED_BINDINGS } from "../../src/core/platform.ts";
-import { isSingleUse } from "../../src/core/source-host.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
@@ -75,10 +74,8 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
 
     // What comes from Hono's routes has those headers already, as far as they left them. Any other answer is
     // copied, as Hono's middleware writes to the response that it finds.
-    const adopt = (response: Response): Response => {
-      const isReady = (passed && response === context.res) || (earlier.length === 0 && isSingleUse(response));
-      return isReady ? response : withEarlierHeaders(arrived, response, earlier);
-    };
+    const adopt = (response: Response): Response =>
+      !response || (passed && response === context.res) ? response : withEarlierHeaders(arrived, response, earlier);
 
     const run = (request: Request, last: Next): Awaitable<Response> => {
       const prefix = pathOf(request).segments.slice(0, depth);

@@ -29,13 +29,16 @@ const NUMBER_STYLES: Readonly<Record<string, Intl.NumberFormatOptions>> = {
 const DATE_STYLES = ["short", "medium", "long", "full"];
 const PLURAL_CASE = /^(?:zero|one|two|few|many|other|=-?\d+)$/;
 
+/** The apostrophe in `l'<a>accord</a>`. FormatJS would take it for the start of quoted text, where ICU does not. */
+const ELISION_BEFORE_TAG = /(?<=\p{L})'(?=<\/?[a-z_][\w-]* ?\/?>)/giu;
+
 export function compileMessage(text: string): Message {
   return compileAll(parseMessage(text), undefined);
 }
 
 function parseMessage(text: string): MessageFormatElement[] {
   try {
-    return parse(text, { ignoreTag: true, captureLocation: true });
+    return parse(text.replace(ELISION_BEFORE_TAG, "''"), { ignoreTag: true, captureLocation: true });
   } catch (error) {
     const { message, location } = error as Error & Pick<MessageFormatElement, "location">;
     // The parser's messages are names such as MISSING_OTHER_CLAUSE.

@@ -146,7 +146,9 @@ class Parser {
       ? undefined
       : { open: this.#placer.place(tag, undefined), close: [] };
     const isLeading = this.#placer.dropsLineFeed(tag.start);
-    const element: Element = { type: "element", tag, namespace, name, children: [], isLeading, verbatim };
+    // The children of these tags are written in place, and their holes are escaped for the string already.
+    const inString = this.#placer.inJsonString && !verbatim && !/^utopia:(?:fill|environment|defer)$/.test(tag.name);
+    const element: Element = { type: "element", tag, namespace, name, children: [], isLeading, inString, verbatim };
     for (const { holes } of [tag.nameRun, ...tag.attributes.map((attribute) => attribute.name)]) {
       const hint = "For a tag that is chosen at run time, write #{partial(tag, attributes)}.";
       if (holes[0]) this.#file.report(holes[0].start, `A hole cannot stand in a name here. ${hint}`);

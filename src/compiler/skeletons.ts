@@ -109,7 +109,7 @@ function readPrecision(token: string): NumberOptions | undefined {
 }
 
 /** The fields of a date that `Intl` can follow. As in ICU, punctuation between them means nothing. */
-const DATE_FIELD = /^(?:G{1,5}|y+|[ML]{1,5}|E{1,6}|[ec]{4,6}|a{1,3}|[dhHKkjms]{1,2}|S{1,3}|z{1,4})$/;
+const DATE_FIELD = /^(?:G{1,5}|y+|[ML]{1,5}|E{1,5}|[ec]{4,6}|a{1,3}|[dhHKkjms]{1,2}|S{1,3}|z{1,4})$/;
 
 /** `parsed` is what FormatJS has made of the pattern. */
 export function dateOptionsOf(pattern: string, parsed: Intl.DateTimeFormatOptions): Intl.DateTimeFormatOptions {

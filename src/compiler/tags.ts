@@ -49,7 +49,8 @@ class TagEmitter {
 
   #element(element: Element): void {
     const { namespace, name } = element;
-    if (element.verbatim) this.#custom(element, element.verbatim);
+    if (element.inString) this.#inString(element);
+    else if (element.verbatim) this.#custom(element, element.verbatim);
     else if (namespace !== "utopia") this.#partial(element);
     else if (name === "content") this.#content(element);
     else if (name === "fill") this.#fill(element);
@@ -128,6 +129,12 @@ class TagEmitter {
     this.#takesFills = outer;
     this.emitter.mark(tag.start);
     return children.length > 0 ? `${this.emitter.$}value` : '""';
+  }
+
+  #inString(element: Element): void {
+    const { $, out } = this.emitter;
+    this.emitter.capture([{ ...element, inString: false }]);
+    out.line(`${$}out += ${$}page.inString(${$}value);`);
   }
 
   #content(element: Element): void {

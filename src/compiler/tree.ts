@@ -20,6 +20,8 @@ export interface Element {
   readonly children: TemplateNode[];
   /** Whether it stands straight after `<pre>` or `<textarea>`. */
   readonly isLeading: boolean;
+  /** Whether it stands inside a string of a JSON template, where what it writes must be escaped. */
+  readonly inString: boolean;
   /** For a namespace that may not be registered at run time: the start and end tags as plain output. */
   readonly verbatim: { readonly open: Piece[]; readonly close: Piece[] } | undefined;
 }

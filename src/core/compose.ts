@@ -15,6 +15,7 @@ export function compose(...layers: Layer[]): Layer {
   const wrapped = layers.map((layer, index) => {
     const hint = "A layer is a function (request, next) => Response.";
     checkOption(typeof layer === "function", "compose", `layer ${index + 1} is ${typeof layer}. ${hint}`);
+    checkOption(!("listen" in layer), "compose", `layer ${index + 1} is an Express app. Give fromNode(app) instead.`);
     return wrapUserLayer(layer);
   });
 

@@ -60,7 +60,7 @@ export function getPlatform<Env = Record<string, unknown>>(request: Request): Pl
 /** Returns the client's address without building a `Platform`, whose getters are slow to make. */
 export function clientAddressOf(request: Request): string | undefined {
   const { visit } = stateOf(request);
-  return visit.clientAddress ?? (visit.context as HostContext | undefined)?.clientAddress ?? addressOf(visit);
+  return visit.clientAddress ?? (contextOf(visit) as HostContext | undefined)?.clientAddress ?? addressOf(visit);
 }
 
 function hostObjectOf(visit: Visit): HostObject | undefined {

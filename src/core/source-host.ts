@@ -32,13 +32,6 @@ export function isOwnResponse(response: Response): boolean {
   return Source.isOwn(response);
 }
 
-/** Whether a response is one of ours that can be sent only once, so that no other visitor can be given it. */
-export function isSingleUse(response: Response): boolean {
-  const body = Source.of(response);
-  // A stream is locked once the response has been cloned.
-  return body instanceof ReadableStream && !body.locked;
-}
-
 /**
  * A host that has only the Fetch API. Every server sends text and bytes fastest, and makes a stream of them once `body` is
  * read. So a copy of one of our responses is made from the same text or bytes. `isUsed` tells whether those have been read.
@@ -46,8 +39,9 @@ export function isSingleUse(response: Response): boolean {
 export function createSourceHost(isUsed: (response: Response) => boolean): Host {
   function copy(response: Response): Response {
     const body = Source.of(response);
-    if (isWholeBody(body) && !isUsed(response))
-      return Source.note(copyResponse(response, body), body, Source.isOwn(response));
+    // A stream is locked once the response has been cloned, and the response then has another.
+    const isCurrent = isWholeBody(body) || (body instanceof ReadableStream && !body.locked);
+    if (isCurrent && !isUsed(response)) return Source.note(copyResponse(response, body), body, Source.isOwn(response));
     const made = copyResponse(response);
     const stream = made === response || hasNoBody(made.status) ? null : response.body;
     return stream ? Source.note(made, stream, Source.isOwn(response)) : made;

@@ -29,8 +29,8 @@ export class Visit {
   answered = false;
   /** Whether a page is still being rendered when its head is sent. */
   hasDeferredPage = false;
-  /** Whether something has asked for the session, so that no cache may share the answer. */
-  declare isPersonal?: boolean;
+  /** The reason why no cache may share the answer, such as that something has asked for the session. */
+  declare personal?: string;
   /** Whether an `onError` wants to hear of a body that fails. */
   watchesBody = false;
   /** The failures that have been reported, each of which must be reported only once. */

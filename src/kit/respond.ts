@@ -26,7 +26,8 @@ export function respond(request: Request, body: BodyInit | null = null, init: Re
   const { status = 200, headers, ...others } = init;
   const isSimple = (body === null || typeof body === "string") && Object.keys(others).length === 0;
   const record = isSimple ? plainRecordOf(headers ?? {}) : undefined;
-  if (!record) return new Response(body, init);
+  // Workers encodes a `Response` that names a coding, where our own responses say that they are encoded already.
+  if (!record || record["content-encoding"]) return new Response(body, init);
   if (body !== null) record["content-type"] ??= "text/plain;charset=UTF-8";
   return hostResponse(request, body, status, record);
 }

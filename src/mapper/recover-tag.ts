@@ -27,7 +27,16 @@ export function recoverTag(text: string, start: number, name: string, holeAt: (s
     content: undefined,
   };
   const [, namespace = "", local = ""] = /^([^:]*):(.*)$/.exec(name.normalize()) ?? [];
-  return { type: "element", tag, namespace, name: local, children: [], isLeading: false, verbatim: undefined };
+  return {
+    type: "element",
+    tag,
+    namespace,
+    name: local,
+    children: [],
+    isLeading: false,
+    inString: false,
+    verbatim: undefined,
+  };
 }
 
 function attributeAt(text: string, start: number, holeAt: (start: number) => Hole): Attribute | undefined {

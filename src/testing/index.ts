@@ -49,7 +49,8 @@ export interface ClientPage {
 
 /** One visitor's browser for tests, as `createClient` makes it. */
 export interface Client {
-  get(path: string): Promise<ClientPage>;
+  /** A GET request. `init` can add headers. */
+  get(path: string, init?: Omit<RequestInit, "method" | "body">): Promise<ClientPage>;
   /** Any request. With `redirect: "manual"` a redirect is not followed. */
   fetch(path: string | URL, init?: RequestInit): Promise<ClientPage>;
 }
@@ -136,7 +137,7 @@ export function createClient(app: App, options: ClientOptions = {}): Client {
   }
 
   return {
-    get: (path) => visit(new URL(path, origin)),
+    get: (path, init) => visit(new URL(path, origin), init),
     fetch: (path, init) => visit(new URL(path, origin), init),
   };
 }

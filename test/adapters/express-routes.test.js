@@ -321,3 +321,6 @@ test("getRequest says what is missing, and where the body is", async () => {
   const after = await listen(express().use(toNode(sessions()), read, showError));
   expect((await ask(after, { method: "POST", body: "sent" })).text).toMatch(/Read it from req/);
 });
+
+test("an Express app that is given as a layer is refused with the way to give it", () =>
+  expect(() => createApp(express())).toThrow("Give fromNode(app)"));

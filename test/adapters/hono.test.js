@@ -238,7 +238,7 @@ test("both refuse what they cannot adapt", () => {
   expect(() => toHono(undefined)).toThrow(/give a layer/);
 });
 
-describe("what toHono leaves undone", () => {
+describe("the short cuts of toHono", () => {
   const adding = (name) => toHono((request, next) => withHeaders(request, next, (headers) => headers.set(name, "1")));
 
   test("the execution context is asked for only when work is given to waitUntil", async () => {
@@ -258,15 +258,21 @@ describe("what toHono leaves undone", () => {
     expect(given).toHaveLength(1);
   });
 
-  test("a route's response is copied once, however many layers add a header, and is itself unchanged", async () => {
-    const seen = new Set();
-    const watch = (c, next) => next().then(() => void seen.add(c.res));
+  test("a response that a layer or a route keeps never gets the headers of the layers above", async () => {
+    const kept = [];
+    const keeping = toHono(async (_request, next) => kept[kept.push(await next()) - 1]);
+    const watching = (c, next) => next().then(() => void kept.push(c.res));
     const original = new Response("route");
-    const hono = new Hono().use(watch, adding("x-a"), watch, adding("x-b"), watch, adding("x-c"));
+    const hono = new Hono().use(adding("x-a"), watching, adding("x-b"), keeping, adding("x-c"));
     const response = await hono.get("/", () => original).request("/");
-    expect([...response.headers.keys()]).toEqual(["content-type", "x-a", "x-b", "x-c"]);
-    expect([...original.headers.keys()]).toEqual(["content-type"]);
-    expect([seen.size, await response.text()]).toEqual([1, "route"]);
+    const added = ({ headers }) => [...headers.keys()].filter((name) => name.startsWith("x-")).join();
+    expect([original, ...kept, response].map(added)).toEqual(["", "x-c", "x-b,x-c", "x-a,x-b,x-c"]);
+    expect(await response.text()).toBe("route");
+  });
+
+  test("the client's address in the execution context is still found", async () => {
+    const hono = new Hono().use(toHono((request) => new Response(getPlatform(request).clientAddress)));
+    expect(await textOf(hono.request("/", {}, {}, { clientAddress: "203.0.113.9" }))).toBe("203.0.113.9");
   });
 
   test("a response with no body, which a route may give to every visitor, never gathers their headers", async () => {
@@ -275,4 +281,12 @@ describe("what toHono leaves undone", () => {
     expect([...(await hono.request("/a")).headers.keys()]).toEqual(["x-a", "x-b"]);
     expect([...(await hono.request("/b")).headers.keys()]).toEqual([]);
   });
+});
+
+test.each([
+  ["a layer that returns nothing", toHono(async (_request, next) => void (await next())), "A layer gave no Response"],
+  ["c.req given to getSession", (c) => getSession(c.req), "c.req.raw in Hono"],
+])("the error for %s says how to mend it", async (_, middleware, message) => {
+  const hono = new Hono().use(middleware).onError((error, c) => c.text(error.message, 500));
+  expect(await textOf(hono.request("/"))).toContain(message);
 });

@@ -61,6 +61,7 @@ test("dates sort by time, however they are spelled", async () => {
 test.each([
   ["- [x] done\n- [ ] not", '<li class="task-list-item"><input type="checkbox" disabled checked> done</li>'],
   ["See www.example.com/a.", 'See <a href="http://www.example.com/a">www.example.com/a</a>.'],
+  ["(www.example.com:8080/a_(b))", '(<a href="http://www.example.com:8080/a_(b)">www.example.com:8080/a_(b)</a>)'],
   ["See https://example.com, README.md", '<a href="https://example.com">https://example.com</a>, README.md</p>'],
   ["A[^1]\n\n[^1]: Note", '<sup class="footnote-ref"><a href="#fn1"'],
   [
@@ -87,6 +88,13 @@ test.each([
   expect(await textOf(app, "/")).toBe(listed);
   for (const path of ["/a", "/de/a", "/b"]) expect((await ask(app, path)).status).toBe(status);
   expect((await ask(app, "/a.md")).status).toBe(404);
+});
+
+test("a draft takes only its translations with it, and its key may be in any case", async () => {
+  const files = { "pages/node.md": "---\nDraft: true\n---", "pages/node.de.md": "a", "pages/node.js.md": "b" };
+  const app = await appWith(files, { drafts: true }, { mode: "production" });
+  const answers = await Promise.all(["/node", "/de/node", "/node.js"].map((path) => ask(app, path)));
+  expect(answers.map(({ status }) => status)).toEqual([404, 404, 200]);
 });
 
 describe("setup", () => {
@@ -130,6 +138,20 @@ describe("a feed", () => {
     ]);
     expect(text).not.toContain("[A]");
   });
+
+  test.each(["#{attributes.q}", "#{await attributes.q}"])(
+    "in JSON escapes the partial %s in a string",
+    async (hole) => {
+      const app = await appWith({
+        "pages/_post.xnode": `<p class="a">${hole}</p>\n`,
+        "pages/feed.json.xnode": '{"html": "<content:post q="#{url.searchParams.get("q")}"/>", "n": #{1}}',
+      });
+      expect(await (await ask(app, "/feed.json?q=a%26%5C")).json()).toEqual({
+        html: '<p class="a">a&amp;\\</p>\n',
+        n: 1,
+      });
+    },
+  );
 
   test("in JSON cannot be broken by a value", async () => {
     const value = '"\\ \n</script> & \u2028 \0';

@@ -617,6 +617,24 @@ describe("with Express", () => {
     ]);
   });
 
+  test.each([
+    ["res.download", (_req, res) => res.download("package.json"), false],
+    ["res.sendFile with maxAge", (_req, res) => res.sendFile("package.json", { root: ".", maxAge: "1h" }), false],
+    ["max-age", (_req, res) => res.set(FRESH).send("a"), false],
+    ["s-maxage", (_req, res) => res.set("cache-control", "s-maxage=60").send("a"), true],
+    ["Vary: Cookie", (_req, res) => res.set(FRESH).vary("Cookie").send("a"), true],
+  ])("the answer to a request with a cookie, with %s, is kept only if it says so", async (_, route, isKept) => {
+    const port = await served(cache(), fromNode(express().get("/", route)));
+    const { headers } = await exchange(port, "/", { cookie: "user=ada" });
+    expect(headers["cache-status"]).toMatch(isKept ? /stored$/ : /Cookie.*s-maxage/);
+  });
+
+  test("a cookie does not keep our own page out of the cache when Node middleware has only passed it on", async () => {
+    const passing = fromNode((_req, _res, next) => next());
+    const port = await served(cache(), passing, () => new Response("a", { headers: FRESH }));
+    expect((await exchange(port, "/", { cookie: "a=1" })).headers["cache-status"]).toMatch(/stored$/);
+  });
+
   test("a later route is not cached, and the header says what to do", async () => {
     const url = await listen(express().use(toNode(cache()), counting()));
     await fetch(url);

@@ -128,3 +128,19 @@ test.each([
   [{ key: "ip" }, "key must be a function"],
   [{ store: {} }, "utopia-fetch/store"],
 ])("%o is refused", (options, message) => expect(() => limited(options)).toThrow(message));
+
+test("two limits that share their counts by their default name are warned of, once", () => {
+  const errors = loggedErrors();
+  const store = memoryStore();
+  for (const name of ["a", "a"]) rateLimit({ store, name, limit: 5, window: 60 });
+  rateLimit({ store, limit: 5, window: 60 });
+  expect(errors).toEqual([]);
+  for (const make of [rateLimit, limiter]) make({ store, limit: 5, window: 60 });
+  expect(errors.map(String)).toEqual([expect.stringContaining('both named "5-in-60"')]);
+});
+
+test("the ways to test a limited Hono app that the manual gives both work", async () => {
+  const hono = new Hono().use(toHono(rateLimit({ limit: 1, window: 60 }))).get("/", ok);
+  expect((await createClient(hono).get("/")).status).toBe(200);
+  expect((await hono.request("/", {}, { remoteAddr: { hostname: "127.0.0.1" } })).status).toBe(429);
+});

@@ -112,6 +112,7 @@ describe("t.rich", () => {
 
   test.each([
     ["Read <terms>the <b>terms</b> & more</terms>.<br/>", 'Read <a href="/terms">the <b>terms</b> &amp; more</a>.<br>'],
+    ["l'<b>ami dell'</b>eau d'{n}' {n}", "l&#39;<b>ami dell&#39;</b>eau d{n} 2"],
     ["<b>{name}</b>", "<b>&lt;terms&gt;x&lt;/terms&gt;</b>"],
     ["{n, plural, one {<b>#</b> file} other {<b>#</b> files}}", "<b>2</b> files"],
     ["1 < 2 <script>a</script> <b onclick=a>", "1 &lt; 2 &lt;script&gt;a&lt;/script&gt; &lt;b onclick=a&gt;"],

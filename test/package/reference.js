@@ -56,7 +56,7 @@ const PAGES = [
 const OPENING = `# API reference
 
 This page lists every export of every entry point. \`npm run docs:api\` generates it from the doc comments, so edit those and not this page.
-Your editor shows the whole comment, with an example and the meaning of each option.`;
+Your editor shows each whole comment, with its example, and the helper types that a signature names but that are not exported.`;
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 
@@ -98,11 +98,11 @@ function describe(checker, exported) {
   };
 }
 
-/** A declaration without its comments and its private members. */
+/** A declaration with the comments of its members, and without its private members. */
 function signatureOf(declaration) {
   const text = declaration
     .getText()
-    .replace(/^ *(?:\/\*\*[\s\S]*?\*\/|#private;|private .*)\n/gm, "")
+    .replace(/^ *(?:#private;|private .*)\n/gm, "")
     .replace(/^(?:export )?(?:declare )?/, "")
     .replace(/import\("[^"]*"\)\./g, "")
     .replace(/^(?: {4})+/gm, (indent) => " ".repeat(indent.length / 2));

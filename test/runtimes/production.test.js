@@ -33,11 +33,15 @@ const site = folderWith({
   ?>zwéi </utopia:defer><utopia:defer><?js await until(flag + "-2") ?>#{flags.has(flag + "-2") ? "third" : "stalled"}</utopia:defer>.`,
   "pages/api/controller.js": `import { controller, eventStream } from "utopia-fetch";
     import { flags, sleep, until } from "../../flags.js";
+    import { respond } from "utopia-fetch/layer";
     const typed = { headers: { "content-type": "text/plain" } };
+    const coded = { headers: { "content-type": "text/plain", "content-encoding": "gzip" } };
     export default controller()
       .get("set/:flag", ({ params }) => new Response(String(flags.add(params.flag).size)))
       .get("has/:flag", ({ params }) => new Response(String(flags.has(params.flag))))
       .get("large", () => new Response(${JSON.stringify(TEXT)}.repeat(200), typed))
+      .get("coded/native", () => new Response("hello", coded))
+      .get("coded/respond", ({ request }) => respond(request, "hello", coded))
       .get("fail", () => { throw new Error("on purpose"); })
       .get("stream/:flag", ({ params, succeed }) => succeed((async function* () {
         yield "first\\n"; await until(params.flag); yield flags.has(params.flag) ? "second" : "stalled";
@@ -186,6 +190,14 @@ describe.each(runtimes)("a production stack on %s", (runtime) => {
       headers: { "cache-control": "public, max-age=31536000, immutable" },
     });
     expect(JSON.parse((await get(`${path}.map`)).text).sources).toEqual(["../pages/_main.ts"]);
+  });
+
+  test("text that names a coding is sent by respond as it is by the platform's Response", async () => {
+    async function sent(path) {
+      const { status, headers, bytes } = await get(path, { "accept-encoding": "gzip" });
+      return [status, String(DECODE[headers["content-encoding"]]?.(bytes) ?? bytes)];
+    }
+    expect([await sent("/api/coded/respond"), await sent("/api/coded/native")]).toEqual(Array(2).fill([200, "hello"]));
   });
 
   test("a failure has the headers of cors and securityHeaders, and its line in the log", async () => {

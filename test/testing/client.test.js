@@ -70,3 +70,8 @@ test("a mistake in a test is named", async () => {
   await expect(page.submit("#none")).rejects.toThrow(/Nothing matches "#none" in \//);
   await expect(page.submit("#search", { query: "" })).rejects.toThrow(/no field "query". It has: q/);
 });
+
+test("get sends the headers that it is given", async () => {
+  const client = createClient(createApp(({ headers }) => new Response(headers.get("x-a"))));
+  expect((await client.get("/", { headers: { "x-a": "1" } })).text).toBe("1");
+});

@@ -15,6 +15,7 @@ import type { Handle } from "./handlers.ts";
 import { Incoming } from "./incoming.ts";
 import { Outgoing, responseOf } from "./outgoing.ts";
 import { type Head, ResponseParser } from "./parser.ts";
+import { whyPersonal } from "./personal.ts";
 import { ResponseBuffer } from "./response-buffer.ts";
 import { StandInSocket } from "./socket.ts";
 
@@ -115,7 +116,7 @@ export class Exchange {
     if (this.#outcome || !head) return;
     // An Express app's own error handler tells us nothing of the error, so the status must.
     if (head.status >= 500 && !this.#relaying) ROLL_BACK.get(this.#request)?.rollBack();
-    if (knowsVisitor(this.#incoming.message)) stateOf(this.#request).visit.isPersonal = true;
+    stateOf(this.#request).visit.personal ??= whyPersonal(this.#incoming.message, this.#relaying ? undefined : head);
     try {
       const bodiless = this.#request.method === "HEAD" || hasNoBody(head.status);
       this.#settle({ response: responseOf(this.#request, head, bodiless ? null : this.#buffer.take()) });
@@ -228,10 +229,4 @@ function unwrap(outcome: Outcome): Response {
 
 function aborted(): Error {
   return Object.assign(new Error("aborted"), { code: "ECONNRESET" });
-}
-
-/** Whether passport or a session library has told the handlers who the visitor is, so that no cache may share the answer. */
-function knowsVisitor(message: object): boolean {
-  const { user, session } = message as { user?: unknown; session?: object | null };
-  return Boolean(user) || Object.keys(session ?? {}).some((name) => name !== "cookie");
 }

@@ -5,6 +5,8 @@ import type { MarkdownIt, StateCore, Token } from "markdown-it";
 const ALERT = /^\[!(note|tip|important|warning|caution)\][ \t]*(?:\n|$)/i;
 const TASK = /^\[([ x])\][ \t]+(?=\S)/i;
 
+const LONGEST_LINK = 2048;
+
 export function enableGfm(markdown: MarkdownIt): void {
   markdown.set({ linkify: true }).use(createRequire(import.meta.url)("markdown-it-footnote"));
   // As on GitHub, a bare link starts with a scheme or with "www.". Otherwise README.md would be one, to a host in Moldova.
@@ -12,8 +14,12 @@ export function enableGfm(markdown: MarkdownIt): void {
     .set({ fuzzyLink: false })
     .add("//", null)
     .add("www.", {
-      validate: (text, start) =>
-        /^[\w-]+(?:\.[\w-]+)+(?:[/?#][^\s<]*[^\s<?!.,:*_~)'"]|\/)?/.exec(text.slice(start))?.[0].length ?? 0,
+      // It ends where the same link would end with a scheme.
+      validate(text, start) {
+        const before = "//www.";
+        const rest = text.slice(start, start + LONGEST_LINK);
+        return Math.max(0, markdown.linkify.testSchemaAt(before + rest, "http:", 0) - before.length);
+      },
       normalize(match) {
         match.url = `http://${match.url}`;
       },

@@ -173,7 +173,8 @@ export class Fill {
    */
   #checkVisit(): string | undefined {
     const { visit } = stateOf(this.#request);
-    if (visit.isPersonal || stateOf(this.#miss.origin ?? this.#request).visit.isPersonal) return "the session was read";
+    const personal = visit.personal ?? stateOf(this.#miss.origin ?? this.#request).visit.personal;
+    if (personal) return personal;
     if (!this.#nonce && NONCE.get(this.#request)?.isUsed) return "put securityHeaders() above the cache";
     return visit.reported?.size ? "a part failed" : undefined;
   }

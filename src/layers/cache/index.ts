@@ -82,7 +82,7 @@ function reasonToBypass(request: Request, asked: Directives): string | undefined
   const { headers } = request;
   const { visit } = stateOf(request);
   if (headers.has("authorization")) return "Authorization";
-  if (visit.isPersonal) return "the session was read";
+  if (visit.personal) return visit.personal;
   if (asked.has("no-store")) return "no-store";
   // Only the origin server may evaluate these preconditions (RFC 9111, section 4.3.2).
   if (headers.has("if-match") || headers.has("if-unmodified-since")) return "precondition";

@@ -9,7 +9,7 @@ export function addressKey(request: Request): string {
   const address = clientAddressOf(request);
   if (!address) {
     throw new Error(
-      "rateLimit: the host does not tell the client's address, so all visitors would share one limit. Give key: (request) => …, or in a test call app.fetch(request, undefined, { clientAddress }).",
+      "rateLimit: the host does not tell the client's address, so all visitors would share one limit. Give key: (request) => …. In a test, ask the app through createClient(app), from utopia-fetch/testing.",
     );
   }
   if (!address.includes(":")) return address;

@@ -1,5 +1,6 @@
 import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { BoundedCache } from "../../base/cache.ts";
+import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { checkStore, type Store, StoreError } from "../../stores/contract.ts";
 import { memoryStore } from "../../stores/memory.ts";
@@ -73,6 +74,18 @@ export function limiter(options: LimiterOptions): Limiter {
   };
 }
 
+/** For each store, how many limits have taken each default name. */
+const defaultNames = /* @__PURE__ */ new WeakMap<Store, Record<string, number>>();
+
+/** Two limits with the same numbers get the same default name, and so share their counts, which is seldom meant. */
+function warnOfSharing(store: Store, name: string, owner: string): void {
+  const taken = defaultNames.get(store) ?? {};
+  defaultNames.set(store, taken);
+  taken[name] = (taken[name] ?? 0) + 1;
+  if (taken[name] !== 2) return;
+  writeLog("error", `${owner}: two limits on one store are both named "${name}", and share their counts. Name each.`);
+}
+
 /** The count behind `limiter` and `rateLimit`. */
 export class Counter {
   readonly limit: number;
@@ -95,6 +108,7 @@ export class Counter {
     checkOption(isName, owner, "name must be 1 to 64 letters, digits, spaces or any of . / _ -");
     checkOption(typeof failOpen === "boolean", owner, "failOpen must be true or false.");
     checkStore(store, owner);
+    if (options.name === undefined) warnOfSharing(store, name, owner);
     this.limit = limit;
     this.window = window;
     this.name = name;

@@ -86,7 +86,7 @@ export function resolveOptions(options: SessionOptions): Settings {
 export function listSecrets(given: SessionSecrets): readonly string[] {
   const secrets = typeof given === "string" ? [given] : (given ?? []);
   const hint =
-    "Make one with `openssl rand -base64 32` and set it where app.ts reads it: in a new site, UTOPIA_SESSION_SECRET in the environment. `npx utopia secret` puts one in .env, which only the utopia commands read by themselves; give `node` --env-file=.env.";
+    "`npx utopia secret` puts one in .env as UTOPIA_SESSION_SECRET. The utopia commands read that file, and `node` does with --env-file=.env. Or make one with `openssl rand -base64 32`, and set it in the environment.";
   check(Array.isArray(secrets) && secrets.length > 0, `secret is missing. ${hint}`);
   const allLong = secrets.every((secret) => typeof secret === "string" && secret.length >= SHORTEST_SECRET);
   check(allLong, `a secret must have at least ${SHORTEST_SECRET} characters. ${hint}`);

@@ -36,8 +36,12 @@ export const OPEN_SESSION = /* @__PURE__ */ createKey<SessionOpener>("open sessi
  * const name = (await getSession(request)).get<string>("name");
  */
 export function getSession(request: Request): Promise<Session> {
-  stateOf(request).visit.isPersonal = true;
+  stateOf(request).visit.personal = "the session was read";
   const opener = OPEN_SESSION.get(request);
   if (opener) return opener.open();
-  return Promise.reject(new Error("There is no session here. Put session({ secret }) above this layer in the stack."));
+  const hint =
+    typeof request.headers?.get === "function"
+      ? "Put session({ secret }) above this layer in the stack."
+      : "Give getSession a Request: c.req.raw in Hono, or getRequest(req) in Express.";
+  return Promise.reject(new Error(`There is no session here. ${hint}`));
 }

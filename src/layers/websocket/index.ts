@@ -2,7 +2,7 @@ import { attempt } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { FINALIZER } from "../../core/app.ts";
 import { reportLateFailure } from "../../core/failure.ts";
-import { stateOf } from "../../core/visit.ts";
+import { contextOf, stateOf } from "../../core/visit.ts";
 import { createResponse, PLAIN_TEXT, plainText, splitList } from "../../http/response.ts";
 import type { WebSocketContext } from "./hosts.ts";
 import {
@@ -92,7 +92,7 @@ export function upgradeWebSocket(
   FINALIZER.set(request, (response) => {
     FINALIZER.set(request, undefined);
     if (!isPendingUpgrade(response)) return response;
-    const context = visit.context as WebSocketContext | undefined;
+    const context = contextOf(visit) as WebSocketContext | undefined;
     if (!context?.offerWebSocket) return acceptOnPlatform(visit.request, offer, response);
     context.offerWebSocket(offer);
     return response;

@@ -51,6 +51,10 @@ export class Placer {
     return this.#inner?.allowsStatements ?? this.#code?.allowsStatements ?? true;
   }
 
+  get inJsonString(): boolean {
+    return this.#format === "json" && !this.#code?.allowsStatements;
+  }
+
   dropsLineFeed(offset: number): boolean {
     return offset === this.#dropsLineFeedAt;
   }

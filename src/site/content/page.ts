@@ -8,6 +8,7 @@ import { visitorSitePath } from "../../kit/location.ts";
 import { type FolderParams, fillParams, PARAMS } from "../../kit/params.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { getSession, type Session } from "../../layers/session/reader.ts";
+import { scriptString } from "../../markup/escape/script.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
 import type { Format } from "../../markup/tokens.ts";
@@ -188,6 +189,11 @@ export class Page {
     if (typeof html === "string") return html;
     this.#placeholders ??= new Placeholders();
     return this.#placeholders.add(html, false);
+  }
+
+  /** What a tag has written, escaped as part of a JSON string. */
+  inString(written: string): string {
+    return this.placeholder(andThen(this.finish(written), scriptString));
   }
 
   /** Starts to render the children of a `<utopia:defer>`, and gives a marker that the response does not wait for. */

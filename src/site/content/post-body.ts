@@ -3,8 +3,9 @@ const ATTRIBUTE = /(\s[^\s=>]+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))/g;
 
 /** The same HTML with a full URL for each link and image, as a feed's reader has no address to start from. */
 export function withFullUrls(html: string, base: URL): string {
+  // Some authors spell a `mailto:` link in entities, to hide it from crawlers.
   const resolve = (url: string): string =>
-    /^[a-z][\w+.-]*:/i.test(url) || !URL.canParse(url, base) ? url : new URL(url, base).href;
+    /^[a-z][\w+.-]*:|^&#/i.test(url) || !URL.canParse(url, base) ? url : new URL(url, base).href;
   function resolveAttribute(whole: string, name: string, ...spellings: (string | undefined)[]): string {
     const value = spellings.slice(0, 3).find((each) => each !== undefined) ?? "";
     const write = (text: string): string => `${name}="${text.replaceAll('"', "&quot;")}"`;
