@@ -11,7 +11,7 @@ const ENTRIES = ["server.js", "worker.js", "site.js"];
 
 const ASSET = /^[\da-f]{32}(?=(?:\.br|\.gz)?$)/;
 const THREAD = /^thread-.*-([\da-f]{8})\.js(?:\.map)?$/;
-const HASH = /\b(?:[\da-f]{32}|[\da-f]{16}|[\da-f]{8}(?=\.js))\b/g;
+const HASH = /\b[\da-f]{8}(?:[\da-f]{24}\b|[\da-f]{8}\b|(?=\.js))/g;
 
 /** Removes the files that neither this build needs, nor one that a running server has. */
 export function prune(dist: string): void {

@@ -164,7 +164,9 @@ class Tokenizer {
     // To XML a script is like any element, but a template's holes in it must still be escaped as code.
     const mayHoldText = !this.#isXml || this.#dialect !== undefined;
     const hasContent = scanned.type === "open" && !scanned.selfClosing && mayHoldText && !isNamespaced(scanned.name);
-    const tag: Tag = { ...scanned, foreign, content: hasContent ? contentOf(scanned.name, foreign) : undefined };
+    const content = hasContent ? contentOf(scanned.name, foreign) : undefined;
+    // This is not a spread, which on Node 20 would give each tag a new hidden class.
+    const tag: Tag = Object.assign(scanned, { foreign, content });
     if (tag.content) this.#textElement = tag;
     return tag;
   }

@@ -56,7 +56,7 @@ test("the docs' samples, the examples, the starter and the pinned types all pass
   for (const path of ["examples", "starter/site", "test/package/controller-types.ts"])
     cpSync(join(ROOT, path), join(folder, path), { recursive: true, filter: (each) => !LEFT_OUT.test(each) });
   install(folder, ...readdirSync(join(ROOT, "node_modules")));
-  expect(countOf(".ts") - 2 * sites.length).toBeGreaterThan(20);
+  expect(countOf(".ts") - sites.length).toBeGreaterThan(55);
   expect(await run(TSC, ["--runExternalCode"], { cwd: folder })).toMatchObject({ code: 0, stdout: "" });
 }, 120_000);
 

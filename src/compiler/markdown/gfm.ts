@@ -6,6 +6,7 @@ const ALERT = /^\[!(note|tip|important|warning|caution)\][ \t]*(?:\n|$)/i;
 const TASK = /^\[([ x])\][ \t]+(?=\S)/i;
 
 const LONGEST_LINK = 2048;
+const PLAIN_LINK = /^(?:https?:\/\/(?:(?!xn--)[a-z\d-]{1,63}\.){1,3}[a-z]{2,24})?\/[\w./-]*$/;
 
 export function enableGfm(markdown: MarkdownIt): void {
   markdown.set({ linkify: true }).use(createRequire(import.meta.url)("markdown-it-footnote"));
@@ -24,6 +25,11 @@ export function enableGfm(markdown: MarkdownIt): void {
         match.url = `http://${match.url}`;
       },
     });
+  // Each bare link is parsed twice more, to encode its target and to decode its text. Most need neither.
+  for (const name of ["normalizeLink", "normalizeLinkText"] as const) {
+    const normalize = markdown[name].bind(markdown);
+    markdown[name] = (url) => (PLAIN_LINK.test(url) ? url : normalize(url));
+  }
   markdown.core.ruler.after("block", "gfm_blocks", markBlocks);
 }
 
