@@ -101,3 +101,24 @@ test.each([
   [() => durableObjectStore(undefined), "durable_objects.bindings"],
   [() => createStore({ get() {} }), "has no method set, swap"],
 ])("%s says what is wrong", (make, message) => expect(make).toThrow(message));
+
+test("a write that has met a lock does not keep later ones from being committed", async () => {
+  const path = join(folderWith(), "store.db");
+  const [holder, store] = [new Database(path), sqliteStore(new Database(path), { timeout: 0.05 })];
+  await store.set("a", Uint8Array.of(1), { ttl: 60 });
+  holder.exec("BEGIN IMMEDIATE");
+  await expect(store.delete("a")).rejects.toThrow(StoreError);
+  holder.exec("COMMIT");
+  await expect.poll(async () => (await store.increment("b", 60)).count, { timeout: 5000 }).toBe(1);
+  expect((await sqliteStore(holder, { timeout: 0.5 }).increment("b", 60)).count).toBe(2);
+});
+
+test("a write inside the user's own transaction becomes part of it", async () => {
+  const database = new Database(":memory:");
+  const store = sqliteStore(database);
+  await store.increment("a", 60);
+  database.exec("BEGIN");
+  expect((await store.increment("a", 60)).count).toBe(2);
+  database.exec("ROLLBACK");
+  expect((await store.increment("a", 60)).count).toBe(2);
+});

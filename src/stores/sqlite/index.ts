@@ -80,14 +80,43 @@ function queryOf(database: SqliteDatabase): Query {
       const statement = statements.get(sql) ?? (database.prepare(sql) as Statement);
       statements.set(sql, statement);
       const values = given.map((value) => (typeof value === "object" ? asBuffer(value) : value));
-      if (sql.startsWith("SELECT") || sql.includes("RETURNING")) return statement.all(...values);
-      statement.run(...values);
-      return [];
+      if (sql.startsWith("SELECT")) return statement.all(...values);
+      return withWriteLock(database, () => {
+        if (sql.includes("RETURNING")) return statement.all(...values);
+        statement.run(...values);
+        return [];
+      });
     } catch (error) {
       if (/no such table/.test(String(error))) hasTables = false;
       throw error;
     }
   };
+}
+
+/**
+ * Takes the lock before a statement runs. libsql leaves a statement unfinished when it meets another process's lock, and
+ * the connection then commits nothing more, and never gives its own lock back.
+ */
+function withWriteLock<Value>(database: SqliteDatabase, write: () => Value): Value {
+  try {
+    database.exec("BEGIN IMMEDIATE");
+  } catch (error) {
+    // The user's own transaction is open on this connection, and takes the write in.
+    if (/within a transaction/.test(String(error))) return write();
+    throw error;
+  }
+  try {
+    const result = write();
+    database.exec("COMMIT");
+    return result;
+  } catch (error) {
+    // After some errors SQLite has rolled back by itself, and then refuses to do so again.
+    attempt(
+      () => database.exec("ROLLBACK"),
+      () => {},
+    );
+    throw error;
+  }
 }
 
 function makeTables(database: SqliteDatabase): void {
