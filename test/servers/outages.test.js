@@ -61,7 +61,7 @@ describe.each([
       const key = () => "one";
       const ok = () => new Response("ok", { headers: { "cache-control": "max-age=60" } });
       const limited = createApp(rateLimit({ store, key, limit: 1000, window: 60 }), ok);
-      const lenient = createApp(rateLimit({ store, key, limit: 1000, window: 60, failOpen: true }), ok);
+      const lenient = createApp(rateLimit({ store, name: "open", key, limit: 1000, window: 60, failOpen: true }), ok);
       const cached = createApp(cache({ store }), ok);
       const personal = createApp(session({ secret: SECRET, store }), async (request) => {
         if (request.url.endsWith("/in")) (await getSession(request)).set("name", "Ada");
