@@ -1,7 +1,8 @@
 import { getRequestListener } from "@hono/node-server";
 import { Hono } from "hono";
-import { handle as lambda } from "hono/aws-lambda";
 import { HTTPException } from "hono/http-exception";
+// Hono 5 no longer ships its adapter for Lambda.
+import { handle as lambda } from "hono4/aws-lambda";
 import {
   compose,
   content,
