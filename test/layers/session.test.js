@@ -325,3 +325,8 @@ test("a session that the server has taken can be renewed, however full the heade
   at(4000);
   expect((await visit((store) => store.get("name"), cookie)).headers.getSetCookie()).toHaveLength(1);
 });
+
+test("a session is saved on a server that has taken a header past the usual limit", async () => {
+  const response = await visitor()((store) => store.set("a", 1), `other=${"x".repeat(20_000)}`);
+  expect([response.status, response.headers.getSetCookie().length]).toEqual([200, 1]);
+});

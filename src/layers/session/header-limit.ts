@@ -16,8 +16,10 @@ interface NodeBindings {
  */
 export function checkRoom(request: Request, size: number, growth: number): void {
   if (growth < RESEALING) return;
-  const room = largestHead(request) - OTHER_HEADERS;
-  if (size + growth <= room) return;
+  const largest = largestHead(request);
+  const room = largest - OTHER_HEADERS;
+  // A header that has arrived although it is past the limit shows that this server's limit is not the one we know.
+  if (size + growth <= room || size > largest) return;
   throw new RangeError(
     `With this session the visitor's cookies would be ${size + growth} bytes, and this server takes ${room}, so it was not saved. Keep large values on the server.`,
   );
