@@ -9,6 +9,9 @@ const GROWTH = 8;
 /** Linear time would be 8, and quadratic 64. */
 const TARGET = 20;
 
+/** A session is saved only if its server would take the cookies back, and these inputs fill Node's usual 16 KB. */
+const ROOMY_SERVER = { incoming: { socket: { server: { maxHeaderSize: 2 ** 20 } } } };
+
 const HANDSHAKE = {
   upgrade: "websocket",
   connection: "upgrade",
@@ -85,7 +88,7 @@ async function millisecondsFor([path, init]) {
   for (let round = 0; round < 7; round++) {
     const request = new Request(`http://localhost${path}`, init);
     const started = performance.now();
-    const response = await app.fetch(request, {}, { offerWebSocket() {} });
+    const response = await app.fetch(request, ROOMY_SERVER, { offerWebSocket() {} });
     await response.arrayBuffer();
     times.push(performance.now() - started);
     if (response.status >= 500) throw new Error(`${path.slice(0, 20)} answered ${response.status}.`);
