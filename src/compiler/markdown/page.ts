@@ -71,10 +71,16 @@ function compilePage(source: MarkdownSource, body: string, attributes: LinkInfo,
     "title" in passed
       ? jsonOf(passed)
       : `{ title: ${translated ?? ""}${quote(defaultTitle(path))}, ...${jsonOf(passed)} }`;
-  const name = functions.get(path);
-  const bare = `${name}.body(${$}page)`;
+  const name = functions.get(path) ?? "";
+  // The body is a function that is named as a template is, so that a build need not parse its text again.
+  const bodyName = `${$}body${name.slice($.length)}`;
+  const bare = `${bodyName}(${$}page)`;
   const whole = layout ? `${$}page.placeholder(${layout}(${$}page, ${given}, ${bare}, void 0, ${$}depth + 1))` : bare;
-  return `function ${name}(${$}page, ${$}attributes, ${$}children, ${$}slots, ${$}depth) {\n  return ${whole};\n}\n${name}.body = (${$}page) => ${body};`;
+  return [
+    `function ${bodyName}(${$}page) {\n  return ${body};\n}`,
+    `function ${name}(${$}page, ${$}attributes, ${$}children, ${$}slots, ${$}depth) {\n  return ${whole};\n}`,
+    `${name}.body = ${bodyName};`,
+  ].join("\n");
 }
 
 /** An expression for the layout's function. A partial has none, unless it names one. */
