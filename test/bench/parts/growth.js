@@ -83,8 +83,12 @@ async function growth(scratch) {
   }
 }
 
+const SECTION = "## A heading\n\nSome *words* of text, and [a link](/page).\n\n- One\n- Two\n\n";
+const GFM_SECTION =
+  "## A heading\n\nSome *words* of text, [a link](/page) and https://example.com/a.\n\n- [x] One\n- Two\n\n> [!NOTE]\n> A note.\n\n";
+
 async function markdown(scratch) {
-  const text = "## A heading\n\nSome *words* of text, and [a link](/page).\n\n- One\n- Two\n\n".repeat(25);
+  const text = SECTION.repeat(25);
   const [small, large] = [1000, 10_000].map((size) => {
     const site = growSite(join(scratch, `posts-${size}`), 0);
     write(join(site, "package.json"), '{ "type": "module", "utopia": { "markdown": true } }');
@@ -99,21 +103,28 @@ async function markdown(scratch) {
 }
 
 async function gfm(scratch) {
-  const text =
-    "## A heading\n\nSome *words* of text, [a link](/page) and https://example.com/a.\n\n- [x] One\n- Two\n\n> [!NOTE]\n> A note.\n\n";
-  const sites = [false, true].map((isOn) => {
-    const site = growSite(join(scratch, `gfm-${isOn}`), 0);
-    write(join(site, "package.json"), JSON.stringify({ type: "module", utopia: { markdown: { gfm: isOn } } }));
-    for (let post = 0; post < 1000; post++)
-      write(join(site, `pages/blog/${post}.md`), `---\ntitle: Post ${post}\n---\n${text.repeat(10)}A[^1]\n\n[^1]: B`);
-    return site;
-  });
-  const ratios = Array.from({ length: 5 }, () => {
-    const [plain, extended] = sites.map((site) => timeBuild(site).seconds);
-    return extended / plain;
-  });
-  const ratio = median(ratios);
-  verdict(`1,000 posts build with gfm in ${ratio.toFixed(2)} × the time without; the target is 1.2`, ratio <= 1.2);
+  const posts = {
+    "that use each extension once": SECTION.repeat(24) + GFM_SECTION,
+    "that use an extension in every paragraph": GFM_SECTION.repeat(10),
+  };
+  for (const [kind, text] of Object.entries(posts)) {
+    const sites = [false, true].map((isOn) => {
+      const site = growSite(join(scratch, `gfm-${text.length}-${isOn}`), 0);
+      write(join(site, "package.json"), JSON.stringify({ type: "module", utopia: { markdown: { gfm: isOn } } }));
+      for (let post = 0; post < 1000; post++)
+        write(join(site, `pages/blog/${post}.md`), `---\ntitle: Post ${post}\n---\n${text}A[^1]\n\n[^1]: B`);
+      return site;
+    });
+    const ratios = Array.from({ length: 5 }, () => {
+      const [plain, extended] = sites.map((site) => timeBuild(site).seconds);
+      return extended / plain;
+    });
+    const ratio = median(ratios);
+    verdict(
+      `1,000 posts ${kind} build with gfm in ${ratio.toFixed(2)} × the time without; the target is 1.2`,
+      ratio <= 1.2,
+    );
+  }
 }
 
 async function compile(scratch) {
