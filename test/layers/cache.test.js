@@ -618,8 +618,6 @@ describe("with Express", () => {
   });
 
   test.each([
-    ["res.download", (_req, res) => res.download("package.json"), false],
-    ["res.sendFile with maxAge", (_req, res) => res.sendFile("package.json", { root: ".", maxAge: "1h" }), false],
     ["max-age", (_req, res) => res.set(FRESH).send("a"), false],
     ["s-maxage", (_req, res) => res.set("cache-control", "s-maxage=60").send("a"), true],
     ["Vary: Cookie", (_req, res) => res.set(FRESH).vary("Cookie").send("a"), true],
@@ -627,6 +625,21 @@ describe("with Express", () => {
     const port = await served(cache(), fromNode(express().get("/", route)));
     const { headers } = await exchange(port, "/", { cookie: "user=ada" });
     expect(headers["cache-status"]).toMatch(isKept ? /stored$/ : /Cookie.*s-maxage/);
+  });
+
+  test.each([
+    ["res.download", (res) => res.download("package.json"), false],
+    ["res.download with no ranges", (res) => res.download("package.json", { acceptRanges: false }), false],
+    ["res.sendFile with maxAge", (res) => res.sendFile("package.json", { root: ".", maxAge: "1h" }), false],
+    ["an immutable file", (res) => res.sendFile("package.json", { root: ".", maxAge: "1h", immutable: true }), false],
+    ["a file with s-maxage", (res) => res.set("cache-control", "s-maxage=60").download("package.json"), true],
+    ["a page that says public", (res) => res.set("cache-control", "public, max-age=60").send("a"), true],
+  ])("%s is kept only if its author has said so, however the visitor signed in", async (_, send, isKept) => {
+    const app = express().get("/", (_req, res) => send(res));
+    const port = await served(cache(), fromNode(app));
+    const { headers } = await exchange(port, "/", { "x-api-key": "ada" });
+    expect(headers["cache-status"]).toMatch(isKept ? /stored$/ : /every file.*s-maxage/);
+    if (!isKept) expect((await exchange(port, "/", { cookie: "a=1" })).headers["cache-status"]).toMatch(/every file/);
   });
 
   test("a cookie does not keep our own page out of the cache when Node middleware has only passed it on", async () => {

@@ -9,10 +9,24 @@ export function whyPersonal(message: IncomingMessage, head: Head | undefined): s
   const { user, session } = message as { user?: unknown; session?: object | null };
   if (user) return "req.user is set";
   if (Object.keys(session ?? {}).some((name) => name !== "cookie")) return "req.session holds data";
-  // Express marks the files of `res.sendFile` and `res.download` as public by itself, also behind a sign-in. So where a
-  // cookie may have decided the answer, only a header that its author must have chosen counts.
-  if (!head || !message.headers.cookie || head.headers.some(allowsForCookies)) return undefined;
+  if (!head) return undefined;
+  if (isMarkedByExpress(head)) return "Express says public of every file, and this one has no s-maxage";
+  // Where a cookie may have decided the answer, only a header that is meant for a shared cache counts.
+  if (!message.headers.cookie || head.headers.some(allowsForCookies)) return undefined;
   return "the request has a Cookie, and the response has no s-maxage";
+}
+
+/**
+ * Whether this is a file with the `Cache-Control` that `res.sendFile` and `res.download` write by themselves, also behind
+ * a sign-in. Its ETag is only its size and time, so one visitor's file could even confirm another's.
+ */
+function isMarkedByExpress({ headers }: Head): boolean {
+  return (
+    headers.some(([name, value]) => name === "cache-control" && /^public, max-age=\d+(?:, immutable)?$/.test(value)) &&
+    headers.some(
+      ([name, value]) => name === "accept-ranges" || (name === "etag" && /^W\/"[\da-f]+-[\da-f]{1,12}"$/.test(value)),
+    )
+  );
 }
 
 function allowsForCookies([name, value]: [string, string]): boolean {
