@@ -108,9 +108,19 @@ function attachLike(request: Request, from: State, base: string, depth: number, 
 export function stateOf(request: Request): State {
   const known = SideTable.get(request);
   if (known) return known;
+  refuseHostObject(request);
   const state = attach(request, new Visit(request), "");
   state.visit.isImplicit = true;
   return state;
+}
+
+/** Throws for Hono's `c` or `c.req` and for Node's `req`, which a layer that has no adapter gets in place of a request. */
+function refuseHostObject(request: Request): void {
+  if (!("req" in request || "raw" in request || "rawHeaders" in request)) return;
+  if (typeof request.headers?.get === "function") return;
+  throw new TypeError(
+    "This is no Request. Wrap a layer in toHono or toNode, and give a function c.req.raw in Hono, or getRequest(req) in Express.",
+  );
 }
 
 /** Starts a visit and returns it. If one is under way, as when a layer calls another app, it returns `undefined`. */

@@ -11,11 +11,12 @@ import {
   getSession,
   getUrl,
   mount,
+  rateLimit,
   redirects,
   session,
 } from "utopia-fetch";
 import { fromHono, toHono } from "utopia-fetch/hono";
-import { withHeaders } from "utopia-fetch/layer";
+import { createKey, withHeaders } from "utopia-fetch/layer";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 
 const secret = "0123456789abcdef".repeat(4);
@@ -286,6 +287,9 @@ describe("the short cuts of toHono", () => {
 test.each([
   ["a layer that returns nothing", toHono(async (_request, next) => void (await next())), "A layer gave no Response"],
   ["c.req given to getSession", (c) => getSession(c.req), "c.req.raw in Hono"],
+  ["c.req given to a key", (c) => createKey("tenant").get(c.req), "c.req.raw in Hono"],
+  ["rateLimit without toHono", rateLimit({ limit: 1, window: 1 }), "Wrap a layer in toHono"],
+  ["session without toHono", session({ secret }), "Wrap a layer in toHono"],
 ])("the error for %s says how to mend it", async (_, middleware, message) => {
   const hono = new Hono().use(middleware).onError((error, c) => c.text(error.message, 500));
   expect(await textOf(hono.request("/"))).toContain(message);

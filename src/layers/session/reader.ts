@@ -39,9 +39,5 @@ export function getSession(request: Request): Promise<Session> {
   stateOf(request).visit.personal = "the session was read";
   const opener = OPEN_SESSION.get(request);
   if (opener) return opener.open();
-  const hint =
-    typeof request.headers?.get === "function"
-      ? "Put session({ secret }) above this layer in the stack."
-      : "Give getSession a Request: c.req.raw in Hono, or getRequest(req) in Express.";
-  return Promise.reject(new Error(`There is no session here. ${hint}`));
+  return Promise.reject(new Error("There is no session here. Put session({ secret }) above this layer in the stack."));
 }
