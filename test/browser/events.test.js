@@ -38,9 +38,9 @@ test.each(["node", "workerd"])(
   async (runtime) => {
     const server = await start(runtime);
     onTestFinished(() => server.stop());
-    const browser = await launchChromium();
-    onTestFinished(() => browser.close());
-    const [tab, other] = [await browser.newPage({ locale: "en-GB" }), await browser.newPage({ locale: "de" })];
+    const [browser, german] = [await launchChromium(), await launchChromium({ language: "de" })];
+    onTestFinished(() => Promise.all([browser.close(), german.close()]));
+    const [tab, other] = [await browser.newPage({ locale: "en-GB" }), await german.newPage({ locale: "de" })];
     const faults = [];
     for (const each of [tab, other]) {
       each.on("pageerror", (error) => faults.push(String(error)));
