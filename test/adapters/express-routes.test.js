@@ -324,3 +324,8 @@ test("getRequest says what is missing, and where the body is", async () => {
 
 test("an Express app that is given as a layer is refused with the way to give it", () =>
   expect(() => createApp(express())).toThrow("Give fromNode(app)"));
+
+test("the error for a layer that Express is given without toNode says how to mend it", async () => {
+  const app = express().use(sessions(), showError);
+  expect(await (await fetch(await listen(app))).text()).toContain("Wrap a layer in toHono or toNode");
+});
