@@ -17,5 +17,10 @@ if (cluster.isPrimary) {
 } else {
   const app = createApp(async (request) => new Response(`${await request.text()} ${process.pid}`));
   const server = await serve(app, { port: Number(process.env.PORT), host: process.env.HOST });
-  process.on("message", () => server.close().then(() => process.exit(0)));
+  process.on("message", async () => {
+    // While the worker is blocked, the primary sends it a connection that it has not seen when it closes.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Number(process.env.BLOCK ?? 0));
+    await server.close();
+    process.exit(0);
+  });
 }

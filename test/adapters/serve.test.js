@@ -74,12 +74,15 @@ test("while closing, lets a slow client finish a download", async () => {
   await closed;
 });
 
-test("loses no request while the workers of a cluster are replaced", async () => {
-  const server = await launch("node", here("cluster-app.js"));
+test.each([
+  ["with kept-alive connections", 3, 0],
+  ["with a connection on its way to one", 0, 100],
+])("loses no request while the workers of a cluster are replaced, %s", async (_, kept, block) => {
+  const server = await launch("node", here("cluster-app.js"), { env: { BLOCK: String(block) } });
   onTestFinished(server.stop);
   const pids = new Set();
   let running = true;
-  const clients = [keptAlive(), keptAlive(), keptAlive(), {}].map(async (options) => {
+  const clients = [...Array.from({ length: kept }, keptAlive), {}].map(async (options) => {
     for (; running; await sleep(1)) pids.add((await ask(server.url, { ...options, method: "POST", body: "pid" })).text);
   });
   const outcomes = Promise.allSettled(clients);

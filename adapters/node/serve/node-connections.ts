@@ -1,5 +1,7 @@
+import cluster from "node:cluster";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { Server as NetServer, type Socket } from "node:net";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { breakOff } from "../write.ts";
 
 /** How long every connection must have been silent, in milliseconds, before the idle ones are closed. */
@@ -43,8 +45,12 @@ export class Connections {
     };
     // Timers run before sockets are read, so the sweep waits for the reads of its turn.
     const timer = setInterval(() => setImmediate(sweep), QUIET);
+    // The primary of a cluster may have sent a connection already. A worker that stays for a moment sends it back, but
+    // if the worker exits first, the primary holds the connection for ever.
+    const sentBack = cluster.isWorker && this.#server.listening ? sleep(QUIET).then(() => nextTurn()) : undefined;
     NetServer.prototype.close.call(this.#server);
     await Promise.all([...this.#sockets].map((socket) => new Promise((resolve) => socket.once("close", resolve))));
+    await sentBack;
     clearInterval(timer);
     // The port is closed already; this stops the timer that checks for slow requests.
     this.#server.close();
