@@ -7,6 +7,7 @@ import type { App, Layer, Next } from "../../src/core/contract.ts";
 import { runMounted } from "../../src/core/mount.ts";
 import { afterNext } from "../../src/core/next.ts";
 import { ADDED_BINDINGS } from "../../src/core/platform.ts";
+import { amend, amendLatest } from "../../src/core/respond.ts";
 import { beginVisit, isSubrequest, pathOf, stateOf } from "../../src/core/visit.ts";
 import { readPath } from "../../src/http/path.ts";
 import { discard } from "../../src/http/response.ts";
@@ -67,15 +68,19 @@ export function toHono(target: Layer | App, options: ToHonoOptions = {}): Middle
       context.req.raw = handed;
       rollBackOnError(context);
       await next();
+      // Hono's routes and middleware may have kept the response.
+      stateOf(arrived).visit.latest = undefined;
       noteFailure(context, handed);
       if (context.res.status === 404) noteUnrouted(handed, context.req.path);
       return context.res;
     };
 
-    // What comes from Hono's routes has those headers already, as far as they left them. Any other answer is
-    // copied, as Hono's middleware writes to the response that it finds.
-    const adopt = (response: Response): Response =>
-      !response || (passed && response === context.res) ? response : withEarlierHeaders(arrived, response, earlier);
+    // What comes from Hono's routes has those headers already, as far as they left them. Any other answer must be
+    // a copy of ours, as Hono's middleware writes to the response that it finds.
+    const adopt = (response: Response): Response => {
+      if (!response || (passed && response === context.res)) return response;
+      return withEarlierHeaders(arrived, response, earlier, passed ? amendLatest : amend);
+    };
 
     const run = (request: Request, last: Next): Awaitable<Response> => {
       const prefix = pathOf(request).segments.slice(0, depth);

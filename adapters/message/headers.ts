@@ -12,8 +12,9 @@ export function withEarlierHeaders(
   request: Request,
   response: Response,
   earlier: readonly (readonly [string, string])[],
+  edit: typeof amend = amend,
 ): Response {
-  return amend(request, response, (headers) => {
+  return edit(request, response, (headers) => {
     if (earlier.length === 0) return;
     const own = headers.getSetCookie();
     const cookies: string[] = [];

@@ -71,6 +71,8 @@ export class Branches {
 
   /** Gives back the layer's answer. If that is the answer of one branch, the layers above get that branch's values. */
   conclude(response: Response): Response {
+    // The layer may have kept its answer, or that answer's headers, for the next visitor.
+    this.#state.visit.latest = undefined;
     if (this.#branches.length < 2 || !response) return response;
     const chosen =
       this.#branches.find((branch) => branch.response === response) ??

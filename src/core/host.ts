@@ -24,8 +24,8 @@ export interface Host {
   amend(response: Response, change: (headers: HeaderEditor) => void): Response;
   /** Works like `amend`, but gives the copy another body, as the original's has been read. */
   replaceBody(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response;
-  /** A read-only view of a response's headers. */
-  headersOf?(response: Response): HeaderReader;
+  /** A response's own headers, without building a `Headers`. */
+  editorOf?(response: Response): HeaderEditor & HeaderReader;
   /** The text or the bytes that a response was made from, if they are known and no one has touched its body. */
   wholeBodyOf(response: Response): WholeBody | undefined;
   /** Returns the same request with another URL, or `undefined` if the Fetch API should make the copy. */

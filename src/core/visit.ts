@@ -27,6 +27,8 @@ export class Visit {
   isImplicit = false;
   /** Set once the app has answered, so that a `Request` which is sent again starts afresh. */
   answered = false;
+  /** The response that our layers have made or copied last, unless a user's layer or Hono's routes have had it since. */
+  latest: Response | undefined;
   /** Whether a page is still being rendered when its head is sent. */
   hasDeferredPage = false;
   /** The reason why no cache may share the answer, such as that something has asked for the session. */

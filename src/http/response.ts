@@ -30,7 +30,16 @@ export function isResponse(value: unknown): value is Response {
   return typeof candidate.status === "number" && typeof candidate.arrayBuffer === "function" && "headers" in candidate;
 }
 
+/** Text of more than this many characters takes longer to copy than its headers take to set one by one. */
+const LONG_TEXT = 1024;
+
 export function createResponse(body: BodyInit | null, status: number, headers: HeaderRecord): Response {
+  // Given headers, Deno's constructor makes a copy of the text for its server, and drops it once they are read.
+  if (onDeno && status === 200 && typeof body === "string" && body.length > LONG_TEXT) {
+    const response = new Response(body);
+    for (const name in headers) response.headers.set(name, headers[name] ?? "");
+    return response;
+  }
   if (!headers["content-encoding"]) return new Response(body, { status, headers });
   // Workers would otherwise compress a body that is compressed already.
   return new Response(body, { status, headers, encodeBody: "manual" } as ResponseInit);

@@ -130,6 +130,15 @@ test("an app that is served still gives native objects to whoever calls its fetc
   expect(await Response.prototype.text.call(response)).toBe("a page");
 });
 
+test.each(["/page", "/data"])("localization labels %s without a copy of the response", async (path) => {
+  const app = createApp(localization({ locales: ["en", "de"] }), data, content(site));
+  const request = new Request(`http://localhost${path}`, { headers: { "accept-language": "de" } });
+  built.length = 0;
+  const { headers } = await app.fetch(request);
+  expect([built, headers.get("content-language")]).toEqual([["Response"], "de"]);
+  expect(headers.get("vary")).toContain("Accept-Language");
+});
+
 test("a user's layers share one Request, with no signal, and need no native Response to set a header", async () => {
   const layer = async (request, next) => {
     const response = await next();

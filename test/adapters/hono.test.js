@@ -10,6 +10,7 @@ import {
   getPlatform,
   getSession,
   getUrl,
+  localization,
   mount,
   rateLimit,
   redirects,
@@ -269,6 +270,14 @@ describe("the short cuts of toHono", () => {
     const added = ({ headers }) => [...headers.keys()].filter((name) => name.startsWith("x-")).join();
     expect([original, ...kept, response].map(added)).toEqual(["", "x-c", "x-b,x-c", "x-a,x-b,x-c"]);
     expect(await response.text()).toBe("route");
+  });
+
+  test("a response that Hono's middleware keeps is not labelled by a localization above it", async () => {
+    const kept = [];
+    const watching = (c, next) => next().then(() => void kept.push(c.res));
+    const hono = new Hono().use(toHono(localization({ locales: ["en"] })), watching, adding("x-a"));
+    const response = await hono.get("/", (c) => c.text("route")).request("/");
+    expect([...kept, response].map(({ headers }) => headers.get("content-language"))).toEqual([null, "en"]);
   });
 
   test("the client's address in the execution context is still found", async () => {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
-import { createApp, getLocalization, localization, mount } from "utopia-fetch";
+import { controller, createApp, getLocalization, localization, mount } from "utopia-fetch";
+import { respond } from "utopia-fetch/layer";
 import { expect, test } from "vitest";
 import { appWith, ask, SEED, textOf } from "../sites.js";
 
@@ -91,4 +92,28 @@ test.each([
 ])("%s at %s gets its slash, so that relative links stay inside", async (name, path, location) => {
   const site = mount("/app", await appWith({ [name]: "" }, { above: [localization({ locales: ["en", "de"] })] }));
   expect((await ask(createApp(site), path)).headers.get("location")).toBe(location);
+});
+
+test("an answer whose headers a layer keeps for the next visitor is labelled for each", async () => {
+  let kept;
+  const keeping = async (_request, next) => {
+    if (kept) return new Response("again", { headers: kept });
+    const response = await next();
+    kept = response.headers;
+    return response;
+  };
+  const data = controller().get("data", ({ succeed }) => succeed({ a: 1 }));
+  const site = createApp(layer, keeping, data);
+  const labelOf = async (path) => (await ask(site, path)).headers.get("content-language");
+  expect([await labelOf("/de/data"), await labelOf("/he/data")]).toEqual(["de", "he"]);
+});
+
+test("an empty answer that an action sends again is labelled for each visitor", async () => {
+  let kept;
+  const site = createApp(
+    layer,
+    controller().get("ping", ({ request }) => (kept ??= respond(request, null, { status: 204 }))),
+  );
+  const labelOf = async (path) => (await ask(site, path)).headers.get("content-language");
+  expect([await labelOf("/de/ping"), await labelOf("/he/ping")]).toEqual(["de", "he"]);
 });

@@ -63,7 +63,7 @@ export class LightResponse {
     return new LightResponse(body, response.status, response.statusText, fields) as unknown as Response;
   }
 
-  static headersOf(response: Response): HeaderReader {
+  static editorOf(response: Response): HeaderEditor & HeaderReader {
     return #body in response && !response.#headers ? new FieldEditor(response.#fields) : response.headers;
   }
 

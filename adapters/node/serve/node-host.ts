@@ -11,7 +11,7 @@ export const nodeHost: Host = {
   respond: LightResponse.create,
   amend: LightResponse.amend,
   replaceBody: LightResponse.replaceBody,
-  headersOf: LightResponse.headersOf,
+  editorOf: LightResponse.editorOf,
   wholeBodyOf: LightResponse.wholeBodyOf,
   nativeRequest,
   isLight: (request) => request instanceof LightRequest,

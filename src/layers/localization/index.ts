@@ -2,7 +2,7 @@ import { BoundedCache, LONGEST_CACHED_HEADER } from "../../base/cache.ts";
 import { builtIn } from "../../core/boundary.ts";
 import type { Layer } from "../../core/contract.ts";
 import { afterNext } from "../../core/next.ts";
-import { amend } from "../../core/respond.ts";
+import { amendLatest } from "../../core/respond.ts";
 import { pathOf, stateOf, withPath } from "../../core/visit.ts";
 import { hostnameOf, pathAfter } from "../../http/path.ts";
 import { addVary } from "../../http/response.ts";
@@ -73,7 +73,7 @@ export function localization(options: LocalizationOptions): Layer {
     setLocaleChoice(request, { localization: chosen, inPath, base, ignores, prefix });
 
     return afterNext(next, hasPrefix ? withPath(request, pathAfter(path, 1)) : request, (response) =>
-      amend(request, response, (headers) => {
+      amendLatest(request, response, (headers) => {
         if (!decided) addVary(headers, "Accept-Language");
         if (response.ok && !headers.has("content-language")) headers.set("content-language", chosen.locale);
       }),
