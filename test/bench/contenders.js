@@ -30,7 +30,7 @@ export const canRun = (name) => IS_NEW_NODE || !/Astro|Marko/.test(name);
 
 /** `extra` names the layers that the server adds for a job. */
 export function startContender(name, { host = "node", extra = "", scratch }) {
-  const env = { EXTRA: name === "ours in Hono" ? "ours" : extra };
+  const env = { EXTRA: name === "ours in Hono" ? `ours ${extra}` : extra };
   let entry = ON_NODE[name];
   if (host !== "node" && name === "Hono") entry = "servers/hono-fetch.js";
   else if (name === "by hand") entry = "servers/by-hand.js";

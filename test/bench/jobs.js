@@ -28,6 +28,7 @@ export const JOBS = {
   json: { path: "/api/json", peers: ["Fastify", "Hono"], bare: true, target: 0.85 },
   layers: { path: "/api/json", extra: "layers", peers: ["Hono"], target: 0.85 },
   "in-hono": { path: "/api/json", headers: { origin: "https://app.example.com" } },
+  "headers-in-hono": { path: "/api/json", ours: "ours in Hono", extra: "no-cors", peers: ["Hono's own"] },
   "post-json": {
     path: "/api/sign-up",
     body: new Blob([JSON.stringify(SIGN_UP)], { type: "application/json" }),

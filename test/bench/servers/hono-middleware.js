@@ -8,9 +8,9 @@ import { appWith } from "./hono-app.js";
 import { host, port } from "./setup.js";
 
 const origins = ["https://app.example.com"];
-const first =
-  process.env.EXTRA === "ours"
-    ? [toHono(cors({ origins })), toHono(securityHeaders())]
-    : [honoCors({ origin: origins }), secureHeaders()];
+const both = process.env.EXTRA.includes("ours")
+  ? [toHono(cors({ origins })), toHono(securityHeaders())]
+  : [honoCors({ origin: origins }), secureHeaders()];
+const first = process.env.EXTRA.includes("no-cors") ? both.slice(1) : both;
 
 serve({ fetch: appWith(first).fetch, port, hostname: host });
