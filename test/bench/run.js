@@ -5,6 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSite } from "../../dist/src/bundler/index.js";
 import { HERE } from "./measure.js";
+import * as batching from "./parts/batching.js";
 import * as compression from "./parts/compression.js";
 import * as concurrency from "./parts/concurrency.js";
 import * as conformance from "./parts/conformance.js";
@@ -24,6 +25,7 @@ const parts = Object.assign(
   ...[
     hosts,
     throughput,
+    batching,
     uploads,
     shared,
     conformance,

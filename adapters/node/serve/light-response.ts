@@ -71,9 +71,12 @@ export class LightResponse {
     return #body in response && !response.#native && isWholeBody(response.#body) ? response.#body : undefined;
   }
 
-  /** Sends a light response whose body is in memory and untouched. For any other it does nothing, and gives false. */
-  static send(response: Response, outgoing: ServerResponse): boolean {
-    if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return false;
+  /**
+   * Fixes the head of a light response whose body is in memory and untouched, and gives the function that sends it.
+   * For any other response it does nothing and gives nothing.
+   */
+  static prepare(response: Response, outgoing: ServerResponse): (() => void) | undefined {
+    if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return undefined;
     const body = typeof response.#body === "string" ? encodeUtf8(response.#body) : response.#body;
     const fields = response.#headers ? fieldsOf(response.#headers) : response.#fields;
     const length = sendsBody(response.#status, outgoing) ? (body?.length ?? 0) : undefined;
@@ -83,11 +86,10 @@ export class LightResponse {
       outgoing.writeHead(response.#status, rawHeadersOf(fields, length));
     } catch {
       // The caller falls back to `writeOrFail`, which meets the same invalid header and reports it.
-      return false;
+      return undefined;
     }
     // Node encodes the head along with the body, and as UTF-8 it would spoil a header that is not ASCII.
-    outgoing.end(body, "latin1");
-    return true;
+    return () => outgoing.end(body, "latin1");
   }
 
   get status(): number {

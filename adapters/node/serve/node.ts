@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { attempt, isPromise } from "../../../src/base/awaitable.ts";
 import { writeLog } from "../../../src/base/log.ts";
@@ -11,6 +11,7 @@ import { badHost } from "../origin.ts";
 import { carriesBody } from "../request.ts";
 import { AnyUpgradeMessage, UpgradableMessage } from "../upgradable-message.ts";
 import { writeOrFail, writeResponse } from "../write.ts";
+import { BatchingServer } from "./batching-server.ts";
 import { endingOnClose } from "./event-streams.ts";
 import { LightRequest } from "./light-request.ts";
 import { LightResponse } from "./light-response.ts";
@@ -18,6 +19,7 @@ import { type BackgroundWork, BODY_TIMEOUT, type Listener, type ListenOptions } 
 import { Connections } from "./node-connections.ts";
 import { nodeHost } from "./node-host.ts";
 import { handleUpgrade } from "./node-websocket.ts";
+import type { WriteBatch } from "./write-batch.ts";
 
 /** A target that `new URL` would leave as it is: no dot segment, and nothing to escape. */
 const PLAIN_TARGET = /^(?:\/(?!\.)[\w.~-]*)+(?:\?[\w.~%&=+,-]+)?$/;
@@ -42,7 +44,7 @@ export async function listenOnNode(listening: ListenOptions): Promise<Listener> 
 
 /** A server that does not listen yet. */
 export function createNodeServer(listening: ListenOptions): { server: Server; connections: Connections } {
-  const server = createServer({
+  const server = new BatchingServer({
     IncomingMessage: listening.upgrade ? AnyUpgradeMessage : UpgradableMessage,
     // Node would otherwise keep only the first of some repeated headers, where `Headers` joins them.
     joinDuplicateHeaders: true,
@@ -54,13 +56,18 @@ export function createNodeServer(listening: ListenOptions): { server: Server; co
   server.keepAliveTimeout = listening.keepAliveTimeout;
   server.on("request", (incoming, outgoing) => {
     connections.begin(outgoing);
-    handleRequest(listening, incoming, outgoing);
+    handleRequest(listening, incoming, outgoing, server.writes);
   });
   server.on("upgrade", (incoming, socket, head) => handleUpgrade(listening, incoming, socket, head));
   return { server, connections };
 }
 
-function handleRequest(listening: ListenOptions, incoming: IncomingMessage, outgoing: ServerResponse): void {
+function handleRequest(
+  listening: ListenOptions,
+  incoming: IncomingMessage,
+  outgoing: ServerResponse,
+  writes: WriteBatch,
+): void {
   const { handle, proxies, background } = listening;
   const address = readAddress(incoming, proxies);
   const url = address && urlOf(address);
@@ -72,8 +79,8 @@ function handleRequest(listening: ListenOptions, incoming: IncomingMessage, outg
   const { clientAddress } = address;
   const context = clientAddress ? { waitUntil: background.waitUntil, clientAddress } : background;
   const response = handle(request, { incoming, outgoing }, context, nodeHost);
-  if (!isPromise(response)) writeAnyResponse(response, request, outgoing, background);
-  else void response.then((settled) => writeAnyResponse(settled, request, outgoing, background));
+  if (!isPromise(response)) writeAnyResponse(response, request, outgoing, writes, background);
+  else void response.then((settled) => writeAnyResponse(settled, request, outgoing, writes, background));
 }
 
 function urlOf({ origin, target }: RequestAddress): string | undefined {
@@ -89,13 +96,19 @@ function writeAnyResponse(
   response: Response,
   request: Request,
   outgoing: ServerResponse,
+  writes: WriteBatch,
   background: BackgroundWork,
 ): void {
-  if (LightResponse.send(response, outgoing)) return;
-  // A light response with a header that `Headers` refuses throws here, and again where that is reported.
-  const sendable = attempt(
-    () => endingOnClose(request, response, background),
-    () => response,
-  ) as Response;
-  void writeOrFail(sendable, request, outgoing);
+  const write = LightResponse.prepare(response, outgoing);
+  if (write) {
+    writes.add(write);
+  } else {
+    writes.flushIfOverdue();
+    // A light response with a header that `Headers` refuses throws here, and again where that is reported.
+    const sendable = attempt(
+      () => endingOnClose(request, response, background),
+      () => response,
+    ) as Response;
+    void writeOrFail(sendable, request, outgoing);
+  }
 }

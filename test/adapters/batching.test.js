@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { performance } from "node:perf_hooks";
 import { text } from "node:stream/consumers";
 import { setImmediate as immediate, setTimeout as sleep } from "node:timers/promises";
 import { controller, createApp, staticFiles } from "utopia-fetch";
@@ -50,12 +51,38 @@ function onEachRequest(listener) {
   onTestFinished(() => void unsubscribe("http.server.request.start", listener));
 }
 
-test("each response is written before the next request is handled", async () => {
+test("the first response of a turn is written at once, and the rest when all have been handled", async () => {
   const events = [];
   onEachRequest(({ response }) => response.on("prefinish", () => events.push("write")));
+  // With the clock stopped, no response is ever overdue.
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
   const app = echo().before(() => events.push("handle"));
-  await askTogether(app, gets(3));
-  expect(events).toEqual(["handle", "write", "handle", "write", "handle", "write"]);
+  await askTogether(app, gets(4));
+  expect(events).toEqual(["handle", "write", "handle", "handle", "handle", "write", "write", "write"]);
+});
+
+test("after a small turn it writes at once for a while, and then batches for as long as turns are large", async () => {
+  let events = [];
+  onEachRequest(({ response }) => response.on("prefinish", () => events.push("w")));
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  const app = echo().before(() => events.push("h"));
+  const { sockets } = await connected(app, 10);
+  async function turnOf(count) {
+    events = [];
+    const asking = sockets.slice(0, count);
+    for (const socket of asking) socket.write(get("a", ""));
+    keepBusy(20);
+    await Promise.all(asking.map((socket) => once(socket, "data")));
+    await immediate();
+    return events.join("");
+  }
+  const batched = `hw${"h".repeat(9)}${"w".repeat(9)}`;
+
+  expect(await turnOf(2)).toBe("hwhw");
+  for (let turn = 0; turn < 10; turn++) expect(await turnOf(10)).toBe("hw".repeat(10));
+  expect([await turnOf(10), await turnOf(10)]).toEqual([batched, batched]);
 });
 
 test("a handler that waits for no I/O ends before the next one starts", async () => {
@@ -177,7 +204,7 @@ test("a client that sends requests and reads no response is paused", async () =>
   expect(handled).toBeLessThan(200);
 });
 
-test("closing the server answers the requests that have arrived", async () => {
+test("closing the server sends the responses that wait", async () => {
   let closing;
   const app = echo().before(() => {
     closing ??= server.close();
