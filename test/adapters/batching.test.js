@@ -51,12 +51,16 @@ function onEachRequest(listener) {
   onTestFinished(() => void unsubscribe("http.server.request.start", listener));
 }
 
+/** With the clock stopped, no response is ever overdue. */
+function stopClock() {
+  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+}
+
 test("the first response of a turn is written at once, and the rest when all have been handled", async () => {
   const events = [];
   onEachRequest(({ response }) => response.on("prefinish", () => events.push("write")));
-  // With the clock stopped, no response is ever overdue.
-  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
-  onTestFinished(() => clock.mockRestore());
+  stopClock();
   const app = echo().before(() => events.push("handle"));
   await askTogether(app, gets(4));
   expect(events).toEqual(["handle", "write", "handle", "handle", "handle", "write", "write", "write"]);
@@ -65,8 +69,7 @@ test("the first response of a turn is written at once, and the rest when all hav
 test("after a small turn it writes at once for a while, and then batches for as long as turns are large", async () => {
   let events = [];
   onEachRequest(({ response }) => response.on("prefinish", () => events.push("w")));
-  const clock = vi.spyOn(performance, "now").mockReturnValue(0);
-  onTestFinished(() => clock.mockRestore());
+  stopClock();
   const app = echo().before(() => events.push("h"));
   const { sockets } = await connected(app, 10);
   async function turnOf(count) {
