@@ -1,5 +1,3 @@
-import parser from "accept-language-parser";
-
 /** A language tag in its canonical form, or `*`, with its weight. */
 export interface LanguageRange {
   readonly tag: string;
@@ -13,20 +11,20 @@ const ITEM = /^\s*(\*|[a-z]{2,8}(?:[-_][a-z\d]{1,8})*)\s*(?:;\s*q\s*=\s*(1(?:\.0
 
 /** The ranges of an `Accept-Language` header, the heaviest first. Junk is left out. */
 export function readAcceptLanguage(header: string): LanguageRange[] {
-  const tidied = header.split(",", MAX_RANGES).flatMap(tidy).join(",");
-  return parser.parse(tidied).map(({ code, script, region, quality }) => ({
-    tag: [code, script, region].filter(Boolean).join("-"),
-    weight: quality,
-  }));
+  return header
+    .split(",", MAX_RANGES)
+    .flatMap(readRange)
+    .sort((first, second) => second.weight - first.weight);
 }
 
-/** Rewrites an item in the one form that the parser reads rightly: no spaces, underscores, extensions or old codes. */
-function tidy(item: string): string[] {
-  const [, tag, weight = "1"] = ITEM.exec(item) ?? [];
-  const canonical = tag === "*" ? tag : tag && readTag(tag.replaceAll("_", "-"));
-  return canonical ? [`${canonical};q=${Number(weight).toFixed(3)}`] : [];
+function readRange(item: string): LanguageRange[] {
+  const [, given, weight = "1"] = ITEM.exec(item) ?? [];
+  const tag = given === "*" ? given : given && readTag(given.replaceAll("_", "-"));
+  // HTTP allows a weight three decimals.
+  return tag ? [{ tag, weight: Number(Number(weight).toFixed(3)) }] : [];
 }
 
+/** The tag without extensions or old codes. */
 function readTag(tag: string): string | undefined {
   try {
     return new Intl.Locale(tag).baseName.split("-", 3).join("-");
