@@ -7,7 +7,6 @@ import { compose } from "./compose.ts";
 import type { App, Layer, Next } from "./contract.ts";
 import { isDeparture } from "./departure.ts";
 import { failureResponse, reportFailure } from "./failure.ts";
-import { finishUnanswered, watchFinish } from "./finish.ts";
 import type { Host } from "./host.ts";
 import { createKey } from "./keys.ts";
 import { holding } from "./lifecycle.ts";
@@ -102,7 +101,7 @@ export function answer(
     if (isResponse(error)) return attempt(() => finish(request, error, own), fail);
     if (recover) return finish(request, recover(error, request), own);
     if (isDeparture(error, request)) return finish(request, failureResponse(error, request), own);
-    if (own) finishUnanswered(own);
+    own?.watcher?.abandon(own);
     throw error;
   };
   try {
@@ -124,7 +123,7 @@ function finish(request: Request, response: unknown, own: Visit | undefined): Aw
   if (onDeno) checkHeaders(sendable);
   const finalize = own && FINALIZER.get(request);
   const final = finalize ? finalize(sendable) : request.method === "HEAD" ? withoutBody(sendable) : sendable;
-  return own ? watchFinish(request, own, final) : final;
+  return own?.watcher ? own.watcher.watch(request, own, final) : final;
 }
 
 function withoutBody(response: Response): Response {

@@ -4,7 +4,7 @@ import { onWorkerd } from "../base/runtime.ts";
 import { isByteStream } from "../http/body.ts";
 import { reportLateFailure } from "./failure.ts";
 import { getPlatform } from "./platform.ts";
-import { stateOf, type Visit } from "./visit.ts";
+import { stateOf, type Visit, type Watcher } from "./visit.ts";
 import { watchBody } from "./watch-body.ts";
 
 /** Node's `ServerResponse`, which our server and Hono's both pass in `env`. */
@@ -13,6 +13,8 @@ interface Outgoing {
   readonly stream?: { readonly destroyed: boolean };
   once(event: "close", listener: () => void): unknown;
 }
+
+const WATCHER: Watcher = { watch, abandon };
 
 /**
  * Calls `callback` once: when the response's last byte has been handed to the server, its body has failed, or the client
@@ -38,14 +40,22 @@ export function onFinish(request: Request, callback: () => unknown): void {
   if (visit.finishers) return void visit.finishers.push(finisher);
 
   visit.finishers = [finisher];
+  visit.watcher = WATCHER;
   const end = (): void => runFinishers(visit);
   if (outgoing ? (outgoing.stream ?? outgoing).destroyed : visit.request.signal.aborted) queueMicrotask(end);
   else if (outgoing) outgoing.once("close", end);
   else visit.request.signal.addEventListener("abort", end);
 }
 
-/** Returns the response to give the host. Its body is watched if a callback waits for its end or for its failure. */
-export function watchFinish(request: Request, visit: Visit, response: Response): Awaitable<Response> {
+/** Has a failure of the response's body reported, also where the server would not do that. */
+export function watchForFailure(request: Request): void {
+  const { visit } = stateOf(request);
+  visit.watchesBody = true;
+  visit.watcher = WATCHER;
+}
+
+/** The body is watched if a callback waits for its end or for its failure. */
+function watch(request: Request, visit: Visit, response: Response): Awaitable<Response> {
   const awaitsEnd = visit.finishers !== undefined && !outgoingOf(visit);
   if (!awaitsEnd && (!visit.watchesBody || visit.host.reportsBodies)) return response;
   const end = (): void => {
@@ -66,8 +76,7 @@ export function watchFinish(request: Request, visit: Visit, response: Response):
   return watchBody(response, { onEnd: end, onCancel: end, onError });
 }
 
-/** Ends a visit whose error is left to the host, which will send an answer that we never see. */
-export function finishUnanswered(visit: Visit): void {
+function abandon(visit: Visit): void {
   if (!outgoingOf(visit)) runFinishers(visit);
 }
 

@@ -1,9 +1,18 @@
+import type { Awaitable } from "../base/awaitable.ts";
 import { Stamp } from "../base/stamp.ts";
 import { type Path, pathnameOf, readPath, withPathname } from "../http/path.ts";
 import { copyRequest, isGetOrHead } from "../http/request.ts";
 import type { Host } from "./host.ts";
 import { EMPTY, replay, Scope } from "./scope.ts";
 import { sourceHost } from "./source-host.ts";
+
+/** Follows a visit's response to its end. Whatever waits for that end sets it, so other apps do not carry the code. */
+export interface Watcher {
+  /** Returns the response to give the host. */
+  watch(request: Request, visit: Visit, response: Response): Awaitable<Response>;
+  /** Ends a visit whose error is left to the host, which will send an answer that we never see. */
+  abandon(visit: Visit): void;
+}
 
 /** One exchange with a visitor. It stores what is the same for all of its requests, however a layer branches. */
 export class Visit {
@@ -33,6 +42,7 @@ export class Visit {
   hasDeferredPage = false;
   /** The reason why no cache may share the answer, such as that something has asked for the session. */
   declare personal?: string;
+  watcher: Watcher | undefined;
   /** Whether an `onError` wants to hear of a body that fails. */
   watchesBody = false;
   /** The failures that have been reported, each of which must be reported only once. */

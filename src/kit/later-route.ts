@@ -2,7 +2,6 @@
 // place of that route's response, and register the work that the host must do when the route sends its headers.
 import type { Awaitable } from "../base/awaitable.ts";
 import { createKey } from "../core/keys.ts";
-import { headersOf } from "../core/respond.ts";
 
 /** The function with which `withHeaders` changes the headers of a response, given its status. */
 export type HeaderEdit = (headers: Headers, status: number) => void;
@@ -14,14 +13,18 @@ export interface LaterWork {
   readonly edit: HeaderEdit;
 }
 
-/**
- * The placeholder is a 404 of this content type. The type survives a copy, and keeps `errorPages` from replacing the
- * 404.
- */
-export const UNANSWERED_TYPE = "application/x.utopia.unanswered";
+/** A route that has yet to run. Its host implements this, so that an app with no such host does not carry the code. */
+export interface LaterRoute {
+  /** The work that layers have left so far, the innermost layer's first. */
+  readonly work: readonly LaterWork[];
+  isPlaceholder(request: Request, response: Response): boolean;
+  leave(request: Request, work: LaterWork): void;
+  /** Returns an edited copy of the placeholder, and leaves the same edit for the route's answer. */
+  editEarly(request: Request, placeholder: Response, edit: HeaderEdit): Response;
+}
 
-/** The host sets this when it returns the placeholder. The innermost layer's work comes first in the list. */
-export const LATER_WORK = /* @__PURE__ */ createKey<readonly LaterWork[]>("later work");
+/** The host sets this when it returns the placeholder. */
+export const LATER_ROUTE = /* @__PURE__ */ createKey<LaterRoute>("later route");
 
 /**
  * Hono's adapter sets this when Hono's own routes make the response. They run only for a visitor's request, and never
@@ -30,11 +33,8 @@ export const LATER_WORK = /* @__PURE__ */ createKey<readonly LaterWork[]>("later
  */
 export const HOST_ROUTE = /* @__PURE__ */ createKey<readonly (readonly [string, string])[]>("host route");
 
-export function standsForLaterRoute(request: Request, response: Response): boolean {
-  if (!LATER_WORK.get(request) || response.status !== 404) return false;
-  return headersOf(request, response).get("content-type") === UNANSWERED_TYPE;
-}
-
-export function leaveForLater(request: Request, work: LaterWork): void {
-  LATER_WORK.set(request, [...(LATER_WORK.get(request) ?? []), work]);
+/** The route that a response stands for, if it is a placeholder. */
+export function laterRouteOf(request: Request, response: Response): LaterRoute | undefined {
+  const route = LATER_ROUTE.get(request);
+  return route?.isPlaceholder(request, response) ? route : undefined;
 }

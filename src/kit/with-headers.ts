@@ -1,10 +1,11 @@
-import { type Awaitable, attempt } from "../base/awaitable.ts";
+import { type Awaitable, isPromise } from "../base/awaitable.ts";
 import type { Next } from "../core/contract.ts";
 import { FAILURE, failureResponse } from "../core/failure.ts";
-import { afterNext } from "../core/next.ts";
+import { useOrDiscard } from "../core/next.ts";
 import { amend } from "../core/respond.ts";
 import { stateOf } from "../core/visit.ts";
-import { type HeaderEdit, leaveForLater, standsForLaterRoute } from "./later-route.ts";
+import { isResponse } from "../http/response.ts";
+import { type HeaderEdit, laterRouteOf } from "./later-route.ts";
 
 export interface WithHeadersOptions {
   /**
@@ -28,18 +29,23 @@ export function withHeaders(
   edit: HeaderEdit,
   options?: WithHeadersOptions,
 ): Awaitable<Response> {
-  function defer(standIn: Response): Deferred {
-    return options?.early ? editEarly(request, standIn, edit) : [standIn, edit];
-  }
-  return onEveryResponse(request, next, defer, (response) => {
-    // Our own layers use only the plain methods, with names in lower case. That saves building a `Headers`.
-    if (stateOf(request).visit.host.isLight?.(request)) {
-      return amend(request, response, (headers) => edit(headers as Headers, response.status));
-    }
-    const copy = amend(request, response, () => {});
-    edit(copy.headers, copy.status);
-    return copy;
+  return onEveryResponse(request, next, (response) => {
+    const route = laterRouteOf(request, response);
+    if (!route) return edited(request, response, edit);
+    if (options?.early) return route.editEarly(request, response, edit);
+    route.leave(request, { edit });
+    return response;
   });
+}
+
+function edited(request: Request, response: Response, edit: HeaderEdit): Response {
+  // Our own layers use only the plain methods, with names in lower case. That saves building a `Headers`.
+  if (stateOf(request).visit.host.isLight?.(request)) {
+    return amend(request, response, (headers) => edit(headers as Headers, response.status));
+  }
+  const copy = amend(request, response, () => {});
+  edit(copy.headers, copy.status);
+  return copy;
 }
 
 /**
@@ -50,72 +56,33 @@ export function withHeaders(
  * const count: Layer = (request, next) => withStatus(request, next, (status) => metrics.add(status));
  */
 export function withStatus(request: Request, next: Next, observe: (status: number) => void): Awaitable<Response> {
-  return onEveryResponse(
-    request,
-    next,
-    (standIn) => [standIn, (_headers, status) => observe(status)],
-    (response) => {
-      observe(response.status);
-      return response;
-    },
+  return onEveryResponse(request, next, (response) => {
+    const route = laterRouteOf(request, response);
+    if (route) route.leave(request, { edit: (_headers, status) => observe(status) });
+    else observe(response.status);
+    return response;
+  });
+}
+
+type Use = (response: Response) => Response;
+
+/** Calls `use` once, with what `next` has returned or thrown, or with the response that its error will get. */
+function onEveryResponse(request: Request, next: Next, use: Use): Awaitable<Response> {
+  let answer: Awaitable<Response>;
+  try {
+    answer = next(request);
+  } catch (thrown) {
+    return useThrown(request, thrown, use);
+  }
+  if (!isPromise(answer)) return useOrDiscard(answer, use);
+  return answer.then(
+    (response) => useOrDiscard(response, use),
+    (thrown) => useThrown(request, thrown, use),
   );
 }
 
-/** These headers are lists that any layer or route may add to. */
-const ADDS_UP = /^(?:set-cookie|vary)$/;
-
-/**
- * The placeholder that goes up in place of a later route's response, and the edit to make when that route sends its
- * headers.
- */
-type Deferred = [standIn: Response, later: HeaderEdit];
-
-/**
- * Edits the placeholder at once. When the route answers, the edit runs again for each header that nobody has changed
- * since.
- */
-function editEarly(request: Request, standIn: Response, edit: HeaderEdit): Deferred {
-  const copy = amend(request, standIn, () => {});
-  const before = new Headers(copy.headers);
-  edit(copy.headers, 0);
-  const early = [...copy.headers].filter(([name, value]) => !ADDS_UP.test(name) && value !== before.get(name));
-  function later(headers: Headers, status: number): void {
-    const changed = new Map<string, string | null>();
-    for (const [name, value] of early) {
-      if (headers.get(name) === value) put(headers, name, before.get(name));
-      else changed.set(name, headers.get(name));
-    }
-    edit(headers, status);
-    for (const [name, value] of changed) put(headers, name, value);
-  }
-  return [copy, later];
-}
-
-function put(headers: Headers, name: string, value: string | null): void {
-  if (value === null) headers.delete(name);
-  else headers.set(name, value);
-}
-
-function onEveryResponse(
-  request: Request,
-  next: Next,
-  defer: (standIn: Response) => Deferred,
-  use: (response: Response) => Response,
-): Awaitable<Response> {
-  let hasAnswer = false;
-  function useAnswer(response: Response): Response {
-    hasAnswer = true;
-    if (!standsForLaterRoute(request, response)) return use(response);
-    const [standIn, edit] = defer(response);
-    leaveForLater(request, { edit });
-    return standIn;
-  }
-  return attempt(
-    () => afterNext(next, request, useAnswer),
-    (error) => {
-      // The callback is not called again for an error of its own.
-      if (!hasAnswer) FAILURE.set(request, { error, response: use(failureResponse(error, request)) });
-      throw error;
-    },
-  );
+function useThrown(request: Request, thrown: unknown, use: Use): Awaitable<Response> {
+  if (isResponse(thrown)) return useOrDiscard(thrown, use);
+  FAILURE.set(request, { error: thrown, response: use(failureResponse(thrown, request)) });
+  throw thrown;
 }

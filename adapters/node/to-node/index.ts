@@ -10,8 +10,7 @@ import { ROLL_BACK, reportFailure } from "../../../src/core/failure.ts";
 import { amend } from "../../../src/core/respond.ts";
 import { isSubrequest, stateOf } from "../../../src/core/visit.ts";
 import { pathnameOf, searchOf } from "../../../src/http/path.ts";
-import { createResponse, PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
-import { LATER_WORK, UNANSWERED_TYPE } from "../../../src/kit/later-route.ts";
+import { PLAIN_TEXT, plainText } from "../../../src/http/response.ts";
 import { REPLAY_LIMIT } from "../../message/body.ts";
 import { failureHeaders } from "../../message/headers.ts";
 import { unroutedLocaleNotice } from "../../message/unrouted-locale.ts";
@@ -26,6 +25,7 @@ import { type NodeResponse, setHeaders, writeOrFail, writeResponse } from "../wr
 import { inheritOrigin, joinVisit, type Mounted } from "./join.ts";
 import { doWork, takeWork, workBeforeHead } from "./later-routes.ts";
 import { rebuildBody } from "./parsed-body.ts";
+import { placeholderFor, UNANSWERED_TYPE } from "./placeholder.ts";
 
 /** The options of `toNode`. */
 export interface ToNodeOptions {
@@ -110,8 +110,7 @@ async function handle(
     // The host routes by the path as it was sent, and our guards have judged the one that it resolves to.
     if (hasDotSegment(target)) return redirectToCanonicalPath(request);
     passed = handed;
-    LATER_WORK.set(handed, []);
-    return createResponse("Not Found", 404, { "content-type": UNANSWERED_TYPE });
+    return placeholderFor(handed);
   };
   const { own, leave } = joinVisit(request, incoming, outgoing, address);
   if (next || incoming.originalUrl) noteForeignRouting(request, target);

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeader } from "node:http";
 import { type Awaitable, andThen, firstOf } from "../../../src/base/awaitable.ts";
 import { CLIENT_LEFT } from "../../../src/core/departure.ts";
 import { ROLL_BACK, reportLateFailure } from "../../../src/core/failure.ts";
-import { LATER_WORK, type LaterWork } from "../../../src/kit/later-route.ts";
+import { LATER_ROUTE, type LaterWork } from "../../../src/kit/later-route.ts";
 import { pairsOf } from "../from-node/socketless.ts";
 import { type NodeResponse, sendFailure } from "../write.ts";
 import { holdUntilPrepared } from "./hold.ts";
@@ -14,9 +14,9 @@ const ALWAYS_SHOWN = /^(?:set-cookie|vary|content-type)$/;
 
 /** What the layers of one `toNode` have left to do. The next `toNode` of the visit starts with nothing. */
 export function takeWork(request: Request): Work {
-  const work = LATER_WORK.get(request);
-  if (work) LATER_WORK.set(request, undefined);
-  return work ?? [];
+  const route = LATER_ROUTE.get(request);
+  if (route) LATER_ROUTE.set(request, undefined);
+  return route?.work ?? [];
 }
 
 /** Does the layers' work now, as the request will not reach a later route after all. */

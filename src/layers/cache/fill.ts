@@ -8,7 +8,7 @@ import { isSubrequest, stateOf } from "../../core/visit.ts";
 import { bytesOf } from "../../http/body.ts";
 import { endToEnd } from "../../http/hop-by-hop.ts";
 import { borrowBody, checkUnread, discard, type HeaderRecord, isEventStream } from "../../http/response.ts";
-import { HOST_ROUTE, standsForLaterRoute } from "../../kit/later-route.ts";
+import { HOST_ROUTE, laterRouteOf } from "../../kit/later-route.ts";
 import type { Store } from "../../stores/contract.ts";
 import { NONCE, type Nonce } from "../security-headers/nonce.ts";
 import { capture, type Loss } from "./capture.ts";
@@ -152,7 +152,7 @@ export class Fill {
   /** The reason why a body cannot be kept, as far as its headers tell. */
   #checkBody(response: Response, headers: HeaderRecord): string | undefined {
     const request = this.#request;
-    if (standsForLaterRoute(request, response)) return "a later Express route; put the cache in front with fromNode";
+    if (laterRouteOf(request, response)) return "a later Express route; put the cache in front with fromNode";
     if (isEventStream(headersOf(request, response))) return "event stream";
     const known = wholeBodyOf(request, response);
     if ((known?.length ?? Number(headers["content-length"])) > this.#shared.maxSize) return "too large";

@@ -5,7 +5,7 @@ import { getPlatform } from "../../core/platform.ts";
 import { headersOf } from "../../core/respond.ts";
 import { getUrl } from "../../core/visit.ts";
 import type { HeaderReader } from "../../http/response.ts";
-import { leaveForLater, standsForLaterRoute } from "../../kit/later-route.ts";
+import { laterRouteOf } from "../../kit/later-route.ts";
 import type { Shared } from "./fill.ts";
 import { withReport } from "./send.ts";
 import { invalidate } from "./storage.ts";
@@ -35,9 +35,10 @@ export function passUnsafe(
   }
 
   return afterNext(next, request, async (response) => {
+    const route = laterRouteOf(request, response);
     // The response waits for the invalidation, so that a visitor who follows its redirect gets the new page.
-    if (!standsForLaterRoute(request, response)) await drop(response.status, headersOf(request, response));
-    else leaveForLater(request, { edit: (headers, status) => getPlatform(request).waitUntil(drop(status, headers)) });
+    if (!route) await drop(response.status, headersOf(request, response));
+    else route.leave(request, { edit: (headers, status) => getPlatform(request).waitUntil(drop(status, headers)) });
     return withReport(request, response, "fwd=method");
   });
 }

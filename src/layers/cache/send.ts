@@ -2,7 +2,7 @@ import { amend, hostResponse } from "../../core/respond.ts";
 import { allowsRange, checkPreconditions, type Validators } from "../../http/conditions.ts";
 import { readRange } from "../../http/range.ts";
 import { type HeaderEditor, type HeaderRecord, hasNoBody } from "../../http/response.ts";
-import { leaveForLater, standsForLaterRoute } from "../../kit/later-route.ts";
+import { laterRouteOf } from "../../kit/later-route.ts";
 import { useNonce } from "../security-headers/nonce.ts";
 import { readDate } from "./directives.ts";
 import type { Entry, Page } from "./entry.ts";
@@ -18,8 +18,9 @@ const IN_NOT_MODIFIED = /^(?:cache-control|content-location|date|etag|expires|la
 /** A response from further in, with what this cache did in its `Cache-Status`. */
 export function withReport(request: Request, response: Response, report: string): Response {
   const edit = (headers: HeaderEditor): void => headers.append("cache-status", `${NAME}; ${report}`);
-  if (!standsForLaterRoute(request, response)) return amend(request, response, edit);
-  leaveForLater(request, { edit });
+  const route = laterRouteOf(request, response);
+  if (!route) return amend(request, response, edit);
+  route.leave(request, { edit });
   return response;
 }
 

@@ -4,6 +4,7 @@ import { builtIn } from "../../core/boundary.ts";
 import type { Layer, Next } from "../../core/contract.ts";
 import { CLIENT_LEFT, isDeparture } from "../../core/departure.ts";
 import { asReported, failureResponse, LOG, logError, REPORTER, ROUTE_ERROR } from "../../core/failure.ts";
+import { watchForFailure } from "../../core/finish.ts";
 import { getPlatform } from "../../core/platform.ts";
 import { nativeRequest, stateOf } from "../../core/visit.ts";
 import { acceptsHtml } from "../../http/accept.ts";
@@ -76,7 +77,7 @@ export function exceptions(options: ExceptionsOptions = {}): Layer {
 
   return builtIn((request, next) => {
     REPORTER.set(request, report);
-    if (onError) stateOf(request).visit.watchesBody = true;
+    if (onError) watchForFailure(request);
     let answer: Awaitable<Response>;
     try {
       answer = next(request);

@@ -3,7 +3,7 @@ import { type Reversible, ROLL_BACK } from "../../core/failure.ts";
 import { amend } from "../../core/respond.ts";
 import { stateOf } from "../../core/visit.ts";
 import { addVary, type HeaderEditor, splitList } from "../../http/response.ts";
-import { leaveForLater, standsForLaterRoute } from "../../kit/later-route.ts";
+import { laterRouteOf } from "../../kit/later-route.ts";
 import { OPEN_SESSION, type SessionOpener } from "./reader.ts";
 import type { SessionValues } from "./values.ts";
 
@@ -55,8 +55,9 @@ export class SessionUse implements SessionOpener, Reversible {
 
   /** Saves the session, and gives the response with its cookies. */
   conclude(response: Response): Awaitable<Response> {
-    if (standsForLaterRoute(this.#request, response)) {
-      leaveForLater(this.#request, {
+    const route = laterRouteOf(this.#request, response);
+    if (route) {
+      route.leave(this.#request, {
         prepare: (status) => this.#save(status),
         edit: (headers) => this.#isAffected && this.#edit(headers),
       });
