@@ -41,6 +41,11 @@ export function readDate(given: string): ReadDate | undefined {
   return { time, hasZone: zone !== undefined };
 }
 
+/** The time by which a value sorts, if it is a date. Four digits alone may be any number, and are no date here. */
+export function timeIn(value: unknown): number | undefined {
+  return typeof value === "string" && value.length > 4 ? readDate(value)?.time : undefined;
+}
+
 function readWords(text: string): ReadDate | undefined {
   if (!IN_WORDS.test(text)) return undefined;
   const hasZone = /:\d\d.*(?:\b(?:z|utc?|gmt|[ecmp][sd]t)\b|[+-]\d\d:?\d\d)/i.test(text);

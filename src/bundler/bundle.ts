@@ -7,7 +7,7 @@ import { bundlerError, explainMessage } from "../loader/bundler-error.ts";
 import { hashOf } from "../loader/disk/files.ts";
 import { builtinPlugin, cloudflarePlugin } from "../loader/hosts.ts";
 import { findInstrumentation } from "../loader/instrument.ts";
-import { withFewerNames } from "../loader/names.ts";
+import { type IsOwnModule, withFewerNames } from "../loader/names.ts";
 import { BASE_BUILD_OPTIONS } from "../loader/transpile.ts";
 import { wasmFromDisk, wasmFromEither, wasmFromUpload } from "../loader/wasm.ts";
 import type { Mode } from "../site/site.ts";
@@ -22,6 +22,7 @@ import {
   workerEntry,
 } from "./entries.ts";
 import { minify } from "./minify.ts";
+import { ownModulesOf } from "./own-modules.ts";
 import { type Addon, Addons } from "./plugins/addons.ts";
 import { fileUrlPlugin, type ThreadModule } from "./plugins/file-urls.ts";
 import { instrumentedPlugin } from "./plugins/instrumented.ts";
@@ -196,7 +197,7 @@ class Bundler {
       return check?.() ?? fileProblem(SITE_MODULE, explainMessage(text));
     };
     const place: BuildOptions = { absWorkingDir: root, outfile: join(out, name) };
-    const { outputFiles = [] } = await build({
+    const { outputFiles = [], metafile } = await build({
       ...BASE_BUILD_OPTIONS,
       bundle: true,
       loader: { [SITE_FILE_SUFFIX]: "js" },
@@ -204,22 +205,24 @@ class Bundler {
       ...options,
       ...place,
       minify: false,
+      metafile: true,
     }).catch((error: unknown) => {
       throw bundlerError(error, root, translate);
     });
+    const isOwnModule = ownModulesOf(metafile, root);
     for (const { path, text: given } of outputFiles) {
       const text = this.#siteFile.rename(given);
       this.#outputs.set(
         relative(out, path),
-        path.endsWith(".js") && !options.minify ? withFewerNames(text, root, site.prefix) : text,
+        path.endsWith(".js") && !options.minify ? withFewerNames(text, isOwnModule, site.prefix) : text,
       );
     }
-    if (options.minify) await this.#minify(name);
+    if (options.minify) await this.#minify(name, isOwnModule);
   }
 
-  async #minify(name: string): Promise<void> {
+  async #minify(name: string, isOwnModule: IsOwnModule): Promise<void> {
     const [code = "", map = ""] = [name, `${name}.map`].map((each) => this.#outputs.get(each));
-    const small = await minify({ code, map }, this.#options.root, this.#options.site.prefix);
+    const small = await minify({ code, map }, isOwnModule, this.#options.site.prefix);
     this.#outputs.set(name, `${small.code}//# sourceMappingURL=${name}.map\n`).set(`${name}.map`, small.map);
   }
 

@@ -5,12 +5,12 @@ import type { Mode } from "../site/site.ts";
 import type { Asset } from "./asset-calls.ts";
 import { type Module, ModuleTable } from "./imports.ts";
 import { jsonOf } from "./json.ts";
-import { readLinksFile } from "./links-file.ts";
+import { hasDates, readLinksFile } from "./links-file.ts";
 import { withoutDrafts } from "./markdown/drafts.ts";
 import { readFrontMatter } from "./markdown/front-matter.ts";
 import { compileMarkdown } from "./markdown/page.ts";
 import type { MarkdownIt } from "./markdown/render.ts";
-import { readMessages } from "./messages-files.ts";
+import { messagesCode, readMessages } from "./messages-files.ts";
 import { findParamFolders } from "./param-folders.ts";
 import { fileProblem, type Problem, SiteError } from "./problem.ts";
 import { declaresContent, freePrefix } from "./read.ts";
@@ -96,7 +96,8 @@ export function compile(root: string, { mode, timeZone, markdown }: CompileOptio
   controllers: ${objectOf(controllers)},
   links: ${jsonOf(links)},
   files: ${jsonOf(files)},
-  messages: ${Object.keys(messages).length > 0 ? `${prefix}runtime.messages(${jsonOf(messages)}, ${JSON.stringify({ mode, roots, timeZone })})` : "undefined"},`;
+  timeIn: ${hasDates(links) ? `${prefix}runtime.timeIn` : "undefined"},
+  messages: ${messagesCode(messages, { mode, roots, timeZone }, prefix)},`;
   function site(publicFiles: string, pageFiles: string): string {
     const parts = `{${members}\n  public: ${publicFiles},\n  pages: ${pageFiles},\n}`;
     const routed =

@@ -1,5 +1,5 @@
 import { isMap, isScalar } from "yaml";
-import { readDate } from "../base/dates.ts";
+import { readDate, timeIn } from "../base/dates.ts";
 import type { LinkInfo } from "../site/site.ts";
 import type { SourceFile } from "./problem.ts";
 import { findCutShort, isEmpty, offsetOfNode, readYaml } from "./yaml.ts";
@@ -74,4 +74,10 @@ function withoutEmptyKeys(info: LinkInfo | null): LinkInfo {
 
 function keepAsString(node: unknown): void {
   if (isScalar(node) && typeof node.value !== "string" && typeof node.value !== "symbol") node.value = node.source;
+}
+
+/** Whether any link, in any folder, has a value that sorts as a date. */
+export function hasDates(folders: Readonly<Record<string, Infos>>): boolean {
+  const infos = Object.values(folders).flatMap((folder) => Object.values(folder));
+  return infos.some((info) => Object.values(info).some((value) => timeIn(value) !== undefined));
 }

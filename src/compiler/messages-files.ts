@@ -1,5 +1,7 @@
-import type { MessageFiles } from "../site/messages/index.ts";
+import type { MessageFeatures, MessageFiles, MessageSettings } from "../site/messages/index.ts";
+import { TAG } from "../site/messages/tags.ts";
 import type { FoundFile } from "./folder.ts";
+import { jsonOf } from "./json.ts";
 import { readMessagesFile } from "./messages-file.ts";
 import { MESSAGES, type Sources } from "./sources.ts";
 
@@ -36,4 +38,19 @@ export function readMessages(sources: Sources): { files: MessageFiles; roots: st
     files: Object.fromEntries(read.map(({ locale, messages }) => [locale, messages])),
     roots: [...new Set(read.flatMap(({ root }) => root ?? []))],
   };
+}
+
+/** The expression for a site's `messages`. It names only those parts of the runtime that the messages need. */
+export function messagesCode(files: MessageFiles, settings: MessageSettings, prefix: string): string {
+  if (Object.keys(files).length === 0) return "undefined";
+  const json = JSON.stringify(files);
+  const needs: Record<keyof MessageFeatures, boolean> = {
+    formatDate: json.includes('"type":"date"'),
+    formatWithTags: json.search(TAG) >= 0,
+    checkQuoting: settings.mode !== "production",
+  };
+  const features = Object.entries(needs).flatMap(([name, isNeeded]) =>
+    isNeeded ? `${name}: ${prefix}runtime.${name}` : [],
+  );
+  return `${prefix}runtime.messages(${jsonOf(files)}, ${JSON.stringify(settings)}, { ${features.join(", ")} })`;
 }

@@ -134,7 +134,7 @@ class TagEmitter {
   #inString(element: Element): void {
     const { $, out } = this.emitter;
     this.emitter.capture([{ ...element, inString: false }]);
-    out.line(`${$}out += ${$}page.inString(${$}value);`);
+    out.line(`${$}out += ${$}runtime.inString(${$}page, ${$}value);`);
   }
 
   #content(element: Element): void {
@@ -182,7 +182,7 @@ class TagEmitter {
       out.add(` catch (${$}error) `).block(() => out.line(`throw ${traceCall(file, $)};`));
       out.line(`return ${$}out;`);
     });
-    out.add(");");
+    out.add(`, ${$}runtime.sendPieces);`);
   }
 
   #constant(element: Element, key: string): string {

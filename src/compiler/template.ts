@@ -130,7 +130,7 @@ function finish(
 
   const name = functions.get(source.path);
   const again = `(${$}children) => ${name}(${parameters})`;
-  const wait = `\n  const ${$}later = ${$}page.whenWhole(${$}children, ${again});\n  if (${$}later) return ${$}later;`;
+  const wait = `\n  const ${$}later = ${$}runtime.whenWhole(${$}page, ${$}children, ${again});\n  if (${$}later) return ${$}later;`;
 
   // The author's code is in an inner block, and the names in scope are `var`, so any declaration can shadow them.
   return `${awaits ? "async " : ""}function ${name}(${parameters}) {${each.names.has("children") ? wait : ""}
@@ -169,7 +169,7 @@ function declarations({ names, bindings, source, assets }: Draft, $: string, ind
     ["children", `${$}children && new ${$}runtime.Markup(${$}children)`],
     ...fromPage.map((name) => [name, `${$}page.${name}`] as const),
     ["links", `${$}page.links(${holder})`],
-    ["partial", `${$}page.partial(${holder}, ${$}depth)`],
+    ["partial", `${$}runtime.partialIn(${$}page, ${holder}, ${$}depth)`],
     ["asset", `(name) => ${$}page.asset(${$}assets[${JSON.stringify(assetIndices)}[name]])`],
     ["raw", `${$}runtime.raw`],
     ["html", `${$}runtime.html`],

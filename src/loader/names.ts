@@ -1,17 +1,18 @@
 // esbuild renames a function or a class whose name is taken, and its `keepNames` option puts the name back with a call
 // of `__name`. But it writes that call for every function. Each costs time whenever a closure is made, and breaks
 // a function that is sent elsewhere as text, as Puppeteer does. So the calls that change nothing are taken out.
-import { resolve } from "node:path";
 import type { AnyNode, CallExpression, Comment, Program } from "acorn";
 import { ancestor } from "acorn-walk";
 import { applyEdits, blank, type Edit } from "../compiler/edits.ts";
-import { isOwnFile } from "../compiler/folder.ts";
 import { nameOf, parseModule } from "./syntax.ts";
 import { withoutTemplates } from "./templates-in-bundle.ts";
 
 const PURE = "/* @__PURE__ */ ";
 /** What `__name` does, for a function that must not depend on anything outside it. */
 const RENAME = '((f, value) => Object.defineProperty(f, "name", { value, configurable: true }))';
+
+/** Whether a module of a bundle, by the path that esbuild gives it, is one whose names no site can depend on. */
+export type IsOwnModule = (path: string) => boolean;
 
 /** Whether the name of the function or class at an offset does not matter. */
 export type AnyName = (offset: number, isInFunction: boolean) => boolean;
@@ -34,22 +35,22 @@ export function nameCallRemovals(program: Program, code: string, anyName: AnyNam
 }
 
 /** A bundle without the needless calls. This package's closures, which are made for each request, need no name at all. */
-export function withFewerNames(code: string, root: string, prefix: string): string {
-  return editBundle(code, root, prefix, (program, isOwn) =>
+export function withFewerNames(code: string, isOwnModule: IsOwnModule, prefix: string): string {
+  return editBundle(code, isOwnModule, prefix, (program, isOwn) =>
     nameCallRemovals(program, code, (offset, isInFunction) => isInFunction && isOwn(offset)),
   );
 }
 
 /** A bundle that is to be minified: the site's code keeps every call, and this package's none. */
-export function withoutOwnNames(code: string, root: string, prefix: string): string {
-  return editBundle(code, root, prefix, (program, isOwn) =>
+export function withoutOwnNames(code: string, isOwnModule: IsOwnModule, prefix: string): string {
+  return editBundle(code, isOwnModule, prefix, (program, isOwn) =>
     nameCallRemovals(program, code, () => true).filter(({ start }) => isOwn(start)),
   );
 }
 
 function editBundle(
   code: string,
-  root: string,
+  isOwnModule: IsOwnModule,
   prefix: string,
   editsFor: (program: Program, isOwn: (offset: number) => boolean) => Edit[],
 ): string {
@@ -57,14 +58,14 @@ function editBundle(
   const rest = withoutTemplates(code, prefix);
   const program = parseModule(rest.code, comments);
   if (!program) return code;
-  return applyEdits(code, [...rest.edits, ...editsFor(program, ownCodeIn(code, comments, root))]);
+  return applyEdits(code, [...rest.edits, ...editsFor(program, ownCodeIn(code, comments, isOwnModule))]);
 }
 
 /** Whether an offset in a bundle is in this package's code. esbuild starts each module with a line that names its file. */
-function ownCodeIn(code: string, comments: readonly Comment[], root: string): (offset: number) => boolean {
+function ownCodeIn(code: string, comments: readonly Comment[], isOwnModule: IsOwnModule): (offset: number) => boolean {
   const modules = comments.filter(({ type, start }) => type === "Line" && code[start - 1] === "\n");
   const own = modules.flatMap(({ value, start }, index) =>
-    isOwnFile(resolve(root, value.trim())) ? { start, end: modules[index + 1]?.start ?? code.length } : [],
+    isOwnModule(value.trim()) ? { start, end: modules[index + 1]?.start ?? code.length } : [],
   );
   return (offset) => own.some(({ start, end }) => offset > start && offset < end);
 }
@@ -88,9 +89,10 @@ function removalOf(call: CallExpression, above: readonly AnyNode[], code: string
   // const format = __name(() => {}, "format");
   if (!/Function/.test(target.type) || !isNeedless(ownName(target) ?? nameGivenBy(parent, call))) return [];
   const start = code.startsWith(PURE, call.start - PURE.length) ? call.start - PURE.length : call.start;
-  // The call's parentheses stay, as the function may need them.
-  const argument = { start: code.lastIndexOf(",", name.start), end: name.end };
-  return [blank(code, { start, end: call.callee.end }), blank(code, argument)];
+  const comma = code.lastIndexOf(",", name.start);
+  // A function may need the call's parentheses, unless it stands where it is given a name.
+  const [opening, end] = nameGivenBy(parent, call) ? [call.callee.end + 1, call.end] : [call.callee.end, name.end];
+  return [blank(code, { start, end: opening }), blank(code, { start: comma, end })];
 }
 
 const ownName = (node: AnyNode): string | undefined => ("id" in node && node.id ? nameOf(node.id) : undefined);

@@ -59,6 +59,8 @@ export interface Site extends SiteLifecycle {
   readonly links: Readonly<Record<string, Readonly<Record<string, LinkInfo>>>>;
   /** For `controllers` alone: the paths of the files in `pages` that have a controller above them, or a `[name]` folder beside. */
   readonly files?: readonly string[];
+  /** For `content` alone: the time by which a value of `links` sorts. Only a site whose links have dates has it. */
+  timeIn?(value: unknown): number | undefined;
   /** For `t` alone. */
   readonly messages?: Messages;
   /** For `controllers` and `content` alone. Only a site with `[name]` folders has it. */

@@ -45,11 +45,7 @@ export function compress(...given: []): Layer {
       if (!isWorthCompressing(request, response)) return response;
       const [encoding] = acceptedEncodings(request);
       if (!encoding) return amend(request, response, vary);
-      if (onWorkerd) return amend(request, response, weaken);
-      if (request.method !== "HEAD") return encode(request, response, encoding);
-      // With no stated length, only the body could tell whether it is large enough. An answer to HEAD may leave such
-      // headers out.
-      return amend(request, response, (own) => (own.has("content-length") ? markEncoded(own, encoding) : vary(own)));
+      return onWorkerd ? amend(request, response, weaken) : encode(request, response, encoding);
     }),
   );
 }
@@ -83,6 +79,10 @@ function isWorthCompressing(request: Request, response: Response): boolean {
 }
 
 function encode(request: Request, response: Response, encoding: Encoding): Awaitable<Response> {
+  // With no stated length, only the body could tell whether it is large enough. An answer to HEAD may leave such
+  // headers out.
+  if (request.method === "HEAD")
+    return amend(request, response, (own) => (own.has("content-length") ? markEncoded(own, encoding) : vary(own)));
   const send = (body: BodyInit): Response =>
     withBody(request, response, body, (headers) => markEncoded(headers, encoding));
   return andThen(loadZlib(), (zlib) => {

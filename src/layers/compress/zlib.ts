@@ -13,7 +13,8 @@ export interface Encoder {
 }
 
 /** Below quality 5, Brotli saves next to no bytes over gzip. Higher levels of either cost more time than they are worth. */
-const [BROTLI_QUALITY, GZIP_LEVEL] = [5, 6];
+const BROTLI_QUALITY = 5;
+const GZIP_LEVEL = 6;
 /** A window of 256 KB, which bounds the memory of each open stream. */
 const BROTLI_WINDOW_BITS = 18;
 /** Up to here, compressing takes under a millisecond. Anything larger goes to another thread. */

@@ -1,5 +1,4 @@
 import { BoundedCache } from "../../base/cache.ts";
-import { readDate } from "../../base/dates.ts";
 import { hasScheme } from "../../base/options.ts";
 import type { Localization } from "../../kit/locale.ts";
 import { paramNameOf } from "../../kit/params.ts";
@@ -45,6 +44,7 @@ const localizationKeys = new WeakMap<Localization, string>();
 
 /** What each folder holds, from its templates and its `links.yaml`. */
 export class LinkIndex {
+  readonly timeIn: Site["timeIn"];
   readonly #library: TemplateIndex;
   readonly #infos = new Map<string, ReadonlyMap<string, LinkInfo>>();
   /** The names in each folder. A subfolder's ends in `/`. */
@@ -54,6 +54,7 @@ export class LinkIndex {
   readonly #alternates = new BoundedCache<readonly Alternate[]>(CACHED_PAGES);
 
   constructor(site: Site, library: TemplateIndex) {
+    this.timeIn = site.timeIn;
     this.#library = library;
     for (const path of [...library.entries.keys()].filter(isPublic)) {
       this.#add(path);
@@ -145,7 +146,7 @@ export class LinkIndex {
     }
     // A `[name]` folder stands for any number of pages, which only its controller knows.
     const listed = [...byName.values()].filter(({ name }) => !names.has(`${name}/`) || !paramNameOf(name));
-    return sortLinks(listed, "order", localization?.locale);
+    return sortLinks(listed, "order", localization?.locale, this.timeIn);
   }
 
   /** A name's entry, under the entry for the first preferred locale that has one. */
@@ -169,11 +170,12 @@ export function sortLinks<Item extends Pick<Link, "info" | "title" | "name">>(
   links: Item[],
   key: string,
   locale: string | undefined,
+  timeIn: Site["timeIn"],
 ): Item[] {
   const { compare } = new Intl.Collator(locale ?? "en", { numeric: true });
   const keyOf = (link: Item): unknown => (key === "title" || key === "name" ? link[key] : link.info[key]) ?? undefined;
   const times = new Map(
-    links.map((link) => [link, key === "title" || key === "name" ? undefined : timeIn(link.info[key])]),
+    links.map((link) => [link, key === "title" || key === "name" ? undefined : timeIn?.(link.info[key])]),
   );
   function compareKeys(first: unknown, second: unknown): number {
     if (first === undefined || second === undefined) return Number(first === undefined) - Number(second === undefined);
@@ -184,11 +186,6 @@ export function sortLinks<Item extends Pick<Link, "info" | "title" | "name">>(
     return (earlier ?? later) === undefined ? compareKeys(keyOf(first), keyOf(second)) : compareKeys(earlier, later);
   }
   return links.sort((first, second) => compareLinks(first, second) || compare(first.title, second.title));
-}
-
-/** Four digits alone may be any number, and are no date here. */
-function timeIn(value: unknown): number | undefined {
-  return typeof value === "string" && value.length > 4 ? readDate(value)?.time : undefined;
 }
 
 /** The choice of a visitor who wants one locale. */

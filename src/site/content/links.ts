@@ -74,7 +74,7 @@ export function linksFor(index: LinkIndex, base: string, currentPage: CurrentPag
       .filter((link) => wanted[link.kind] && isShown(link, display) && (!name || hasName(link, name)))
       .map((link) => view(link, params));
     if (typeof sort === "function") return links.sort(sort);
-    return sort && sort !== "order" ? sortLinks(links, sort, localization?.locale) : links;
+    return sort && sort !== "order" ? sortLinks(links, sort, localization?.locale, index.timeIn) : links;
   }
 
   function links(path = ".", options?: LinkOptions): Link[] {

@@ -8,7 +8,6 @@ import { visitorSitePath } from "../../kit/location.ts";
 import { type FolderParams, fillParams, PARAMS } from "../../kit/params.ts";
 import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { getSession, type Session } from "../../layers/session/reader.ts";
-import { scriptString } from "../../markup/escape/script.ts";
 import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
 import type { Format } from "../../markup/tokens.ts";
@@ -17,13 +16,14 @@ import { expandPath } from "../../url/path.ts";
 import { FORM, type Form, SentForm } from "../form.ts";
 import { translatorOf } from "../messages/lookup.ts";
 import type { PageResponse } from "../page.ts";
-import { getVars, pageResponseOf, sealPageResponse } from "../page.ts";
+import { getVars, pageResponseOf } from "../page.ts";
 import { type PagePath, pagePathIn, type Site } from "../site.ts";
 import type { RichTranslate } from "../types.ts";
 import type { LinkIndex } from "./link-index.ts";
 import { type Links, linksFor } from "./links.ts";
 import { type Piece, Placeholders } from "./placeholders.ts";
 import { withFullUrls } from "./post-body.ts";
+import type { sendPieces } from "./stream.ts";
 import { type Attributes, folderOf, isPublic, type Template } from "./template.ts";
 import type { TemplateIndex, Variant } from "./template-index.ts";
 
@@ -50,11 +50,14 @@ export class Page {
   readonly localization: Localization | undefined;
   readonly locale: string | undefined;
   readonly format: Format;
+  /** Set once the head has been sent. A template that changes it gets an error. */
+  sealed: PageResponse | undefined;
+  /** Set by the first `<utopia:defer>`, so that a site without one does not carry the code. */
+  sendPieces: typeof sendPieces | undefined;
   readonly #request: Request;
   readonly #context: ContentContext;
   #url: URL | undefined;
   #placeholders: Placeholders | undefined;
-  #sealed: PageResponse | undefined;
 
   constructor(request: Request, context: ContentContext, path: string, { suffix, type }: Variant) {
     this.#request = request;
@@ -88,7 +91,7 @@ export class Page {
   }
 
   get response(): PageResponse {
-    return this.#sealed ?? pageResponseOf(this.#request);
+    return this.sealed ?? pageResponseOf(this.#request);
   }
 
   get session(): () => Promise<Session> {
@@ -140,21 +143,6 @@ export class Page {
     return linksFor(this.#context.links, folderOf(holder), this);
   }
 
-  partial(holder: string, depth: number): (tag: string, attributes?: Attributes) => Awaitable<Markup> {
-    return (tag, attributes = {}) => {
-      const [, namespace = "content", name = ""] = /^(?:([^:]*):)?(.*)$/s.exec(tag) ?? [];
-      const template =
-        namespace === "content"
-          ? this.content(holder, name)
-          : namespace === "relative"
-            ? this.relative(name)
-            : this.custom(namespace, name);
-      if (!template) throw new Error(`partial: there is no namespace "${namespace}". Give it to content().`);
-      const rendered = andThen(template(this, attributes, "", undefined, depth + 1), (html) => this.finish(html));
-      return andThen(rendered, (html) => new Markup(html));
-    };
-  }
-
   content(holder: string, name: string): Template {
     return this.#context.library.partial(holder, name, this.localization) ?? this.#missing("content", name, holder);
   }
@@ -191,24 +179,11 @@ export class Page {
     return this.#placeholders.add(html, false);
   }
 
-  /** What a tag has written, escaped as part of a JSON string. */
-  inString(written: string): string {
-    return this.placeholder(andThen(this.finish(written), scriptString));
-  }
-
   /** Starts to render the children of a `<utopia:defer>`, and gives a marker that the response does not wait for. */
-  defer(render: () => Promise<string>): string {
+  defer(render: () => Promise<string>, send: typeof sendPieces): string {
+    this.sendPieces = send;
     this.#placeholders ??= new Placeholders();
     return this.#placeholders.add(render(), true);
-  }
-
-  /**
-   * Calls a template that reads `children` as a value once there is no marker in them: as a value they may go
-   * where a marker's HTML would not be safe. Gives nothing if they are whole already.
-   */
-  whenWhole(children: string, call: (whole: string) => Awaitable<string>): string | undefined {
-    const whole = this.finish(children);
-    return typeof whole === "string" ? undefined : this.placeholder(whole.then(call));
   }
 
   /** The same HTML with no marker left in it. */
@@ -221,11 +196,6 @@ export class Page {
     if (!this.#placeholders) return html;
     const isWhole = (pieces: Piece[]): boolean => pieces.every((piece) => typeof piece === "string");
     return andThen(this.#placeholders.piecesOf(html), (pieces) => (isWhole(pieces) ? pieces.join("") : pieces));
-  }
-
-  /** From now on, a template that changes `response` gets an error. */
-  seal(response: PageResponse): void {
-    this.#sealed = sealPageResponse(response);
   }
 
   /** The template of another page, to be rendered inside this one and so with this one's `params`. */

@@ -2,23 +2,20 @@ import { type Awaitable, andThen } from "../../base/awaitable.ts";
 import { checkCanonicalPath } from "../../core/canonical-path.ts";
 import { ROLL_BACK } from "../../core/failure.ts";
 import { holding } from "../../core/lifecycle.ts";
-import { amend, hostResponse, respondWithText } from "../../core/respond.ts";
-import { stateOf } from "../../core/visit.ts";
+import { amend, respondWithText } from "../../core/respond.ts";
 import { isGetOrHead } from "../../http/request.ts";
-import { type HeaderRecord, hasNoBody, mergeHeaders } from "../../http/response.ts";
+import { type HeaderRecord, mergeHeaders } from "../../http/response.ts";
 import { LOCALE_CHOICE } from "../../kit/locale.ts";
 import { addSlash, IS_FOLDER } from "../../kit/location.ts";
-import { useNonce } from "../../layers/security-headers/nonce.ts";
 import { FORM, withoutPasswords } from "../form.ts";
 import { INSPECTION } from "../inspection.ts";
-import { newPageResponse, takePageResponse } from "../page.ts";
+import { takePageResponse } from "../page.ts";
 import type { SiteScope } from "../scope.ts";
 import type { Site } from "../site.ts";
 import { type PageType, tidyXml } from "./formats.ts";
 import { LinkIndex } from "./link-index.ts";
 import { type ContentContext, Page } from "./page.ts";
 import type { Piece } from "./placeholders.ts";
-import { joinPieces, streamOf } from "./stream.ts";
 import type { Attributes } from "./template.ts";
 import { TemplateIndex, type Variant } from "./template-index.ts";
 
@@ -92,19 +89,12 @@ function respondWithPage(request: Request, body: string | Piece[], type: PageTyp
   if (page.locale) headers["content-language"] = page.locale;
   const tidy =
     type.format === "xml" ? tidyXml : FORM.get(request)?.failed && type.format === "html" ? withoutPasswords : String;
-  const withGiven = (response: Response): Response =>
-    given ? amend(request, response, (own) => mergeHeaders(own, given.headers)) : response;
-  const sendWhole = (text: string): Response => withGiven(respondWithText(request, tidy(text), status, headers));
-  if (typeof body === "string")
-    return status === 200 && needsSlash(request, body) ? askAgain(request) : sendWhole(body);
-
-  page.seal(given ?? newPageResponse());
-  if (INSPECTION.get(request)?.isCopy || hasNoBody(status)) return joinPieces(body).then(sendWhole);
-  const { visit, scope } = stateOf(request);
-  visit.hasDeferredPage = scope.isPinned = true;
-  // A part may yet write the nonce, and the headers must allow for that.
-  if (type.format === "html") useNonce(request);
-  // nginx would otherwise hold the first piece back until its buffer is full.
-  headers["x-accel-buffering"] = "no";
-  return withGiven(hostResponse(request, streamOf(request, body, tidy), status, headers));
+  if (typeof body === "string" && status === 200 && needsSlash(request, body)) return askAgain(request);
+  const made =
+    typeof body === "string"
+      ? respondWithText(request, tidy(body), status, headers)
+      : (page.sendPieces?.(request, body, { page, given, status, headers, tidy }) as Awaitable<Response>);
+  return given
+    ? andThen(made, (response) => amend(request, response, (own) => mergeHeaders(own, given.headers)))
+    : made;
 }

@@ -2,6 +2,7 @@
 import { escapeHtml, text } from "../../markup/escape/text.ts";
 import { Markup, stringOf } from "../../markup/markup.ts";
 
+export { timeIn } from "../../base/dates.ts";
 export * from "../../markup/escape/index.ts";
 export { spreadable } from "../../markup/escape/spread.ts";
 export { htmlInCdata } from "../../markup/escape/text.ts";
@@ -10,7 +11,12 @@ export { html } from "../../markup/html.ts";
 export { Markup, raw } from "../../markup/markup.ts";
 export { withParamFolders } from "../folders.ts";
 export { withLifecycle } from "../lifecycle.ts";
+export { formatDate } from "../messages/date.ts";
 export { messages } from "../messages/index.ts";
+export { checkQuoting } from "../messages/quoting.ts";
+export { formatWithTags } from "../messages/tags.ts";
+export { inString, partialIn, whenWhole } from "./page-calls.ts";
+export { sendPieces } from "./stream.ts";
 export { RecursionError, trace } from "./trace.ts";
 
 /** The value of a tag's attribute that mixes text and holes: plain text, unless one of the values is markup. */

@@ -3,9 +3,11 @@ import { text } from "../../markup/escape/text.ts";
 import { Markup } from "../../markup/markup.ts";
 import type { Messages, Mode } from "../site.ts";
 import type { RichTranslate } from "../types.ts";
+import type { formatDate } from "./date.ts";
 import { reportMissingMessage } from "./lookup.ts";
 import { type FormatContext, formatMessage, type Message } from "./message.ts";
-import { formatWithTags } from "./tags.ts";
+import type { checkQuoting } from "./quoting.ts";
+import type { formatWithTags } from "./tags.ts";
 
 /** The messages of each file by their keys, by the locale in the file's name. That of `_messages.yaml` is `""`. */
 export type MessageFiles = Readonly<Record<string, Readonly<Record<string, Message>>>>;
@@ -17,13 +19,22 @@ export interface MessageSettings {
   readonly timeZone?: string;
 }
 
+/** The compiler gives only those of these that the site needs, so that its bundle leaves the others out. */
+export interface MessageFeatures {
+  readonly formatDate?: typeof formatDate;
+  readonly formatWithTags?: typeof formatWithTags;
+  readonly checkQuoting?: typeof checkQuoting;
+}
+
 type Values = FormatContext["values"];
 
 /** The locale of a site that has no localization layer. */
 export const ENGLISH: Localization = { locale: "en", preferred: ["en"], locales: ["en"], defaultLocale: "en" };
 
 /** Called by a compiled site that has messages. Other sites' bundles leave this code out. */
-export function messages(compiled: MessageFiles, { mode, roots, timeZone }: MessageSettings): Messages {
+export function messages(compiled: MessageFiles, settings: MessageSettings, features: MessageFeatures = {}): Messages {
+  const { mode, roots, timeZone } = settings;
+  const { formatDate, formatWithTags = formatMessage, checkQuoting } = features;
   const files = new Map(Object.entries(compiled).map(([suffix, file]) => [suffix, new Map(Object.entries(file))]));
 
   /** Tools leave an empty text for what has yet to be translated. Only in the default file is that a message. */
@@ -35,13 +46,14 @@ export function messages(compiled: MessageFiles, { mode, roots, timeZone }: Mess
       for (const locale of preferred) {
         const message = find(key, locale, defaultLocale);
         if (message === undefined) continue;
-        if (mode !== "production") checkQuoting(key, message, values);
+        checkQuoting?.(key, message, values);
         if (typeof message === "string" && !isRich) return message;
         const refuse = (name: string, needed: string): string =>
           reportMissingMessage(request, mode, `The message "${key}" needs ${needed} for {${name}}.`, `{${name}}`);
         return (isRich ? formatWithTags : formatMessage)(message, {
           locale: withRegion(locale, preferred),
           timeZone,
+          formatDate,
           values,
           refuse,
         });
@@ -74,19 +86,6 @@ export function messages(compiled: MessageFiles, { mode, roots, timeZone }: Mess
 function withoutRoot(key: string, roots: readonly string[]): string {
   const root = roots.find((each) => key.startsWith(`${each}.`));
   return root ? key.slice(root.length + 1) : key;
-}
-
-/** In ICU, an apostrophe before a brace quotes it. So `Saved '{name}'` and `l'{name}` show no value. */
-function checkQuoting(key: string, message: Message, values: FormatContext["values"]): void {
-  const parts = [message].flat();
-  const isQuoted = (name: string): boolean =>
-    parts.some((part) => typeof part === "string" && part.includes(`{${name}}`)) &&
-    !parts.some((part) => typeof part === "object" && part.name === name);
-  const quoted = Object.keys(values ?? {}).find(isQuoted);
-  if (!quoted) return;
-  throw new RangeError(
-    `The message "${key}" would show {${quoted}} and not its value, as an apostrophe quotes the brace. Write '' or ’ for the apostrophe.`,
-  );
 }
 
 /** A visitor of `en-GB` who reads the text of `en` still gets British dates. */

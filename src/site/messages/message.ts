@@ -1,6 +1,5 @@
 // A message as the compiler leaves it, and how it is written for a locale.
 import { BoundedCache } from "../../base/cache.ts";
-import { readDate } from "../../base/dates.ts";
 import { stringOf } from "../../markup/markup.ts";
 
 export type Message = string | readonly Part[];
@@ -32,6 +31,7 @@ export interface FormatContext {
   readonly values: Readonly<Record<string, unknown>>;
   /** That of the dates that name a moment. Default: the server's. */
   readonly timeZone: string | undefined;
+  formatDate?(value: unknown, options: Intl.DateTimeFormatOptions, context: FormatContext): string | undefined;
   /** Is given each piece of the message's own text, and never a value. */
   markTags?(text: string): string;
   /** Gives the text that stands in for a value which is missing or of no use. */
@@ -58,7 +58,7 @@ function formatPart(part: Exclude<Part, string>, context: FormatContext): string
   if (part.type === "text") return stringOf(value);
   if (part.type === "select")
     return formatMessage(caseOf(part.cases, String(value)) ?? part.cases.other ?? "", context);
-  if (part.type === "date") return formatDate(value, part.options, context) ?? refuse(part.name, "a date");
+  if (part.type === "date") return context.formatDate?.(value, part.options, context) ?? refuse(part.name, "a date");
 
   const number = value === null || value === "" ? Number.NaN : Number(value);
   if (Number.isNaN(number)) return refuse(part.name, "a number");
@@ -74,28 +74,11 @@ function formatPart(part: Exclude<Part, string>, context: FormatContext): string
   );
 }
 
-function formatDate(
-  value: unknown,
-  options: Intl.DateTimeFormatOptions,
-  { locale, timeZone }: FormatContext,
-): string | undefined {
-  // An input of the type `time` sends no day.
-  const read = typeof value === "string" ? readDate(/^\d\d?:/.test(value) ? `1970-01-01 ${value}` : value) : undefined;
-  const time = read?.time ?? new Date((value ?? Number.NaN) as number).getTime();
-  if (Number.isNaN(time)) return undefined;
-  if (read?.hasZone !== false) return intl(Intl.DateTimeFormat, locale, { ...options, timeZone }).format(time);
-  // Text with no zone is shown as it was typed, and so with no zone's name.
-  const timeStyle = options.timeStyle === "long" || options.timeStyle === "full" ? "medium" : options.timeStyle;
-  return intl(Intl.DateTimeFormat, locale, { ...options, timeStyle, timeZoneName: undefined, timeZone: "UTC" }).format(
-    time,
-  );
-}
-
 function caseOf(cases: Cases, name: string): Message | undefined {
   return Object.hasOwn(cases, name) ? cases[name] : undefined;
 }
 
-function intl<Options, Format>(
+export function intl<Options, Format>(
   Kind: new (locale: string, options: Options) => Format,
   locale: string,
   options: Options,
