@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
+import { Readable } from "node:stream";
 import { ByteBuffer } from "../../src/base/bytes.ts";
 import { BodyInterruptedError } from "../../src/core/departure.ts";
 import type { ChunkReader } from "../../src/core/host.ts";
@@ -13,6 +14,15 @@ const STALL_TIMEOUT = 2000;
 
 /** Node raises a stream's high-water mark to the size of each read. With no bound, a slow reader's buffer keeps doubling. */
 const LARGEST_READ = 64 * 1024;
+
+/** Whether a read with no size gives one chunk as it arrived, as in Node 26. Before that it copies all into one. */
+const READS_ONE_CHUNK = /* @__PURE__ */ readsOneChunk();
+
+function readsOneChunk(): boolean {
+  const stream = new Readable({ read() {} });
+  for (const text of ["a", "b"]) stream.push(text);
+  return stream.read().length === 1;
+}
 
 const GONE = "The request body is gone: read it before the response ends.";
 const PASSED_ON = "The request body is gone: toNode has passed it on to the host. Read it from req.";
@@ -29,6 +39,7 @@ export function isBodyTaken(incoming: IncomingMessage): boolean {
 export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   readonly #incoming: IncomingMessage;
   readonly #limit: number;
+  readonly #isOwn: boolean;
   readonly #announced: number;
   #taken: ByteBuffer | undefined;
   #size = 0;
@@ -45,8 +56,12 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   #released = false;
   #wake: (() => void) | undefined;
 
-  /** Up to `limit` bytes of what is read are kept, for `giveBack`. */
-  constructor(incoming: IncomingMessage, limit: number) {
+  /**
+   * Up to `limit` bytes of what is read are kept, for `giveBack`. `isOwn` says that the request is from our own server.
+   * Another host's may be a stand-in, whose chunks belong to its maker.
+   */
+  constructor(incoming: IncomingMessage, limit: number, isOwn = false) {
+    this.#isOwn = isOwn;
     this.#incoming = incoming;
     this.#limit = limit;
     this.#announced = Number(incoming.headers["content-length"]);
@@ -58,8 +73,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
       type: "bytes",
       pull: async (controller) => {
         const chunk = await this.#read();
-        // A copy, since the stream takes the chunk's whole buffer for itself, and Node's buffers are shared.
-        if (chunk) return controller.enqueue(new Uint8Array(chunk));
+        if (chunk) return controller.enqueue(this.#unshared(chunk));
         controller.close();
         controller.byobRequest?.respond(0);
       },
@@ -76,6 +90,7 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     if (this.#stream || this.#disturbed) return undefined;
     this.#isHeld = true;
     return {
+      ownsChunks: this.#ownsChunks(),
       read: () => this.#read(),
       release: () => {
         this.#isHeld = false;
@@ -152,7 +167,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
 
   #take(): Uint8Array {
     // A read of no more than is there never emits `end`, after which nothing could be given back.
-    const chunk: Uint8Array = this.#incoming.read(Math.min(this.#incoming.readableLength, LARGEST_READ));
+    const size = Math.min(this.#incoming.readableLength, LARGEST_READ);
+    const chunk: Uint8Array = this.#incoming.read(this.#isOwn && READS_ONE_CHUNK ? undefined : size);
     this.#size += chunk.length;
     this.#taken = this.#size > this.#limit ? undefined : (this.#taken ?? new ByteBuffer());
     this.#taken?.append(chunk);
@@ -185,6 +201,17 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
     this.#released = true;
     this.#ahead = undefined;
     this.#wake?.();
+  }
+
+  /** A listener of `data` gets each chunk too. */
+  #ownsChunks(): boolean {
+    return this.#isOwn && this.#incoming.listenerCount("data") === 0;
+  }
+
+  /** A stream takes a chunk's whole buffer for itself, so one that shares its buffer is copied. */
+  #unshared(chunk: Uint8Array): Uint8Array<ArrayBuffer> {
+    const isAlone = chunk.length === chunk.buffer.byteLength && this.#ownsChunks();
+    return isAlone ? (chunk as Uint8Array<ArrayBuffer>) : new Uint8Array(chunk);
   }
 
   /** Whether as many bytes have been taken as were announced. Node tells of the end only later. */

@@ -9,9 +9,16 @@ export interface Iron {
 
 /** Reads a body chunk by chunk. Until `release`, the body is locked. */
 export interface ChunkReader {
+  /** Whether nobody else holds the chunks, so that their memory may be freed. */
+  readonly ownsChunks: boolean;
   /** Resolves to `undefined` at the end of the body. */
   read(): Promise<Uint8Array | undefined>;
   release(): void;
+}
+
+export function chunkReaderOf(body: ReadableStream<Uint8Array>, ownsChunks: boolean): ChunkReader {
+  const reader = body.getReader();
+  return { ownsChunks, read: async () => (await reader.read()).value, release: () => reader.releaseLock() };
 }
 
 /**

@@ -74,6 +74,17 @@ describe("with uploads", () => {
     await expect.poll(() => readdirSync(join(folder, ".incoming"))).toEqual([]);
   });
 
+  test("chunks that their maker still holds are not freed", async () => {
+    const chunk = new Uint8Array(65_536).fill(97);
+    const ends = ['--b\r\ncontent-disposition: form-data; name="file"; filename="a"\r\n\r\n', "\r\n--b--"];
+    const [head, tail] = ends.map((text) => new TextEncoder().encode(text));
+    const actions = controller({ uploads: diskUploads(folderWith()), limits: { size: 2 ** 30 } });
+    const app = createApp(actions.post("index", async ({ body, succeed }) => succeed([(await body()).file.size])));
+    const init = { method: "POST", body: ReadableStream.from([head, ...Array(20).fill(chunk), tail]), duplex: "half" };
+    const response = await ask(app, "/", { "content-type": "multipart/form-data; boundary=b" }, init);
+    expect([await response.json(), chunk.length]).toEqual([[20 * 65_536], 65_536]);
+  });
+
   test.each([
     ["a file past size", { size: 2 ** 20 }, () => formOf([["file", new File([LARGE, LARGE], "a")]]), "1048576 bytes"],
     [

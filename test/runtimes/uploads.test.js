@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { createHash, randomBytes } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
@@ -65,6 +65,20 @@ describe.each(runtimes)("on %s", (runtime) => {
       expect((await fetch(url)).status).toBe(404);
     },
   );
+
+  test.each([
+    ["the form", "", 1],
+    ["a clone of the request", "?clone", 2],
+  ])("freeing a file's chunks takes no byte from %s", async (_name, query, readings) => {
+    const values = ["a".repeat(300_000), LARGE.subarray(0, 3e6), "b".repeat(300_000), LARGE.subarray(3e6, 5e6), "c"];
+    const body = new FormData();
+    for (const [index, value] of values.entries())
+      body.set(`field${index}`, typeof value === "string" ? value : new File([value], "a.bin"));
+    const digests = values.map((value) => createHash("sha256").update(value).digest("base64"));
+    const response = await fetch(`${server.url}/digests${query}`, { method: "POST", body });
+    expect(await response.json()).toEqual(Array(readings).fill(digests));
+    await held(server).toEqual([]);
+  });
 
   test.each([
     ["a refused form", "", "", 422],

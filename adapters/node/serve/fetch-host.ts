@@ -9,7 +9,7 @@ import { badHost, originOf, readForwarded } from "../origin.ts";
 import { endingOnClose } from "./event-streams.ts";
 import { noteForeignHelper } from "./foreign-websocket.ts";
 import { BODY_TIMEOUT, type ListenOptions } from "./listener.ts";
-import { needsWatching, smallBodyReaderOf, type UploadHooks, WatchedUpload } from "./upload.ts";
+import { arrivedBodyReaderOf, needsWatching, type UploadHooks, WatchedUpload } from "./upload.ts";
 
 /** What differs between the two runtimes whose servers speak the Fetch API. */
 export interface FetchHost<Info> {
@@ -20,7 +20,7 @@ export interface FetchHost<Info> {
   beginUpload(request: Request, info: Info): UploadHooks;
 }
 
-const serverHost: Host = { ...sourceHost, readerOf: smallBodyReaderOf };
+const serverHost: Host = { ...sourceHost, readerOf: arrivedBodyReaderOf };
 
 /** The request handler for `Deno.serve` or `Bun.serve`. */
 export function fetchHandler<Info>(

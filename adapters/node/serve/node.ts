@@ -73,7 +73,7 @@ function handleRequest(
   const url = address && urlOf(address);
   if (!url) return void writeResponse(address ? badPath() : badHost(), outgoing);
 
-  const body = carriesBody(incoming) ? new IncomingBody(incoming, 0) : undefined;
+  const body = carriesBody(incoming) ? new IncomingBody(incoming, 0, true) : undefined;
   body?.drainAfter(outgoing);
   const request = LightRequest.create(url, incoming, body, new DisconnectWatcher(outgoing));
   const { clientAddress } = address;

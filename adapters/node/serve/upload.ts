@@ -2,7 +2,7 @@
 
 import { onDeno } from "../../../src/base/runtime.ts";
 import { BodyInterruptedError } from "../../../src/core/departure.ts";
-import type { ChunkReader } from "../../../src/core/host.ts";
+import { type ChunkReader, chunkReaderOf } from "../../../src/core/host.ts";
 import { stateOf } from "../../../src/core/visit.ts";
 import { isGetOrHead } from "../../../src/http/request.ts";
 import { plainText } from "../../../src/http/response.ts";
@@ -13,6 +13,9 @@ const SMALL_BODY = 16 * 1024;
 /** A chunk counts as at least this many bytes while it waits, which bounds the number of tiny ones. */
 const CHUNK_OVERHEAD = 1024;
 
+/** The bodies that are being watched. Their chunks come straight from the runtime. */
+const watchedBodies = new WeakSet<ReadableStream>();
+
 /** Whether a request has a body that should be watched. */
 export function needsWatching(request: Request, watchesSmall: boolean): boolean {
   if (isGetOrHead(request)) return false;
@@ -20,12 +23,19 @@ export function needsWatching(request: Request, watchesSmall: boolean): boolean 
   return length === null || Number(length) > (watchesSmall ? 0 : SMALL_BODY);
 }
 
+/** Reads the body of the request that has arrived, if nobody has touched it. */
+export function arrivedBodyReaderOf(request: Request): ChunkReader | undefined {
+  if (request !== stateOf(request).visit.request || request.bodyUsed) return undefined;
+  if (!needsWatching(request, false)) return smallBodyReaderOf(request);
+  const { body } = request;
+  return body && watchedBodies.has(body) && !body.locked ? chunkReaderOf(body, true) : undefined;
+}
+
 /**
  * Reads a small body in one step, which saves making its stream. That is safe only for the request that has arrived, as
  * the server holds no other to its `Content-Length`.
  */
-export function smallBodyReaderOf(request: Request): ChunkReader | undefined {
-  if (request !== stateOf(request).visit.request || request.bodyUsed || needsWatching(request, false)) return undefined;
+function smallBodyReaderOf(request: Request): ChunkReader | undefined {
   if (request.headers.has("transfer-encoding")) return undefined;
   let isRead = false;
   function read(): Promise<Uint8Array | undefined> {
@@ -33,7 +43,7 @@ export function smallBodyReaderOf(request: Request): ChunkReader | undefined {
     isRead = true;
     return request.bytes();
   }
-  return { read, release() {} };
+  return { ownsChunks: true, read, release() {} };
 }
 
 /** What a runtime needs done around an upload. */
@@ -68,6 +78,7 @@ export class WatchedUpload {
     };
     const size = ({ length }: Uint8Array): number => Math.max(length, CHUNK_OVERHEAD);
     const watched = new ReadableStream(source, { highWaterMark: answered ? REPLAY_LIMIT : 0, size });
+    watchedBodies.add(watched);
     const letGo = (): void => void (watched.locked || watched.cancel().catch(() => {}));
     answered?.then(letGo, letGo);
     // Deno prints a warning when its signal is read, so there that waits until someone asks for it.

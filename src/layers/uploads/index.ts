@@ -4,7 +4,7 @@ import { checkOption } from "../../base/options.ts";
 import { type FileContent, lazyFile } from "../../http/lazy-file.ts";
 import { composed } from "../../http/path.ts";
 import { onFinish } from "../../kit/index.ts";
-import { OPEN_SPOOL, type Spool, type Spooler } from "./spooling.ts";
+import { type ArrivingFile, SPOOL_FILES, type Spool, type Spooler } from "./spooling.ts";
 
 /**
  * A folder or a bucket for uploaded files, as `diskUploads` and `r2Uploads` make it. A name may have folders, as in
@@ -67,11 +67,12 @@ export function createUploads(place: UploadPlace): Uploads {
     spoolDuring(request, run) {
       const spools: Spool[] = [];
       let hasAnswered = false;
-      OPEN_SPOOL.set(request, () => {
+      function openSpool(): Spool {
         checkOption(!hasAnswered, "uploads", "read a form with large files before the action returns its response.");
         spools.push(place.spool());
         return spools.at(-1) as Spool;
-      });
+      }
+      SPOOL_FILES.set(request, (files, ownsBytes) => spoolFiles(files, ownsBytes, openSpool));
       // This waits for the controller too, which may still be keeping a file when its client leaves.
       function removeLater(): void {
         hasAnswered = true;
@@ -91,6 +92,25 @@ export function createUploads(place: UploadPlace): Uploads {
     },
   };
   return uploads;
+}
+
+async function spoolFiles(files: ArrivingFile[], ownsBytes: boolean, openSpool: () => Spool): Promise<void> {
+  for (let part = files[0]; part; part = files[0]) {
+    for (const piece of part.pieces.splice(0)) {
+      part.spool ??= openSpool();
+      await part.spool.write(piece);
+      if (ownsBytes) free(piece);
+    }
+    if (!part.isWhole) return;
+    part.file = await part.spool?.finish(part.filename ?? "", part.type ?? "text/plain");
+    files.shift();
+  }
+}
+
+/** Gives a piece's memory back now, where V8 would first let 64 MB of such pieces pile up. Node 20 has no way to. */
+function free({ buffer, length }: Uint8Array): void {
+  // The rest of a larger buffer may be another field's.
+  if (length === buffer.byteLength) (buffer as { transfer?(length: number): unknown }).transfer?.(0);
 }
 
 function isName(name: unknown): name is string {

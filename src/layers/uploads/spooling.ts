@@ -11,10 +11,27 @@ export interface Spool {
   remove(): Promise<void>;
 }
 
-/** Starts a temporary file, which lasts until the request has ended. */
-export const OPEN_SPOOL = /* @__PURE__ */ createKey<() => Spool>("open spool");
+/** A file of a multipart form, as it arrives. */
+export interface ArrivingFile {
+  readonly filename: string | undefined;
+  readonly type: string | undefined;
+  /** What has arrived and is not yet in a spool. */
+  readonly pieces: Uint8Array[];
+  readonly isWhole: boolean;
+  spool?: Spool;
+  /** Set once all of it is in the spool. */
+  file?: File;
+}
+
+/**
+ * Moves what has arrived of these files into temporary ones, which last until the request has ended. It takes the whole
+ * ones off the list. With `ownsBytes`, nobody else holds the pieces.
+ */
+export type SpoolFiles = (files: ArrivingFile[], ownsBytes: boolean) => Promise<void>;
+
+export const SPOOL_FILES = /* @__PURE__ */ createKey<SpoolFiles>("spool files");
 
 export interface Spooler {
-  /** Runs a controller with `OPEN_SPOOL` set, and afterwards removes the temporary files. */
+  /** Runs a controller with `SPOOL_FILES` set, and afterwards removes the temporary files. */
   spoolDuring(request: Request, run: () => Awaitable<Response>): Awaitable<Response>;
 }

@@ -1,4 +1,5 @@
 import { concatenate } from "../../../base/bytes.ts";
+import { onDeno } from "../../../base/runtime.ts";
 import { BodyError } from "./error.ts";
 
 /** Is told of each part as it arrives. */
@@ -120,8 +121,8 @@ function startsWith(bytes: Uint8Array, start: Uint8Array): boolean {
 
 /** Finds a pattern that starts with a carriage return. */
 function indexOf(bytes: Uint8Array, pattern: Uint8Array): number {
-  // Where there is a `Buffer`, its search is several times as fast.
-  if (globalThis.Buffer) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).indexOf(pattern);
+  // The search of `Buffer` is several times as fast as this loop. Deno's is written in JavaScript, and is slower.
+  if (globalThis.Buffer && !onDeno) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).indexOf(pattern);
   const last = bytes.length - pattern.length;
   for (let start = bytes.indexOf(RETURN); start >= 0 && start <= last; start = bytes.indexOf(RETURN, start + 1)) {
     let matched = 1;

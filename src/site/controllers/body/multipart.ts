@@ -1,21 +1,16 @@
 // Each runtime's own `formData()` reads some clients' forms wrongly, and in its own way.
 import { ByteBuffer } from "../../../base/bytes.ts";
-import type { Spool } from "../../../layers/uploads/spooling.ts";
+import type { ArrivingFile, SpoolFiles } from "../../../layers/uploads/spooling.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { BodyError } from "./error.ts";
 import type { Limits } from "./limits.ts";
 import { damaged, type PartListener } from "./multipart-reader.ts";
 import { decode, formCharset, parameterOf } from "./text.ts";
 
-interface Part {
+interface Part extends ArrivingFile {
   readonly name: string | undefined;
-  readonly filename: string | undefined;
-  readonly type: string | undefined;
-  /** What has arrived and is not yet in a spool: a file's large pieces, which are not copied, and then the rest. */
-  readonly pieces: Uint8Array[];
+  /** What has arrived after `pieces`. Those are a file's large chunks, which are not copied. */
   content: ByteBuffer;
-  spool?: Spool;
-  file?: File;
   isWhole: boolean;
 }
 
@@ -27,16 +22,16 @@ const LEAST_PIECE = 16 * 1024;
 /** Gathers the parts of a multipart form. */
 export class MultipartForm implements PartListener {
   readonly #limits: Limits;
-  readonly #openSpool: (() => Spool) | undefined;
+  readonly #spoolFiles: SpoolFiles | undefined;
   readonly #parts: Part[] = [];
+  /** The files that need more from `flush`. */
+  readonly #unspooled: Part[] = [];
   #textSize = 0;
   #filesSize = 0;
-  /** How many parts need nothing more from `flush`. */
-  #flushed = 0;
 
-  constructor(limits: Limits, openSpool: (() => Spool) | undefined) {
+  constructor(limits: Limits, spoolFiles: SpoolFiles | undefined) {
     this.#limits = limits;
-    this.#openSpool = openSpool;
+    this.#spoolFiles = spoolFiles;
   }
 
   onStart(headers: ReadonlyMap<string, string>): void {
@@ -45,14 +40,16 @@ export class MultipartForm implements PartListener {
     const disposition = headers.get("content-disposition") ?? "";
     const name = parameterOf(disposition, "name");
     const [filename, type] = [filenameOf(disposition), headers.get("content-type")];
-    this.#parts.push({
+    const part: Part = {
       name: name && unescapeName(name),
       filename,
       type,
       pieces: [],
       content: new ByteBuffer(),
       isWhole: false,
-    });
+    };
+    this.#parts.push(part);
+    if (filename !== undefined) this.#unspooled.push(part);
   }
 
   onData(bytes: Uint8Array): void {
@@ -72,9 +69,8 @@ export class MultipartForm implements PartListener {
   }
 
   /** Moves what has arrived of the files out of memory. It gives a promise only if there is such work. */
-  flush(): Promise<void> | undefined {
-    const openSpool = this.#filesSize > FILES_IN_MEMORY ? this.#openSpool : undefined;
-    return openSpool && this.#spool(openSpool);
+  flush(ownsBytes: boolean): Promise<void> | undefined {
+    return this.#filesSize > FILES_IN_MEMORY ? this.#spoolFiles?.(this.#unspooled, ownsBytes) : undefined;
   }
 
   /** With `isCutOff`, it gives the parts that have arrived whole, and passes over any damage. */
@@ -85,19 +81,6 @@ export class MultipartForm implements PartListener {
     return this.#parts.flatMap((part): Entry[] =>
       part.isWhole && part.name !== undefined ? [[part.name, contentOf(part, named ?? charset)]] : [],
     );
-  }
-
-  async #spool(openSpool: () => Spool): Promise<void> {
-    for (const part of this.#parts.slice(this.#flushed)) {
-      const { filename, pieces, isWhole } = part;
-      for (const piece of pieces.splice(0)) {
-        part.spool ??= openSpool();
-        await part.spool.write(piece);
-      }
-      if (!isWhole) return;
-      part.file = await part.spool?.finish(filename ?? "", part.type ?? "text/plain");
-      this.#flushed++;
-    }
   }
 }
 

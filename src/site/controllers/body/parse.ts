@@ -1,6 +1,6 @@
 import { stateOf } from "../../../core/visit.ts";
 import { markedEncoding } from "../../../http/text.ts";
-import { OPEN_SPOOL } from "../../../layers/uploads/spooling.ts";
+import { SPOOL_FILES } from "../../../layers/uploads/spooling.ts";
 import type { Entry } from "../../../url/fields.ts";
 import { type ContentType, contentTypeOf } from "./content-type.ts";
 import { BodyError } from "./error.ts";
@@ -72,13 +72,18 @@ async function readMultipart(
   keepsPartial: boolean,
 ): Promise<Parsed> {
   if (!boundary) throw new BodyError(400, "the Content-Type names no boundary");
-  const form = new MultipartForm(limits, OPEN_SPOOL.get(request));
+  const spoolFiles = SPOOL_FILES.get(request);
+  const form = new MultipartForm(limits, spoolFiles);
   const reader = new MultipartReader(boundary, form);
   try {
-    await readChunks(request, { size: limits.size, keepsPartial }, (chunk) => {
-      reader.write(chunk);
-      return form.flush();
-    });
+    await readChunks(
+      request,
+      { size: limits.size, keepsPartial, wantsOwn: spoolFiles !== undefined },
+      (chunk, isOwn) => {
+        reader.write(chunk);
+        return form.flush(isOwn);
+      },
+    );
     reader.end();
   } catch (error) {
     if (!keepsPartial || !(error instanceof BodyError) || error.status !== 413) throw error;

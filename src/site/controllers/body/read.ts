@@ -2,8 +2,9 @@ import type { Awaitable } from "../../../base/awaitable.ts";
 import { ByteBuffer } from "../../../base/bytes.ts";
 import { onWorkerd } from "../../../base/runtime.ts";
 import { isDeparture } from "../../../core/departure.ts";
-import type { ChunkReader } from "../../../core/host.ts";
+import { type ChunkReader, chunkReaderOf } from "../../../core/host.ts";
 import { stateOf } from "../../../core/visit.ts";
+import { isByteStream } from "../../../http/body.ts";
 import { BodyError } from "./error.ts";
 import type { Meter } from "./limits.ts";
 
@@ -14,6 +15,8 @@ export interface ReadOptions {
   readonly size: number;
   /** Whether to read up to the limit even of a body whose length says that it will pass it. */
   readonly keepsPartial?: boolean;
+  /** Whether to find out if `take` is the only one to hold the chunks, which costs time. */
+  readonly wantsOwn?: boolean;
 }
 
 /** A whole body. The limits are checked while it streams, so no more than `size` bytes are ever held. */
@@ -29,14 +32,14 @@ export async function readBytes(request: Request, size: number, meter: Meter): P
 /** Gives a body to `take` as it arrives, up to `size` bytes. The next chunk is read once `take` has dealt with this one. */
 export async function readChunks(
   request: Request,
-  { size, keepsPartial }: ReadOptions,
-  take: (chunk: Uint8Array) => Awaitable<void>,
+  { size, keepsPartial, wantsOwn = false }: ReadOptions,
+  take: (chunk: Uint8Array, isOwn: boolean) => Awaitable<void>,
 ): Promise<void> {
   const refusal = (): BodyError => new BodyError(413, `the body has more than ${size} bytes`);
   const isTooLarge = Number(request.headers.get("content-length")) > size;
   if (isTooLarge && !keepsPartial) throw refusal();
 
-  const reader = (!isTooLarge && stateOf(request).visit.host.readerOf?.(request)) || streamReaderOf(request);
+  const reader = (!isTooLarge && stateOf(request).visit.host.readerOf?.(request)) || streamReaderOf(request, wantsOwn);
   // Releasing a stream's lock makes the read that is waiting fail.
   const timer = isTooLarge ? setTimeout(() => reader?.release(), PARTIAL_READ_TIMEOUT) : undefined;
   let room = size;
@@ -50,9 +53,10 @@ export async function readChunks(
         throw isDeparture(error, request) ? error : new BodyError(400, "the body broke off");
       }
       if (!value) break;
-      const taking = take(value.length > room ? value.subarray(0, room) : value);
-      if (taking) await taking;
+      const allowed = value.length > room ? value.subarray(0, room) : value;
       room -= value.length;
+      const taking = take(allowed, reader.ownsChunks);
+      if (taking) await taking;
       if (room < 0) throw refusal();
     }
     if (isTooLarge) throw refusal();
@@ -74,8 +78,9 @@ async function discardRest(reader: ChunkReader): Promise<void> {
   for (let isOver = false; !isOver; ) isOver = !(await reader.read().catch(() => undefined));
 }
 
-function streamReaderOf(request: Request): ChunkReader | undefined {
+function streamReaderOf(request: Request, wantsOwn: boolean): ChunkReader | undefined {
   if (request.bodyUsed) throw new Error("body() cannot read a body that a layer or an action has read by itself.");
-  const reader = request.body?.getReader();
-  return reader && { read: async () => (await reader.read()).value, release: () => reader.releaseLock() };
+  const { body } = request;
+  // A byte stream takes each chunk from its maker, and a clone gets copies.
+  return body ? chunkReaderOf(body, wantsOwn && isByteStream(body)) : undefined;
 }

@@ -35,7 +35,10 @@ export function notText(charset: string): BodyError {
 /** A parameter of `Content-Type` or `Content-Disposition`. Browsers do not escape a backslash, so it mostly stands for itself. */
 export function parameterOf(header: string, name: string): string | undefined {
   if (!header.includes(";")) return undefined;
-  for (const [, key = "", quoted, bare] of header.matchAll(PARAMETER)) {
+  // `matchAll` would copy the pattern at each call.
+  PARAMETER.lastIndex = 0;
+  for (let match = PARAMETER.exec(header); match; match = PARAMETER.exec(header)) {
+    const [, key = "", quoted, bare] = match;
     if (key.toLowerCase() === name) return quoted?.replaceAll('\\"', '"') ?? bare?.trim();
   }
   return undefined;
