@@ -9,15 +9,7 @@ import {
   type WholeBody,
 } from "../../../src/http/response.ts";
 import { sendsBody } from "../write.ts";
-import {
-  checkFields,
-  copyFields,
-  FieldEditor,
-  fieldsOf,
-  type HeaderFields,
-  headersOf,
-  rawHeadersOf,
-} from "./header-fields.ts";
+import { HeaderFields } from "./header-fields.ts";
 import { encodeUtf8 } from "./utf8.ts";
 
 /**
@@ -47,24 +39,24 @@ export class LightResponse {
   static create(body: BodyInit | null, status: number, fields: Record<string, string>): Response {
     const isPlain = body === null || (!hasNoBody(status) && fields["content-type"] !== undefined);
     if (!isPlain || !isSendable(status)) return new Response(body, { status, headers: fields });
-    return new LightResponse(body, status, "", fields) as unknown as Response;
+    return new LightResponse(body, status, "", HeaderFields.fromRecord(fields)) as unknown as Response;
   }
 
   /** A light copy of any response, with `change` made to the copy's headers. */
   static amend(response: Response, change: (headers: HeaderEditor) => void): Response {
     const copy = #body in response ? LightResponse.#copy(response) : LightResponse.#copyNative(response);
-    change(#body in copy ? new FieldEditor(copy.#fields) : copy.headers);
+    change(#body in copy ? copy.#fields : copy.headers);
     return copy as Response;
   }
 
   static replaceBody(response: Response, body: BodyInit | null, change: (headers: HeaderEditor) => void): Response {
-    const fields = #body in response ? response.#currentFields() : fieldsOf(response.headers);
-    change(new FieldEditor(fields));
+    const fields = #body in response ? response.#currentFields() : HeaderFields.fromHeaders(response.headers);
+    change(fields);
     return new LightResponse(body, response.status, response.statusText, fields) as unknown as Response;
   }
 
   static editorOf(response: Response): HeaderEditor & HeaderReader {
-    return #body in response && !response.#headers ? new FieldEditor(response.#fields) : response.headers;
+    return #body in response && !response.#headers ? response.#fields : response.headers;
   }
 
   static wholeBodyOf(response: Response): WholeBody | undefined {
@@ -78,12 +70,12 @@ export class LightResponse {
   static prepare(response: Response, outgoing: ServerResponse): (() => void) | undefined {
     if (!(#body in response) || response.#native || !isWholeBody(response.#body)) return undefined;
     const body = typeof response.#body === "string" ? encodeUtf8(response.#body) : response.#body;
-    const fields = response.#headers ? fieldsOf(response.#headers) : response.#fields;
+    const fields = response.#headers ? HeaderFields.fromHeaders(response.#headers) : response.#fields;
     const length = sendsBody(response.#status, outgoing) ? (body?.length ?? 0) : undefined;
     try {
       // After refusing the head of a 204 or a 304, Node would drop the body of the 500 that is sent in its place.
-      if (hasNoBody(response.#status)) checkFields(fields);
-      outgoing.writeHead(response.#status, rawHeadersOf(fields, length));
+      if (hasNoBody(response.#status)) fields.check();
+      outgoing.writeHead(response.#status, fields.toRaw(length));
     } catch {
       // The caller falls back to `writeOrFail`, which meets the same invalid header and reports it.
       return undefined;
@@ -105,7 +97,7 @@ export class LightResponse {
   }
 
   get headers(): Headers {
-    this.#headers ??= headersOf(this.#fields);
+    this.#headers ??= this.#fields.toHeaders();
     return this.#headers;
   }
 
@@ -123,11 +115,16 @@ export class LightResponse {
   static #copyNative(response: Response): LightResponse | Response {
     const { status, statusText, headers } = response;
     if (!isSendable(status) || response.bodyUsed) return copyResponse(response);
-    return new LightResponse(hasNoBody(status) ? null : borrowBody(response), status, statusText, fieldsOf(headers));
+    return new LightResponse(
+      hasNoBody(status) ? null : borrowBody(response),
+      status,
+      statusText,
+      HeaderFields.fromHeaders(headers),
+    );
   }
 
   #currentFields(): HeaderFields {
-    return this.#headers ? fieldsOf(this.#headers) : copyFields(this.#fields);
+    return this.#headers ? HeaderFields.fromHeaders(this.#headers) : this.#fields.copy();
   }
 
   /** The real response that holds the body. Of the headers it needs the type alone, for `blob` and `formData`. */

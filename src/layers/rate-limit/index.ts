@@ -29,6 +29,7 @@ export function rateLimit(options: RateLimitOptions): Layer {
   const counter = new Counter(options, "rateLimit");
   const { name, limit, window, failOpen } = counter;
   const policy = `"${name}";q=${limit};w=${window}`;
+  const beforeRemaining = `"${name}";r=`;
   let suspectsProxy = keyOf === addressKey;
 
   function answer(request: Request, next: Next, usage: Usage | undefined): Awaitable<Response> {
@@ -39,7 +40,7 @@ export function rateLimit(options: RateLimitOptions): Layer {
     const further: Next = count <= limit ? next : () => refuse(request, 429, "Too Many Requests", endsIn);
     return withHeaders(request, further, (headers) => {
       headers.append("ratelimit-policy", policy);
-      headers.append("ratelimit", `"${name}";r=${Math.max(0, limit - count)};t=${endsIn}`);
+      headers.append("ratelimit", `${beforeRemaining}${Math.max(0, limit - count)};t=${endsIn}`);
     });
   }
 
