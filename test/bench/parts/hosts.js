@@ -1,10 +1,11 @@
 // The headline: the everyday jobs on each host, against the peers that run there.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { IS_NEW_NODE, startContender } from "../contenders.js";
+import { IS_NEW_NODE, OURS, startContender } from "../contenders.js";
 import { JOBS } from "../jobs.js";
-import { HERE, median, printTable, ratioOf, verdict, whole } from "../measure.js";
-import { compete } from "./throughput.js";
+import { HERE, median, printTable, ratioOf, start, verdict, whole } from "../measure.js";
+import { releaseIn } from "../release.js";
+import { closeRatio, compete } from "./throughput.js";
 
 const CONNECTIONS = [4, 32];
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
@@ -65,6 +66,17 @@ async function byHand(scratch) {
   printTable(["JSON", "by hand ÷ Hono"], rows);
 }
 
+/** The everyday jobs on Node, against the last release. */
+async function againstRelease(scratch) {
+  const entries = [HERE, join(releaseIn(scratch), "test/bench")].map((folder) => join(folder, OURS));
+  const rows = [];
+  for (const name of ["page", "json", "layers", "post-form"]) {
+    const starters = entries.map((entry) => () => start(entry, { env: { EXTRA: JOBS[name].extra ?? "" } }));
+    rows.push([name, (await closeRatio(JOBS[name], starters, scratch)).toFixed(2)]);
+  }
+  printTable(["node", "ours ÷ the last release"], rows);
+}
+
 /** The time of a whole process that imports one package and ends. */
 function imports() {
   const time = (name, cwd) => {
@@ -95,4 +107,5 @@ export const parts = {
   ),
   import: imports,
   "by-hand": byHand,
+  release: againstRelease,
 };

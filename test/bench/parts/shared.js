@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startPostgres, startRedis } from "../../servers/databases.js";
 import { median, ratioOf, start, verdict, whole } from "../measure.js";
-import { compete } from "./throughput.js";
+import { closeRatio, compete } from "./throughput.js";
 
 const OURS = "servers/ours-shared.js";
 
@@ -38,19 +38,9 @@ async function storedSession(scratch) {
 }
 
 async function limit(scratch) {
-  const { ratio, rates } = await race(
-    { path: "/api/json" },
-    [
-      [OURS, { EXTRA: "limit" }],
-      [OURS, { EXTRA: "plain" }],
-    ],
-    scratch,
-  );
-  const cost = 100 * (1 / ratio - 1);
-  verdict(
-    `rateLimit adds ${cost.toFixed(1)}% to the time of a JSON request (${rates}); the target is under 10`,
-    cost < 10,
-  );
+  const starters = ["limit", "plain"].map((EXTRA) => () => start(OURS, { env: { EXTRA } }));
+  const cost = 100 * (1 / (await closeRatio({ path: "/api/json" }, starters, scratch)) - 1);
+  verdict(`rateLimit adds ${cost.toFixed(1)}% to the time of a JSON request; the target is under 10`, cost < 10);
 }
 
 async function hit(scratch) {

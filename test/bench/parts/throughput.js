@@ -6,7 +6,19 @@ import { parse, serialize } from "parse5";
 import { canRun, startContender } from "../contenders.js";
 import { PASSED_HEADERS } from "../data.js";
 import { JOBS } from "../jobs.js";
-import { alternate, BROWSER, HERE, load, memoryOf, printTable, verdict, whole } from "../measure.js";
+import {
+  alternate,
+  BROWSER,
+  HERE,
+  load,
+  median,
+  memoryOf,
+  printTable,
+  ROUNDS,
+  ratioOf,
+  verdict,
+  whole,
+} from "../measure.js";
 
 /** Checks a server's answer, and gives the function that loads it. */
 async function prepare(server, { path, headers: given, body, cookies = 0 }, scratch) {
@@ -54,6 +66,21 @@ export async function compete(job, servers, scratch) {
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
   }
+}
+
+/**
+ * The ratio of two servers' rates where it is near 1. Two processes of the same code can differ by 7% for as long as
+ * they live, so this takes the median over five pairs of fresh ones.
+ */
+export async function closeRatio(job, starters, scratch) {
+  const ratios = [];
+  for (let pair = 0; pair < 5; pair++) {
+    const servers = [];
+    for (const startOne of starters) servers.push(await startOne());
+    ratios.push(ratioOf(...(await compete({ ...job, rounds: Math.ceil(ROUNDS / 3) }, servers, scratch))));
+  }
+  console.log(`The five pairs: ${ratios.map((ratio) => ratio.toFixed(3)).join(", ")}`);
+  return median(ratios);
 }
 
 function buildAstro() {
