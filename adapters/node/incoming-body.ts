@@ -166,7 +166,8 @@ export class IncomingBody implements Pick<Request, "body" | "bodyUsed"> {
   }
 
   #take(): Uint8Array {
-    // A read of no more than is there never emits `end`, after which nothing could be given back.
+    // A read of no more than is there never emits `end`, after which nothing could be given back. Our own server gives
+    // nothing back, so it may read with no size.
     const size = Math.min(this.#incoming.readableLength, LARGEST_READ);
     const chunk: Uint8Array = this.#incoming.read(this.#isOwn && READS_ONE_CHUNK ? undefined : size);
     this.#size += chunk.length;

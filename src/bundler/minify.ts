@@ -8,9 +8,8 @@ export interface Script {
   readonly map: string;
 }
 
-/** A test of `src/base/runtime.ts`, as esbuild prints it. The name has a number if the site uses it too. */
-const RUNTIME_TEST =
-  /^var (on(Workerd|Deno|Bun)\d*) = (?:"\2" in globalThis|globalThis\.navigator\?\.userAgent === "Cloudflare-Workers");$/gm;
+/** `src/base/runtime.ts` as esbuild prints it. A name has a number if the site uses it too. */
+const RUNTIME_MODULE = /^\/\/ (.*\/base\/runtime\.js)\n(?:var on\w+ = .*;\n)+/gm;
 
 /**
  * Minifies a worker that was bundled with `keepNames`. The site's code keeps its names. This package's own needs none,
@@ -19,9 +18,12 @@ const RUNTIME_TEST =
  */
 export async function minify({ code, map }: Script, isOwnModule: IsOwnModule, prefix: string): Promise<Script> {
   const inlineMap = `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString("base64")}`;
-  const tests = [...code.matchAll(RUNTIME_TEST)];
-  const define = Object.fromEntries(tests.map(([, name, runtime]) => [name, String(runtime === "Workerd")]));
-  const removals = tests.map(({ index: start, 0: line }) => blank(code, { start, end: start + line.length }));
+  const modules = [...code.matchAll(RUNTIME_MODULE)].filter(([, path = ""]) => isOwnModule(path));
+  const names = modules.flatMap(([text]) => text.match(/(?<=^var )\w+/gm) ?? []);
+  const define = Object.fromEntries(names.map((name) => [name, String(name.startsWith("onWorkerd"))]));
+  const removals = modules.map(({ index, 0: text }) =>
+    blank(code, { start: code.indexOf("\n", index), end: index + text.length }),
+  );
   const options = {
     define,
     minify: true,

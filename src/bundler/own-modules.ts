@@ -4,12 +4,19 @@ import { isOwnFile } from "../compiler/folder.ts";
 import type { IsOwnModule } from "../loader/names.ts";
 
 /** Tells which modules of a bundle are this package's, or are libraries that only this package imports. */
-export function ownModulesOf({ inputs, outputs }: Metafile, root: string): IsOwnModule {
+export function ownModulesOf({ inputs }: Metafile, root: string): IsOwnModule {
   const isOwn = (path: string): boolean => isOwnFile(resolve(root, path));
-  const ofSite = new Set(Object.values(outputs).flatMap(({ entryPoint }) => entryPoint ?? []));
-  // A set's iteration takes in what is added meanwhile.
-  for (const module of ofSite) {
-    for (const { path } of inputs[module]?.imports ?? []) if (!isOwn(path)) ofSite.add(path);
+
+  /** These modules, and all that they lead to outside this package. */
+  function withImports(modules: readonly string[]): Set<string> {
+    const found = new Set(modules);
+    // A set's iteration takes in what is added meanwhile.
+    for (const module of found) for (const { path } of inputs[module]?.imports ?? []) if (!isOwn(path)) found.add(path);
+    return found;
   }
-  return (path) => isOwn(path) || (Object.hasOwn(inputs, path) && !ofSite.has(path));
+
+  const all = Object.keys(inputs);
+  const ours = withImports(all.filter(isOwn));
+  const ofSite = withImports(all.filter((path) => !ours.has(path)));
+  return (path) => ours.has(path) && !ofSite.has(path);
 }

@@ -25,7 +25,7 @@ export function nameCallRemovals(program: Program, code: string, anyName: AnyNam
       if (nameOf(call.callee) !== "__name") return;
       const isInFunction = ancestors.some(({ type }) => type.includes("Function"));
       const all = anyName(call.start, isInFunction);
-      const removal = removalOf(call, ancestors.slice(-6, -1).reverse() as AnyNode[], code, all);
+      const removal = removalOf(call, ancestors.slice(0, -1).reverse() as AnyNode[], code, all);
       edits.push(...removal);
       if (removal.length === 0 && isInFunction && !all)
         edits.push({ start: call.callee.start, end: call.callee.end, text: RENAME });
@@ -90,8 +90,9 @@ function removalOf(call: CallExpression, above: readonly AnyNode[], code: string
   if (!/Function/.test(target.type) || !isNeedless(ownName(target) ?? nameGivenBy(parent, call))) return [];
   const start = code.startsWith(PURE, call.start - PURE.length) ? call.start - PURE.length : call.start;
   const comma = code.lastIndexOf(",", name.start);
-  // A function may need the call's parentheses, unless it stands where it is given a name.
-  const [opening, end] = nameGivenBy(parent, call) ? [call.callee.end + 1, call.end] : [call.callee.end, name.end];
+  // A function needs no parentheses where it is given a name, except in the head of a `for`, where it may hold an `in`.
+  const isBare = nameGivenBy(parent, call) && !above.some(({ type }) => type === "ForStatement");
+  const [opening, end] = isBare ? [call.callee.end + 1, call.end] : [call.callee.end, name.end];
   return [blank(code, { start, end: opening }), blank(code, { start: comma, end })];
 }
 

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { transformSync } from "esbuild";
 import { expect, onTestFinished, test } from "vitest";
 import { utopia } from "../cli/command.js";
 import { launch } from "../runtimes/launch.js";
@@ -16,6 +17,7 @@ async function workerOf(files) {
   });
   await utopia("build", site);
   const read = (name) => readFileSync(join(site, "dist", name), "utf8");
+  expect(() => transformSync(read("server.js"))).not.toThrow();
   const server = await launch("bare workerd", join(site, "dist/worker.js"));
   onTestFinished(server.stop);
   return {
@@ -52,10 +54,29 @@ test("a worker has each feature that its site uses", async () => {
   ]);
 });
 
-test("a site's own variable may have the name of one of our tests for a runtime", async () => {
+test("a site's own tests for a runtime are left as they are", async () => {
   const { page } = await workerOf({
-    "lib.js": 'export var onDeno = ["mine"].join(); export const onWorkerd = () => "also mine";',
-    "pages/index.xnode": '<?import { onDeno, onWorkerd } from "../lib.js" ?>#{onDeno}, #{onWorkerd()}',
+    "base/runtime.js": `export let onBun = "Bun" in globalThis;
+      export const onWorkerd = () => (onBun = "mine");`,
+    "pages/index.xnode": '<?import { onBun, onWorkerd } from "../base/runtime.js" ?>#{onBun}, #{onWorkerd()}',
   });
-  expect(page).toBe("mine, also mine");
+  expect(page).toBe("false, mine");
+});
+
+test("a module that is imported by a computed name keeps its names", async () => {
+  const { page } = await workerOf({
+    "jobs/mail.js": "export class SendMail {}",
+    "lib.js": 'export const load = (name) => import("./jobs/" + name + ".js");',
+    "pages/index.xnode": '<?import { load } from "../lib.js" ?>#{(await load("mail")).SendMail.name}',
+  });
+  expect(page).toBe("SendMail");
+});
+
+test("a function in the head of a for loop may hold the operator in", async () => {
+  const { page } = await workerOf({
+    "lib.js":
+      'export function find(o) { let has; for (has = (key) => (key in o); ; ) return [has.name, has("a")].join(); }',
+    "pages/index.xnode": '<?import { find } from "../lib.js" ?>#{find({ a: 1 })}',
+  });
+  expect(page).toBe("has,true");
 });
