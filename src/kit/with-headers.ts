@@ -39,14 +39,14 @@ export function withHeaders(
 }
 
 function edited(request: Request, response: Response, edit: HeaderEdit): Response {
+  const { host } = stateOf(request).visit;
+  const copy = amend(request, response, unchanged);
   // Our own layers use only the plain methods, with names in lower case. That saves building a `Headers`.
-  if (stateOf(request).visit.host.isLight?.(request)) {
-    return amend(request, response, (headers) => edit(headers as Headers, response.status));
-  }
-  const copy = amend(request, response, () => {});
-  edit(copy.headers, copy.status);
+  edit((host.isLight?.(request) ? host.editorOf?.(copy) : copy.headers) as Headers, copy.status);
   return copy;
 }
+
+function unchanged(): void {}
 
 /**
  * Calls `next`, and tells `observe` the status of the response. It sees every response that `withHeaders` would, and

@@ -50,9 +50,9 @@ export function assembleStore(backend: Store, options: StoreOptions, isLocal: bo
   function withKey<Value>(key: string, call: (name: string) => Awaitable<Value>): Awaitable<Value> {
     checkOption(typeof key === "string", "store", "a key must be a string.");
     checkSize("key", key.length, LONGEST_KEY, "characters");
-    if (isLocal && key.length < 256) return deadline.run(() => call(key));
-    if (PLAIN_KEY.test(key)) return deadline.run(() => call(`${prefix}:${key}`));
-    return andThen(digestOf(key), (digest) => deadline.run(() => call(`${prefix}:#${digest}`)));
+    if (isLocal && key.length < 256) return deadline.run(call, key);
+    if (PLAIN_KEY.test(key)) return deadline.run(call, `${prefix}:${key}`);
+    return andThen(digestOf(key), (digest) => deadline.run(call, `${prefix}:#${digest}`));
   }
 
   function nameOfTopic(topic: string): string {
@@ -80,7 +80,7 @@ export function assembleStore(backend: Store, options: StoreOptions, isLocal: bo
       const name = nameOfTopic(topic);
       checkOption(typeof message === "string", "store", "a message must be a string.");
       checkSize("message", encodeText(message).length, LARGEST_MESSAGE, "bytes");
-      return turns.take(name, () => deadline.run(() => backend.publish(name, message)));
+      return turns.take(name, () => deadline.run((topic) => backend.publish(topic, message), name));
     },
     subscribe(topic, listener, signal) {
       const name = nameOfTopic(topic);

@@ -56,14 +56,14 @@ export class Deadline {
     this.#milliseconds = seconds * 1000;
   }
 
-  run<Value>(call: () => Awaitable<Value>): Awaitable<Value> {
+  run<Value>(call: (name: string) => Awaitable<Value>, name: string): Awaitable<Value> {
     if (this.#nextProbe !== undefined) {
       if (Date.now() < this.#nextProbe) return Promise.reject(this.lateError());
       this.#nextProbe = Date.now() + PROBE_INTERVAL;
     }
     let answer: Awaitable<Value>;
     try {
-      answer = call();
+      answer = call(name);
     } catch (error) {
       return Promise.reject(asStoreError(error));
     }

@@ -75,7 +75,10 @@ export class HeaderFields implements HeaderEditor, HeaderReader {
   }
 
   copy(): HeaderFields {
-    return new HeaderFields(this.#list.slice());
+    // A list that is filled by `push` has room to spare, where a slice must be copied again for the next header.
+    const list: Value[] = [];
+    for (const item of this.#list) list.push(item);
+    return new HeaderFields(list);
   }
 
   toHeaders(): Headers {

@@ -1,4 +1,4 @@
-import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { type Awaitable, isPromise } from "../../base/awaitable.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
 import { builtIn } from "../../core/boundary.ts";
 import { isFromCommand } from "../../kit/command.ts";
@@ -38,17 +38,25 @@ export function rateLimit(options: RateLimitOptions): Layer {
     // This is checked only at each window's start and at its first refusal, to save reading headers on every request.
     if (suspectsProxy && (count === 1 || count === limit + 1)) suspectsProxy = !warnOfProxy(request);
     const further: Next = count <= limit ? next : () => refuse(request, 429, "Too Many Requests", endsIn);
+    // A template would put each new number into V8's cache of them, which keeps it from being collected young.
+    const remaining = JSON.stringify(Math.max(0, limit - count));
     return withHeaders(request, further, (headers) => {
       headers.append("ratelimit-policy", policy);
-      headers.append("ratelimit", `${beforeRemaining}${Math.max(0, limit - count)};t=${endsIn}`);
+      headers.append("ratelimit", `${beforeRemaining}${remaining};t=${endsIn}`);
     });
   }
 
+  function take(request: Request, next: Next, key: string | null): Awaitable<Response> {
+    if (key === null) return next(request);
+    const usage = counter.add(key);
+    return isPromise(usage) ? usage.then(answer.bind(undefined, request, next)) : answer(request, next, usage);
+  }
+
+  // With a store in memory nothing here is a promise, and then no callback is made either.
   const layer: Layer = (request, next) => {
     if (isSubrequest(request) || isFromCommand(request)) return next(request);
-    return andThen(keyOf(request), (key) =>
-      key === null ? next(request) : andThen(counter.add(key), (usage) => answer(request, next, usage)),
-    );
+    const key = keyOf(request);
+    return isPromise(key) ? key.then(take.bind(undefined, request, next)) : take(request, next, key);
   };
   // A user's function must be given the platform's own `Request`.
   return keyOf === addressKey ? builtIn(layer) : layer;

@@ -1,8 +1,8 @@
-import { type Awaitable, andThen } from "../../base/awaitable.ts";
+import { type Awaitable, isPromise } from "../../base/awaitable.ts";
 import { BoundedCache } from "../../base/cache.ts";
 import { writeLog } from "../../base/log.ts";
 import { checkNames, checkOption } from "../../base/options.ts";
-import { checkStore, type Store, StoreError } from "../../stores/contract.ts";
+import { type Count, checkStore, type Store, StoreError } from "../../stores/contract.ts";
 import { memoryStore } from "../../stores/memory.ts";
 import { outageLog } from "../../stores/outage.ts";
 
@@ -122,8 +122,7 @@ export class Counter {
   /** Counts one use of a key. It returns `undefined` while the store is down. */
   add(key: string): Awaitable<Usage | undefined> {
     const counted = this.#store.increment(this.#keyOf(key), this.window);
-    const usage = andThen(counted, ({ count, ttl }) => ({ count, endsIn: Math.max(1, Math.ceil(ttl)) }));
-    return usage instanceof Promise ? usage.catch((error) => this.#noteOutage(error)) : usage;
+    return isPromise(counted) ? counted.then(usageOf, this.#noteOutage) : usageOf(counted);
   }
 
   async reset(key: string): Promise<void> {
@@ -145,8 +144,12 @@ export class Counter {
     return text.length <= 64 ? this.#recentKeys.set(text, this.#start + text) : this.#start + text;
   }
 
-  #noteOutage(error: unknown): undefined {
+  readonly #noteOutage = (error: unknown): undefined => {
     if (!(error instanceof StoreError)) throw error;
     this.#logOutage(error);
-  }
+  };
+}
+
+function usageOf({ count, ttl }: Count): Usage {
+  return { count, endsIn: Math.max(1, Math.ceil(ttl)) };
 }
