@@ -1,10 +1,9 @@
-import { type Awaitable, isPromise } from "../base/awaitable.ts";
+import type { Awaitable } from "../base/awaitable.ts";
 import type { Next } from "../core/contract.ts";
 import { FAILURE, failureResponse } from "../core/failure.ts";
-import { useOrDiscard } from "../core/next.ts";
+import { afterNext } from "../core/next.ts";
 import { amend } from "../core/respond.ts";
 import { stateOf } from "../core/visit.ts";
-import { isResponse } from "../http/response.ts";
 import { type HeaderEdit, laterRouteOf } from "./later-route.ts";
 
 export interface WithHeadersOptions {
@@ -64,25 +63,9 @@ export function withStatus(request: Request, next: Next, observe: (status: numbe
   });
 }
 
-type Use = (response: Response) => Response;
-
 /** Calls `use` once, with what `next` has returned or thrown, or with the response that its error will get. */
-function onEveryResponse(request: Request, next: Next, use: Use): Awaitable<Response> {
-  let answer: Awaitable<Response>;
-  try {
-    answer = next(request);
-  } catch (thrown) {
-    return useThrown(request, thrown, use);
-  }
-  if (!isPromise(answer)) return useOrDiscard(answer, use);
-  return answer.then(
-    (response) => useOrDiscard(response, use),
-    (thrown) => useThrown(request, thrown, use),
-  );
-}
-
-function useThrown(request: Request, thrown: unknown, use: Use): Awaitable<Response> {
-  if (isResponse(thrown)) return useOrDiscard(thrown, use);
-  FAILURE.set(request, { error: thrown, response: use(failureResponse(thrown, request)) });
-  throw thrown;
+function onEveryResponse(request: Request, next: Next, use: (response: Response) => Response): Awaitable<Response> {
+  return afterNext(next, request, use, (error) => {
+    FAILURE.set(request, { error, response: use(failureResponse(error, request)) });
+  });
 }
