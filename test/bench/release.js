@@ -1,4 +1,4 @@
-// The last release, from the git history, for the parts that race against it.
+// Released code, from the git history, for the parts that run it.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
@@ -7,13 +7,18 @@ import { HERE } from "./measure.js";
 const LAST_RELEASE = "322e465";
 const ROOT = join(HERE, "../..");
 
-/** Installs and builds it below `scratch`, with its benchmark's site, and gives its folder. */
+/** Writes a path of a commit into a folder. */
+export function extract(commit, path, folder) {
+  const input = execFileSync("git", ["archive", commit, path], { cwd: ROOT, maxBuffer: 2 ** 28 });
+  execFileSync("tar", ["-xC", folder], { input });
+}
+
+/** Installs and builds the last release below `scratch`, with its benchmark's site, and gives its folder. */
 export function releaseIn(scratch) {
   const cwd = join(scratch, "release");
   if (existsSync(cwd)) return cwd;
   mkdirSync(cwd);
-  const input = execFileSync("git", ["archive", LAST_RELEASE], { cwd: ROOT, maxBuffer: 2 ** 28 });
-  execFileSync("tar", ["-x"], { cwd, input });
+  extract(LAST_RELEASE, ".", cwd);
   execFileSync("npm", ["ci", "--omit=dev", "--ignore-scripts", "--silent"], { cwd });
   execFileSync(join(ROOT, "node_modules/.bin/tsc"), ["--noCheck", "--typeRoots", join(ROOT, "node_modules/@types")], {
     cwd,

@@ -1,19 +1,18 @@
 // Our own pages, measured against one another.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { Agent, get } from "node:http";
 import { join } from "node:path";
 import { buildSite } from "../../../dist/src/bundler/index.js";
 import { OURS } from "../contenders.js";
 import { SECRET } from "../data.js";
-import { alternate, BROWSER, HERE, load, median, printTable, start, verdict, whole } from "../measure.js";
+import { alternate, BROWSER, load, median, printTable, start, verdict, whole } from "../measure.js";
+import { extract } from "../release.js";
 
 /** The example as it was first released, so that the job stays the same while the example grows. */
 const FIRST_RELEASE = "c4c219c";
 
 async function example(scratch) {
-  const input = execFileSync("git", ["archive", FIRST_RELEASE, "examples/site"], { cwd: join(HERE, "../..") });
-  execFileSync("tar", ["-xC", scratch], { input });
+  extract(FIRST_RELEASE, "examples/site", scratch);
   const dist = await buildSite(join(scratch, "examples/site"));
   const server = await start(join(dist, "server.js"), { env: { UTOPIA_SESSION_SECRET: SECRET } });
   const asked = [
